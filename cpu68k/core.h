@@ -1,0 +1,70 @@
+/* What the files of the 68000 core share.
+ *
+ * Each instruction is written once, in instructions/, as a sequence of steps (steps.h). That text
+ * is compiled twice:
+ *
+ * - careful.c carries out one step at a time and logs what it reads. It can call the host, fault,
+ *   and be cut at any step; it resumes by replaying the instruction from the log.
+ * - fast.c makes one handler for each shape in opcodes.h. Handlers touch plain memory only, and
+ *   abandon to careful.c any instruction that needs more.
+ */
+#ifndef BT_M68K_CORE_H
+#define BT_M68K_CORE_H
+
+#include "opcodes.h"
+#include "registers.h"
+
+#define SHAPE_NAME(prefix, instruction, operation, size, mode, to) \
+    prefix##_##instruction##_##operation##_##size##_##mode##_##to
+
+enum {
+    SHAPE_UNDEFINED,
+#define SHAPE(instruction, operation, size, mode, to, bits, high, low) \
+    SHAPE_NAME(SHAPE, instruction, operation, size, mode, to),
+    ALL_SHAPES
+#undef SHAPE
+        SHAPE_COUNT
+};
+
+extern const uint16_t bt_m68k_shape_of_opcode[UINT16_MAX + 1];
+
+enum { BUS_CLOCKS = 4, NMI_LEVEL = 7, PAGE_OFFSET_MASK = BT_M68K_PAGE_BYTES - 1 };
+
+/* Begins or resumes the present activity, and takes it to its end or to the end of the run. */
+void bt_m68k_run_careful(bt_m68k *cpu);
+
+/* Runs whole instructions while nothing needs care. Returns false if the next one does. */
+bool bt_m68k_run_fast(bt_m68k *cpu);
+
+/* The level that a poll in `clock` lets in under `mask`, or 0. */
+unsigned bt_m68k_poll(bt_m68k *cpu, bt_time clock, unsigned mask);
+
+/* Level 7 is being acknowledged, so every edge up to now has been served. */
+void bt_m68k_end_level7_request(bt_m68k *cpu);
+
+/* No poll from now until the returned clock can let anything in under the present mask. */
+bt_time bt_m68k_quiet_until(const bt_m68k *cpu);
+
+/* The page table for the present privilege, or NULL. */
+INLINE const bt_m68k_page *pages_in_use(const bt_m68k *cpu)
+{
+    return cpu->registers.sr & SR_S ? cpu->config.supervisor_pages : cpu->config.user_pages;
+}
+
+INLINE const bt_m68k_page *page_of(const bt_m68k_page *pages, uint32_t address)
+{
+    return &pages[(address & BT_M68K_ADDRESS_MASK) >> BT_M68K_PAGE_BITS];
+}
+
+INLINE uint16_t load_word(const uint8_t *bytes)
+{
+    return (uint16_t)(bytes[0] << 8 | bytes[1]);
+}
+
+INLINE void store_word(uint8_t *bytes, uint32_t value)
+{
+    bytes[0] = (uint8_t)(value >> 8);
+    bytes[1] = (uint8_t)value;
+}
+
+#endif

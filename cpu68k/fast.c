@@ -1,0 +1,377 @@
+/* The fast path: one handler for each shape, each ending in a call to the next.
+ *
+ * A handler keeps the clock and the PC in arguments and reads instruction words straight from
+ * memory. That equals the prefetch queue as long as nothing writes near the PC, so such a write is
+ * left to the careful path, as are devices, odd addresses, exceptions and changes of mask. A chain
+ * of handlers ends once a poll might have seen something; the last poll is then made in arrears.
+ */
+#include "steps.h"
+
+enum {
+    /* An upper bound on the clocks of one instruction with fixed timing (MOVE.L between two
+     * absolute addresses is 36), and of any instruction (DIVS is 170), when no slot is missed. */
+    SHORT_INSTRUCTION_CLOCKS = 40,
+    LONG_INSTRUCTION_CLOCKS = 176,
+    /* It can miss a slot at its start and after each of at most three idle spells. */
+    SLOT_WAIT_CLOCKS = 4 * 3,
+    /* The longest instruction and the two words that it prefetches. */
+    CODE_REACH_BYTES = 14,
+    /* A chain returns this often, so the stack stays small where tail calls are not optimised. */
+    CHAIN_CLOCKS = 2048
+};
+
+/* Handlers count one clock behind, so that waiting for a slot is a single OR with the mask. */
+struct execution {
+    bt_m68k *cpu;
+    bt_m68k_registers *regs;
+    unsigned opcode;
+    unsigned operation, size, mode, to;
+    uintptr_t pc; /* the address of the word in IRC */
+    bt_time clock, poll_clock;
+    bool in_code_slot; /* the last step was a fetch, so the next fetch cannot wait */
+    bool abandoned;
+    struct {
+        uintptr_t pc;
+        bt_time clock;
+    } start;
+    struct {
+        unsigned index;
+        uint32_t amount;
+    } last_step, earlier_step;
+};
+
+#include "instructions/all.h"
+
+/* Undoes the instruction, and lets the rest of its text work on scrap. */
+INLINE void abandon(execution *x)
+{
+    x->regs->r[x->last_step.index] -= x->last_step.amount;
+    x->regs->r[x->earlier_step.index] -= x->earlier_step.amount;
+    x->regs = &x->cpu->scrap;
+    x->abandoned = true;
+}
+
+INLINE const uint8_t *code_at(const bt_m68k *cpu, uintptr_t address)
+{
+    return (const uint8_t *)(cpu->fast.code_bias + address); /* NOLINT(performance-no-int-to-ptr) */
+}
+
+/* Makes the page of `address` the window that code is read from. */
+INLINE void open_window(bt_m68k *cpu, const bt_m68k_page *page, uint32_t address)
+{
+    uintptr_t first = address & ~(uint32_t)PAGE_OFFSET_MASK;
+    cpu->fast.code_bias = (uintptr_t)page->read - first;
+    cpu->fast.code_first = first;
+    cpu->fast.code_last = first + (BT_M68K_PAGE_BYTES - CODE_REACH_BYTES);
+    cpu->fast.code_slot_mask = page->slot_mask;
+}
+
+INLINE void idle(execution *x, unsigned clocks)
+{
+    x->clock += clocks;
+    x->in_code_slot = false;
+}
+
+INLINE void poll_interrupts(execution *x)
+{
+    x->poll_clock = x->clock;
+}
+
+INLINE uint16_t queued_word(const execution *x)
+{
+    return load_word(code_at(x->cpu, x->pc));
+}
+
+INLINE uint32_t queued_address(const execution *x)
+{
+    return (uint32_t)x->pc;
+}
+
+INLINE void spend_fetch(execution *x)
+{
+    if (!x->in_code_slot)
+        x->clock |= x->cpu->fast.code_slot_mask;
+    x->clock += BUS_CLOCKS;
+    x->in_code_slot = true;
+}
+
+INLINE void prefetch(execution *x)
+{
+    spend_fetch(x);
+    x->pc += 2;
+}
+
+INLINE uint16_t extension_word(execution *x)
+{
+    uint16_t word = queued_word(x);
+    prefetch(x);
+    return word;
+}
+
+INLINE void jump(execution *x, uint32_t target)
+{
+    bt_m68k *cpu = x->cpu;
+    if (UNLIKELY(target & 1)) {
+        abandon(x);
+    } else if (UNLIKELY(target < cpu->fast.code_first || target > cpu->fast.code_last)) {
+        const bt_m68k_page *page = page_of(cpu->fast.pages, target);
+        if (page->read && (target & PAGE_OFFSET_MASK) <= BT_M68K_PAGE_BYTES - LONG)
+            open_window(cpu, page, target);
+        else
+            abandon(x);
+    }
+    x->pc = target;
+    x->in_code_slot = false;
+    spend_fetch(x);
+}
+
+/* Whether an access is even, unless it is a byte, and stays within one page. */
+INLINE bool is_simple(uint32_t address, uint32_t bytes)
+{
+    return (bytes == BYTE || !(address & 1)) &&
+           (bytes <= WORD || (address & PAGE_OFFSET_MASK) + bytes <= BT_M68K_PAGE_BYTES);
+}
+
+/* Whether a write could reach a word that this instruction fetches. */
+INLINE bool is_near_code(const execution *x, const uint8_t *bytes, unsigned margin)
+{
+    uintptr_t first = x->cpu->fast.code_bias + x->pc - CODE_REACH_BYTES - margin;
+    return (uintptr_t)bytes - first < 2 * (uintptr_t)(CODE_REACH_BYTES + margin);
+}
+
+INLINE bool is_writable(const execution *x, const bt_m68k_page *page, uint32_t offset,
+                        unsigned margin)
+{
+    return page->write && !is_near_code(x, page->write + offset, margin);
+}
+
+INLINE void spend_access(execution *x, const bt_m68k_page *page, unsigned size, unsigned how)
+{
+    if ((how & POLL_AT_LAST_WORD) && size != LONG)
+        poll_interrupts(x);
+    idle(x, 0);
+    x->clock = (x->clock | page->slot_mask) + BUS_CLOCKS;
+    if ((how & POLL_AT_LAST_WORD) && size == LONG)
+        poll_interrupts(x);
+    if (size == LONG)
+        x->clock += BUS_CLOCKS;
+}
+
+INLINE uint32_t read_data(execution *x, uint32_t address, unsigned size, unsigned how)
+{
+    /* A read to modify keeps further from the code than its write must, since the PC moves on. */
+    enum { MODIFY_MARGIN_BYTES = 4 };
+    const bt_m68k_page *page = page_of(x->cpu->fast.pages, address);
+    uint32_t offset = address & PAGE_OFFSET_MASK;
+    if (UNLIKELY(!is_simple(address, size) || !page->read ||
+                 ((how & TO_MODIFY) && !is_writable(x, page, offset, MODIFY_MARGIN_BYTES)))) {
+        abandon(x);
+        return 0;
+    }
+    spend_access(x, page, size, how);
+    const uint8_t *bytes = page->read + offset;
+    if (size == LONG)
+        return (uint32_t)load_word(bytes) << 16 | load_word(bytes + WORD);
+    return size == WORD ? load_word(bytes) : *bytes;
+}
+
+INLINE void write_data(execution *x, uint32_t address, unsigned size, uint32_t value, unsigned how)
+{
+    const bt_m68k_page *page = page_of(x->cpu->fast.pages, address);
+    uint32_t offset = address & PAGE_OFFSET_MASK;
+    if (UNLIKELY(x->abandoned || !is_simple(address, size) || !is_writable(x, page, offset, 0))) {
+        abandon(x);
+        return;
+    }
+    spend_access(x, page, size, how);
+    uint8_t *bytes = page->write + offset;
+    if (size == LONG) {
+        store_word(bytes, value >> 16);
+        store_word(bytes + WORD, value);
+    } else if (size == WORD) {
+        store_word(bytes, value);
+    } else {
+        *bytes = (uint8_t)value;
+    }
+}
+
+INLINE void step_register(execution *x, unsigned index, uint32_t amount)
+{
+    x->earlier_step = x->last_step;
+    x->last_step.index = index;
+    x->last_step.amount = amount;
+    x->regs->r[index] += amount;
+}
+
+INLINE void expect_long_instruction(execution *x)
+{
+    if (UNLIKELY(x->clock + LONG_INSTRUCTION_CLOCKS + SLOT_WAIT_CLOCKS >= x->cpu->until))
+        abandon(x);
+}
+
+INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes)
+{
+    if (UNLIKELY(!is_simple(address, bytes) || !page_of(x->cpu->fast.pages, address)->read))
+        abandon(x);
+}
+
+INLINE bool faults_show(const execution *x)
+{
+    (void)x;
+    return false;
+}
+
+INLINE void latch_pc(execution *x, uint32_t pc)
+{
+    (void)x, (void)pc;
+}
+
+INLINE void latch_next_opcode(execution *x)
+{
+    (void)x;
+}
+
+INLINE void take_trap(execution *x, unsigned vector, uint32_t return_address)
+{
+    (void)vector, (void)return_address;
+    abandon(x);
+}
+
+INLINE bool require_supervisor(execution *x)
+{
+    abandon(x);
+    return false;
+}
+
+INLINE void pulse_reset(execution *x)
+{
+    abandon(x);
+}
+
+INLINE void stop_after_this(execution *x)
+{
+    abandon(x);
+}
+
+INLINE void note_return(execution *x, uint32_t frame)
+{
+    (void)frame;
+    abandon(x);
+}
+
+/* `address` is that of the opcode. */
+typedef void handler(bt_m68k *cpu, uintptr_t address, bt_time clock, unsigned opcode);
+
+static handler *const handlers[SHAPE_COUNT];
+
+static NOINLINE void end_chain(bt_m68k *cpu, uintptr_t address, bt_time clock, bt_time poll_clock)
+{
+    bt_m68k_registers *regs = &cpu->registers;
+    regs->fetch_address = (uint32_t)address + 4;
+    cpu->clock = clock + 1;
+    cpu->fast.poll_clock = poll_clock + 1;
+}
+
+static NOINLINE void fast_undefined(bt_m68k *cpu, uintptr_t address, bt_time clock, unsigned opcode)
+{
+    (void)opcode;
+    cpu->fast.abandoned = true;
+    end_chain(cpu, address, clock, clock);
+}
+
+INLINE void dispatch(bt_m68k *cpu, uintptr_t address, bt_time clock)
+{
+    unsigned opcode = load_word(code_at(cpu, address));
+    handlers[bt_m68k_shape_of_opcode[opcode]](cpu, address, clock, opcode);
+}
+
+INLINE void finish(const execution *x)
+{
+    bt_m68k *cpu = x->cpu;
+    uintptr_t next = x->pc - 2;
+    if (UNLIKELY(x->abandoned))
+        fast_undefined(cpu, x->start.pc, x->start.clock, x->opcode);
+    else if (UNLIKELY(x->clock >= cpu->fast.deadline || next > cpu->fast.code_last))
+        end_chain(cpu, next, x->clock, x->poll_clock);
+    else
+        dispatch(cpu, next, x->clock);
+}
+
+#define SHAPE(instruction, operation_, size_, mode_, to_, bits, high, low) \
+    static void SHAPE_NAME(fast, instruction, operation_, size_, mode_, \
+                           to_)(bt_m68k * cpu, uintptr_t address, bt_time clock, unsigned opcode) \
+    { \
+        execution x = {.cpu = cpu, \
+                       .regs = &cpu->registers, \
+                       .opcode = opcode, \
+                       .operation = (operation_), \
+                       .size = (size_), \
+                       .mode = (mode_), \
+                       .to = (to_), \
+                       .pc = address + 2, \
+                       .clock = clock, \
+                       .start = {address, clock}}; \
+        instruction(&x); \
+        finish(&x); \
+    }
+ALL_SHAPES
+#undef SHAPE
+
+#define SHAPE(instruction, operation, size, mode, to, bits, high, low) \
+    SHAPE_NAME(fast, instruction, operation, size, mode, to),
+static handler *const handlers[SHAPE_COUNT] = {fast_undefined, ALL_SHAPES};
+#undef SHAPE
+
+/* Whether page `b` goes on in the host's memory where page `a` ends. */
+static bool continues(const bt_m68k_page *a, const bt_m68k_page *b)
+{
+    return a->read && (uintptr_t)b->read == (uintptr_t)a->read + BT_M68K_PAGE_BYTES &&
+           a->slot_mask == b->slot_mask;
+}
+
+/* Opens a window on the next instruction, with the pages beside it where they are of a piece. */
+static bool find_code(bt_m68k *cpu, uint32_t address)
+{
+    const bt_m68k_page *pages = cpu->fast.pages;
+    const bt_m68k_page *page = page_of(pages, address);
+    if (!page->read || (address & 1))
+        return false;
+    open_window(cpu, page, address);
+    if (page > pages && continues(page - 1, page))
+        cpu->fast.code_first -= BT_M68K_PAGE_BYTES;
+    if (page < pages + BT_M68K_PAGES - 1 && continues(page, page + 1))
+        cpu->fast.code_last += BT_M68K_PAGE_BYTES;
+    return address <= cpu->fast.code_last;
+}
+
+/* A word that a handler has already found to be in plain memory. */
+static uint16_t fetched_word(const bt_m68k *cpu, uint32_t address)
+{
+    return load_word(page_of(cpu->fast.pages, address)->read + (address & PAGE_OFFSET_MASK));
+}
+
+bool bt_m68k_run_fast(bt_m68k *cpu)
+{
+    enum { MARGIN_CLOCKS = SHORT_INSTRUCTION_CLOCKS + SLOT_WAIT_CLOCKS };
+    bt_m68k_registers *regs = &cpu->registers;
+    uint32_t address = regs->fetch_address - 4;
+    cpu->fast.pages = pages_in_use(cpu);
+    if (cpu->until - cpu->clock <= MARGIN_CLOCKS || !cpu->fast.pages || (regs->sr & SR_T) ||
+        !find_code(cpu, address) || regs->ir != load_word(code_at(cpu, address)) ||
+        regs->irc != load_word(code_at(cpu, address + 2)))
+        return false;
+
+    bt_time deadline = bt_earlier(cpu->until - MARGIN_CLOCKS, cpu->clock + CHAIN_CLOCKS);
+    cpu->fast.deadline = bt_earlier(deadline, bt_m68k_quiet_until(cpu));
+    cpu->fast.abandoned = false;
+    dispatch(cpu, address, cpu->clock - 1);
+
+    regs->ir = fetched_word(cpu, regs->fetch_address - 4);
+    regs->irc = fetched_word(cpu, regs->fetch_address - 2);
+    if (cpu->fast.abandoned)
+        return false;
+    cpu->polled_level = (uint8_t)bt_m68k_poll(cpu, cpu->fast.poll_clock, interrupt_mask(regs));
+    if (cpu->polled_level)
+        cpu->activity = BT_M68K_INTERRUPT;
+    return true;
+}

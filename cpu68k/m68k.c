@@ -1,0 +1,163 @@
+/* The 68000's run loop, and its registers as a host sees them. */
+#include "core.h"
+
+#include <string.h>
+
+enum { E_PERIOD_CLOCKS = 10, STOP_POLL_CLOCKS = 4 };
+
+const bt_field bt_m68k_fields[] = {
+    BT_ARRAY(bt_m68k, registers.r),   BT_FIELD(bt_m68k, registers.other_sp),
+    BT_FIELD(bt_m68k, registers.sr),  BT_FIELD(bt_m68k, registers.fetch_address),
+    BT_FIELD(bt_m68k, registers.ir),  BT_FIELD(bt_m68k, registers.irc),
+    BT_FIELD(bt_m68k, clock),         BT_FIELD(bt_m68k, began),
+    BT_FIELD(bt_m68k, activity),      BT_FIELD(bt_m68k, polled_level),
+    BT_FIELD(bt_m68k, entry_level),   BT_FIELD(bt_m68k, handler_is_next),
+    BT_FIELD(bt_m68k, has_returned),  BT_FIELD(bt_m68k, return_frame),
+    BT_FIELD(bt_m68k, cut.active),    BT_FIELD(bt_m68k, cut.steps),
+    BT_ARRAY(bt_m68k, cut.log),       BT_FIELD(bt_m68k, ipl.changed_at),
+    BT_FIELD(bt_m68k, ipl.history),   BT_FIELD(bt_m68k, ipl.level7_edge),
+    BT_FIELD(bt_m68k, fault.address), BT_FIELD(bt_m68k, fault.pc),
+    BT_FIELD(bt_m68k, fault.status),  BT_FIELD(bt_m68k, fault.opcode),
+    BT_FIELD(bt_m68k, fault.vector),  {0},
+};
+
+void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
+{
+    *cpu = (bt_m68k){.activity = BT_M68K_RESET, .sync_at = BT_NEVER, .config = *config};
+    bt_m68k_set(cpu, BT_M68K_SR, SR_S | SR_MASK);
+}
+
+/* A stopped CPU polls every four clocks; the polls that cannot see anything are skipped. */
+static void wait_in_stop(bt_m68k *cpu)
+{
+    bool supervisor = cpu->registers.sr & SR_S;
+    bt_time quiet = bt_earlier(bt_m68k_quiet_until(cpu), cpu->until - 1);
+    if (supervisor && quiet > cpu->clock)
+        cpu->clock += (quiet - cpu->clock) / STOP_POLL_CLOCKS * STOP_POLL_CLOCKS;
+    cpu->polled_level = (uint8_t)bt_m68k_poll(cpu, cpu->clock, interrupt_mask(&cpu->registers));
+    cpu->clock += STOP_POLL_CLOCKS;
+    if (cpu->polled_level)
+        cpu->activity = BT_M68K_INTERRUPT;
+    else if (!supervisor)
+        cpu->activity = BT_M68K_PRIVILEGE;
+}
+
+/* Leaves in the listed fields nothing that depends on which path ran. */
+static void tidy_state(bt_m68k *cpu)
+{
+    cpu->registers.sr = get_sr(&cpu->registers);
+    memset(cpu->cut.log + cpu->cut.steps, 0,
+           sizeof cpu->cut.log - cpu->cut.steps * sizeof cpu->cut.log[0]);
+    if (!cpu->cut.active)
+        cpu->began = cpu->clock;
+}
+
+void bt_m68k_run(bt_m68k *cpu, bt_time until)
+{
+    cpu->until = until;
+    set_ccr(&cpu->registers, cpu->registers.sr);
+    while (cpu->clock < cpu->until && cpu->activity != BT_M68K_HALTED) {
+        if (cpu->activity == BT_M68K_STOPPED) {
+            wait_in_stop(cpu);
+            continue;
+        }
+        bool plain =
+            cpu->activity == BT_M68K_INSTRUCTION && !cpu->cut.active && !cpu->handler_is_next;
+        if (!plain || !bt_m68k_run_fast(cpu))
+            bt_m68k_run_careful(cpu);
+    }
+    tidy_state(cpu);
+}
+
+void bt_m68k_run_until(bt_m68k *cpu, bt_time until)
+{
+    cpu->until = until;
+}
+
+bt_time bt_m68k_cycle_end(const bt_m68k *cpu, const bt_m68k_cycle *cycle)
+{
+    enum { ANSWER_CLOCK = 2, BERR_CLOCKS = 3, VPA_LEAD_CLOCKS = 7 };
+    bt_time answered =
+        cycle->start + (bt_time)(ANSWER_CLOCK + (cycle->waits < 0 ? -1 : cycle->waits));
+    if (cycle->answer == BT_M68K_DTACK)
+        return bt_later(answered + (BUS_CLOCKS - ANSWER_CLOCK), cycle->start + BUS_CLOCKS);
+    if (cycle->answer == BT_M68K_BERR)
+        return answered + BERR_CLOCKS;
+    /* A VPA cycle ends with the first fall of E that leaves the device time enough. */
+    bt_time earliest = answered + VPA_LEAD_CLOCKS;
+    bt_time late = cpu->config.e_fall + E_PERIOD_CLOCKS - earliest % E_PERIOD_CLOCKS;
+    return earliest + late % E_PERIOD_CLOCKS + 1;
+}
+
+static bool is_stack_in_use(const bt_m68k *cpu, bt_m68k_register which)
+{
+    return (which == BT_M68K_SSP) == ((cpu->registers.sr & SR_S) != 0);
+}
+
+uint32_t bt_m68k_get(const bt_m68k *cpu, bt_m68k_register which)
+{
+    const bt_m68k_registers *regs = &cpu->registers;
+    switch (which) {
+    case BT_M68K_USP:
+    case BT_M68K_SSP:
+        return is_stack_in_use(cpu, which) ? regs->r[SP] : regs->other_sp;
+    case BT_M68K_SR:
+        return get_sr(regs);
+    case BT_M68K_PC:
+        return regs->fetch_address - 4;
+    case BT_M68K_IR:
+        return regs->ir;
+    case BT_M68K_IRC:
+        return regs->irc;
+    default:
+        return regs->r[which & SP];
+    }
+}
+
+void bt_m68k_set(bt_m68k *cpu, bt_m68k_register which, uint32_t value)
+{
+    bt_m68k_registers *regs = &cpu->registers;
+    switch (which) {
+    case BT_M68K_USP:
+    case BT_M68K_SSP:
+        *(is_stack_in_use(cpu, which) ? &regs->r[SP] : &regs->other_sp) = value;
+        break;
+    case BT_M68K_SR:
+        set_sr(regs, value);
+        regs->sr = get_sr(regs);
+        break;
+    case BT_M68K_PC:
+        regs->fetch_address = value + 4;
+        break;
+    case BT_M68K_IR:
+        regs->ir = (uint16_t)value;
+        break;
+    case BT_M68K_IRC:
+        regs->irc = (uint16_t)value;
+        break;
+    default:
+        regs->r[which & SP] = value;
+    }
+}
+
+void bt_m68k_restart(bt_m68k *cpu)
+{
+    cpu->activity = BT_M68K_INSTRUCTION;
+    cpu->polled_level = 0;
+    cpu->cut.active = false;
+    cpu->cut.steps = 0;
+    cpu->began = cpu->clock;
+}
+
+void bt_m68k_jump(bt_m68k *cpu, uint32_t address)
+{
+    bt_m68k_set(cpu, BT_M68K_PC, address);
+    bt_m68k_restart(cpu);
+    cpu->activity = BT_M68K_JUMP;
+}
+
+bt_m68k_activity bt_m68k_doing(const bt_m68k *cpu, bt_time *start)
+{
+    *start = cpu->began;
+    return (bt_m68k_activity)cpu->activity;
+}
