@@ -1,0 +1,146 @@
+#include <beamtick/shifter.h>
+
+enum {
+    COLOUR_BITS = 0x0777,
+    RESOLUTION_BITS = 0x03,
+    RESOLUTION_SHIFT = 8,
+    RESOLUTION_LOW = 0,
+    RESOLUTION_MEDIUM = 1,
+    WORD_CYCLES = 4,
+    WORD_PIXELS = 16,
+    WHITE = 0xFFFFFF
+};
+
+uint16_t bt_shifter_peek(const bt_shifter *shifter, unsigned reg)
+{
+    if (reg < BT_SHIFTER_COLOURS)
+        return shifter->palette[reg];
+    if (reg == BT_SHIFTER_RESOLUTION)
+        return (uint16_t)(shifter->resolution << RESOLUTION_SHIFT |
+                          ~((unsigned)RESOLUTION_BITS << RESOLUTION_SHIFT));
+    return UINT16_MAX;
+}
+
+void bt_shifter_write(bt_shifter *shifter, unsigned reg, uint16_t value)
+{
+    if (reg < BT_SHIFTER_COLOURS)
+        shifter->palette[reg] = value & COLOUR_BITS;
+    else if (reg == BT_SHIFTER_RESOLUTION)
+        shifter->resolution = value >> RESOLUTION_SHIFT & RESOLUTION_BITS;
+}
+
+static uint32_t to_rgb(unsigned colour)
+{
+    static const uint8_t levels[] = {0, 36, 73, 109, 146, 182, 219, 255};
+    return (uint32_t)levels[colour >> 8 & 7] << 16 | (uint32_t)levels[colour >> 4 & 7] << 8 |
+           levels[colour & 7];
+}
+
+/* Moves bit n of a word to bit 4n. */
+static uint64_t spread_bits(uint64_t word)
+{
+    word = (word | word << 24) & UINT64_C(0x000000FF000000FF);
+    word = (word | word << 12) & UINT64_C(0x000F000F000F000F);
+    word = (word | word << 6) & UINT64_C(0x0303030303030303);
+    return (word | word << 3) & UINT64_C(0x1111111111111111);
+}
+
+/* The colour numbers of 16 pixels, the first in the top four bits. */
+static uint64_t merge_planes(const uint8_t *bytes, unsigned planes)
+{
+    uint64_t numbers = 0;
+    for (unsigned plane = 0; plane < planes; plane++, bytes += 2)
+        numbers |= spread_bits((unsigned)bytes[0] << 8 | bytes[1]) << plane;
+    return numbers;
+}
+
+static void fill(uint32_t *row, unsigned from, unsigned to, uint32_t colour)
+{
+    for (unsigned x = from; x < to; x++)
+        row[x] = colour;
+}
+
+/* Draws pixels `from` to `to` - 1 of the bitmap, whose first is at `row`. A group of planes is
+ * 2^group_shift pixels wide. */
+static void draw_bitmap(const uint8_t *bytes, unsigned planes, unsigned group_shift,
+                        const uint32_t *colours, unsigned from, unsigned to, uint32_t *row)
+{
+    for (unsigned x = from; x < to;) {
+        unsigned group = x >> group_shift;
+        unsigned end = (unsigned)bt_earlier(to, (group + 1) << group_shift);
+        uint64_t numbers = merge_planes(bytes + (size_t)2 * planes * group, planes);
+        for (; x < end; x++) {
+            unsigned pixel = (x * WORD_PIXELS >> group_shift) % WORD_PIXELS;
+            row[x] = colours[numbers << 4 * pixel >> 60];
+        }
+    }
+}
+
+void bt_shifter_draw(const bt_shifter *shifter, const bt_shifter_line *line, unsigned from,
+                     unsigned to, uint32_t *row)
+{
+    unsigned planes = shifter->resolution == RESOLUTION_LOW      ? 4
+                      : shifter->resolution == RESOLUTION_MEDIUM ? 2
+                                                                 : 1;
+    uint32_t colours[BT_SHIFTER_COLOURS];
+    for (unsigned i = 0; i < 1U << planes; i++)
+        colours[i] = planes > 1 ? to_rgb(shifter->palette[i]) /* in mono, bit 0 inverts */
+                                : ((shifter->palette[0] ^ i) & 1) * WHITE;
+
+    unsigned scale = line->cycle_pixels;
+    unsigned last_cycle = line->first_cycle + line->words / planes * planes * WORD_CYCLES;
+    unsigned left = (unsigned)bt_earlier(bt_later(from, line->first_cycle), to);
+    unsigned right = (unsigned)bt_later(bt_earlier(to, last_cycle), left);
+    uint32_t border = planes > 1 ? colours[0] : 0;
+    fill(row, from * scale, left * scale, border);
+    fill(row, right * scale, to * scale, border);
+    if (left == right)
+        return;
+    unsigned group_shift = 0;
+    while (1U << group_shift < planes * WORD_CYCLES * scale)
+        group_shift++;
+    draw_bitmap(line->bytes, planes, group_shift, colours, (left - line->first_cycle) * scale,
+                (right - line->first_cycle) * scale, row + (size_t)line->first_cycle * scale);
+}
+
+/* ---- The descriptor ---- */
+
+static void type_reset(void *chip, bt_time now)
+{
+    (void)now;
+    bt_shifter_write(chip, BT_SHIFTER_RESOLUTION, 0);
+}
+
+static uint32_t type_peek(const void *chip, bt_time now, unsigned reg)
+{
+    (void)now;
+    return bt_shifter_peek(chip, reg);
+}
+
+static void type_write(void *chip, bt_time now, unsigned reg, uint32_t value)
+{
+    (void)now;
+    bt_shifter_write(chip, reg, (uint16_t)value);
+}
+
+static const bt_field fields[] = {
+    BT_ARRAY(bt_shifter, palette),
+    BT_FIELD(bt_shifter, resolution),
+    {0},
+};
+
+static const char *const register_names[] = {
+    "COLOUR0",  "COLOUR1",  "COLOUR2",  "COLOUR3",  "COLOUR4",   "COLOUR5",
+    "COLOUR6",  "COLOUR7",  "COLOUR8",  "COLOUR9",  "COLOUR10",  "COLOUR11",
+    "COLOUR12", "COLOUR13", "COLOUR14", "COLOUR15", "RESOLUTION"};
+
+const bt_chip_type bt_shifter_type = {
+    .name = "shifter",
+    .size = sizeof(bt_shifter),
+    .fields = fields,
+    .register_names = register_names,
+    .register_count = sizeof register_names / sizeof register_names[0],
+    .reset = type_reset,
+    .peek = type_peek,
+    .write = type_write,
+};

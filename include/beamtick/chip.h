@@ -1,0 +1,84 @@
+/* The shape that all chips share, through which a board handles any of them alike.
+ *
+ * A chip is a plain struct with no pointers. It does nothing until asked, and then catches up. Each
+ * function that takes `now` first runs the chip up to that tick, inclusive; a tick before the
+ * latest one that the chip has seen counts as that one.
+ *
+ * A chip of your own needs a name, a size and whichever functions apply. The rest may be NULL or 0.
+ */
+#ifndef BEAMTICK_CHIP_H
+#define BEAMTICK_CHIP_H
+
+#include <beamtick/clock.h>
+#include <beamtick/field.h>
+#include <beamtick/wave.h>
+
+/* What has happened to a chip's interrupt sources, a bit for each. This is for observers alone. */
+typedef struct {
+    uint32_t fired;        /* became pending */
+    uint32_t lost;         /* fired while still pending */
+    uint32_t acknowledged; /* is done with: no longer in service, or cleared by software */
+} bt_source_events;
+
+/* Frames, lines and dots all count from 0. A machine's page says what a dot is. */
+typedef struct {
+    uint64_t frame;
+    uint32_t line, dot;
+} bt_beam;
+
+typedef struct {
+    const char *name;
+    size_t size;
+    const bt_field *fields;
+    const char *const *register_names; /* one for each register number; an entry may be NULL */
+    unsigned register_count;
+    const char *const *source_names;
+    unsigned source_count; /* at most 32 */
+
+    void (*init)(void *chip, const void *config);
+    void (*reset)(void *chip, bt_time now);
+    void (*run)(void *chip, bt_time until);
+    /* When an output or its wave may next change, or BT_NEVER. Later than the chip has run to. */
+    bt_time (*next_event)(const void *chip);
+
+    uint32_t (*peek)(const void *chip, bt_time now, unsigned reg);
+    uint32_t (*read)(void *chip, bt_time now, unsigned reg); /* if NULL, reading is peeking */
+    void (*write)(void *chip, bt_time now, unsigned reg, uint32_t value);
+    /* The ticks for which the chip holds up an access that begins at `now`. */
+    bt_time (*stall)(void *chip, bt_time now);
+
+    void (*set_pin)(void *chip, bt_time now, unsigned pin, bool level);
+    void (*set_wave)(void *chip, bt_time now, unsigned pin, const bt_wave *wave);
+    uint32_t wave_inputs; /* a bit for each input that set_wave takes */
+    /* A bit for each output. An interrupt request is 1 when asserted. */
+    uint32_t (*outputs)(const void *chip);
+    const bt_wave *(*wave)(const void *chip, unsigned pin);
+    uint32_t wave_outputs; /* a bit for each output that `wave` gives in place of `outputs` */
+
+    /* The CPU acknowledges the request on output `pin`. Returns the vector, or -1 for none. */
+    int (*acknowledge)(void *chip, bt_time now, unsigned pin);
+    /* The source behind the request on output `pin`, or -1. */
+    int (*requester)(const void *chip, unsigned pin);
+    /* When a source may next fire or be lost, even if no output changes; or BT_NEVER. */
+    bt_time (*next_fire)(const void *chip);
+    /* Where a chip with sources keeps a bt_source_events. It sets bits; an observer clears them. */
+    size_t events_offset;
+
+    /* For the chip that makes the raster. `frame` is the chip's present one or the one before. */
+    bt_beam (*beam)(const void *chip, bt_time now);
+    bt_time (*frame_end)(const void *chip, uint64_t frame);
+} bt_chip_type;
+
+/* For chips: the sources in `sources` fire, `times` times each, into the latches in `pending`.
+ * Returns the latches. */
+static inline uint32_t bt_sources_fire(bt_source_events *events, uint32_t pending, uint32_t sources,
+                                       uint64_t times)
+{
+    if (times == 0)
+        return pending;
+    events->fired |= sources & ~pending;
+    events->lost |= times > 1 ? sources : sources & pending;
+    return pending | sources;
+}
+
+#endif

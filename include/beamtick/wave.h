@@ -1,0 +1,62 @@
+/* A regular signal, handed from chip to chip as a description instead of edge by edge.
+ *
+ * It holds from when it is handed over until the next description replaces it.
+ *
+ *     bt_wave lines = {.first = 56, .period = 512, .width = 320, .count = 200};
+ *     uint64_t ended = bt_wave_edges(&lines, now, false);
+ */
+#ifndef BEAMTICK_WAVE_H
+#define BEAMTICK_WAVE_H
+
+#include <beamtick/clock.h>
+#include <beamtick/field.h>
+
+#include <stdbool.h>
+
+#define BT_ENDLESS UINT64_MAX
+
+/* `count` pulses, the first starting at tick `first`. Unless `count` is 0, 0 < width < period. */
+typedef struct {
+    bt_time first, period, width;
+    uint64_t count;
+    bool rest; /* the level between pulses */
+} bt_wave;
+
+#define BT_WAVE_FIELDS(type, wave) \
+    BT_FIELD(type, wave.first), BT_FIELD(type, wave.period), BT_FIELD(type, wave.width), \
+        BT_FIELD(type, wave.count), BT_FIELD(type, wave.rest)
+
+static inline bt_wave bt_wave_steady(bool level)
+{
+    bt_wave wave = {0, 0, 0, 0, level};
+    return wave;
+}
+
+/* The tick of edge number `index`, from 0, among those that go to `level`; or BT_NEVER. */
+static inline bt_time bt_wave_edge(const bt_wave *wave, uint64_t index, bool level)
+{
+    if (index >= wave->count)
+        return BT_NEVER;
+    return wave->first + (level == wave->rest ? wave->width : 0) + index * wave->period;
+}
+
+/* How many edges have gone to `level` at or before `tick`. */
+static inline uint64_t bt_wave_edges(const bt_wave *wave, bt_time tick, bool level)
+{
+    bt_time first = bt_wave_edge(wave, 0, level);
+    return tick < first ? 0 : bt_earlier((tick - first) / wave->period + 1, wave->count);
+}
+
+static inline bool bt_wave_level(const bt_wave *wave, bt_time tick)
+{
+    return wave->rest != (bt_wave_edges(wave, tick, true) != bt_wave_edges(wave, tick, false));
+}
+
+/* The first edge of either kind after `tick`, or BT_NEVER. */
+static inline bt_time bt_wave_next_edge(const bt_wave *wave, bt_time tick)
+{
+    bool level = !bt_wave_level(wave, tick);
+    return bt_wave_edge(wave, bt_wave_edges(wave, tick, level), level);
+}
+
+#endif
