@@ -1,0 +1,210 @@
+/* A board: one CPU, memory, chips and wires, run by one master clock.
+ *
+ *     bt_board *board = bt_board_create(&(bt_board_config){
+ *         .cpu = &bt_board_m68k, .ticks_per_second = 8000000, .cpu_ticks = 1});
+ *     bt_board_map_memory(board, bt_board_add_memory(board, 0x10000), &(bt_region){0, 0xFFFF});
+ *     bt_chip_id mfp = bt_board_add_chip(board, "mfp", &bt_mfp_type, &mfp_config);
+ *     bt_board_map_chip(board, mfp, &(bt_region){0xFFFA00, 0xFFFA2F, .flags = BT_ODD_BYTES});
+ *     bt_board_wire_irq(board, mfp, BT_MFP_IRQ, &(bt_irq){.level = 6, .vectored = true});
+ *     bt_board_run(board, 8000000, BT_NEVER);
+ *     bt_board_destroy(board);
+ *
+ * A call that builds the board and fails (no memory, a full table, a bad argument) stops it with
+ * BT_MISBUILT, and later ones do nothing: check bt_board_status once, at the end.
+ *
+ * An access to a chip is dated by the end of its bus cycle. Things due on one tick happen in this
+ * order: the wires' deliveries as they were wired, the chips' events as the chips were added, and
+ * last the CPU's access. Give any loop of wires a delay.
+ */
+#ifndef BEAMTICK_BOARD_H
+#define BEAMTICK_BOARD_H
+
+#include <beamtick/chip.h>
+#include <beamtick/trace.h>
+
+typedef struct bt_board bt_board;
+typedef int bt_chip_id;
+typedef int bt_memory_id;
+
+/* ---- Building ---- */
+
+typedef struct bt_cpu_type bt_cpu_type;
+
+/* bt_board_cpu is then a bt_m68k. */
+extern const bt_cpu_type bt_board_m68k;
+
+typedef struct {
+    const bt_cpu_type *cpu;
+    uint32_t ticks_per_second;
+    uint32_t cpu_ticks; /* in one CPU clock */
+    /* An access or an acknowledge that nobody answers ends in a bus error after this long. */
+    uint32_t timeout_clocks;
+    /* The CPU sees requests this much earlier than the chips' dates say. It is for machines whose
+     * traditional cycle numbers are offset from the pins; at most 6. */
+    uint32_t irq_lead_clocks;
+    /* The length of a frame of one line, if no chip makes a raster. 0: a fiftieth of a second. */
+    bt_time frame_ticks;
+} bt_board_config;
+
+/* Returns NULL if there is no memory. */
+bt_board *bt_board_create(const bt_board_config *config);
+void bt_board_destroy(bt_board *board);
+
+/* Zeroed storage that goes with the board, for a machine's own use. It is no part of the state. */
+void *bt_board_allocate(bt_board *board, size_t size);
+
+/* Zeroed guest memory. Its bytes are the host's to read and write between runs. */
+bt_memory_id bt_board_add_memory(bt_board *board, size_t size);
+uint8_t *bt_board_memory(bt_board *board, bt_memory_id memory);
+
+/* `name` must outlive the board. The first chip that makes a raster gives the board its beam. */
+bt_chip_id bt_board_add_chip(bt_board *board, const char *name, const bt_chip_type *type,
+                             const void *config);
+
+/* The chip's own struct, to look at. It may be behind the board's time. NULL for a bad id. */
+const void *bt_board_chip(const bt_board *board, bt_chip_id chip);
+
+/* The chip of that name, or -1. */
+bt_chip_id bt_board_find_chip(const bt_board *board, const char *name);
+
+enum {
+    /* Where a chip's registers are. With none of these, there is one byte at every address. */
+    BT_EVEN_BYTES = 1 << 0,
+    BT_ODD_BYTES = 1 << 1,
+    BT_WORDS = 1 << 2,
+    /* Accesses that the region leaves to later ones. */
+    BT_READ_ONLY = 1 << 3,
+    BT_WRITE_ONLY = 1 << 4,
+    BT_SUPERVISOR_ONLY = 1 << 5,
+    /* The chip takes writes, and a later region answers them. */
+    BT_EAVESDROPS = 1 << 6,
+    /* The 68000 meets its E clock, as for a 6800 peripheral. */
+    BT_SYNCHRONOUS = 1 << 7,
+    /* A write changes the picture: see bt_display. */
+    BT_SHOWN = 1 << 8
+};
+
+/* A range of addresses. Of those that cover an access, the first mapped answers. */
+typedef struct {
+    uint32_t first, last;
+    unsigned flags;
+    uint32_t period;        /* the contents repeat every this many bytes; 0 if they do not */
+    uint32_t offset;        /* the byte of the memory, or the register, that `first` reaches */
+    uint32_t slot_clocks;   /* 2 or 4: a bus cycle waits for a CPU clock that is a multiple of it */
+    uint32_t wait_clocks;   /* added to each bus cycle */
+    uint16_t floating_bits; /* read as whatever was last on the bus */
+} bt_region;
+
+/* Memory is fastest in whole, aligned pages of the CPU, with no wait_clocks. */
+void bt_board_map_memory(bt_board *board, bt_memory_id memory, const bt_region *region);
+void bt_board_map_chip(bt_board *board, bt_chip_id chip, const bt_region *region);
+
+/* Answers, but with nothing there: reads give ones, and writes are dropped. */
+void bt_board_map_nothing(bt_board *board, const bt_region *region);
+
+/* Does not answer, whatever is mapped later. */
+void bt_board_map_hole(bt_board *board, const bt_region *region);
+
+/* Hands writes to the machine's own code, numbered as a chip's registers would be. */
+typedef void bt_write_handler(void *context, bt_time now, unsigned reg, uint32_t value);
+void bt_board_map_handler(bt_board *board, bt_write_handler *handler, void *context,
+                          const bt_region *region);
+
+typedef struct {
+    uint32_t delay_ticks; /* a wire holds 16 changes at most; a further one replaces the last */
+    bool active_low;      /* the input is low while any output wired to it is 1 */
+} bt_wire;
+
+/* Several outputs on one input are ORed. `wire` may be NULL. */
+void bt_board_wire(bt_board *board, bt_chip_id from, unsigned output, bt_chip_id to, unsigned input,
+                   const bt_wire *wire);
+
+typedef struct {
+    unsigned level; /* 1 to 7 */
+    bool vectored;  /* the chip supplies the vector; otherwise the CPU takes its autovector */
+    uint32_t delay_ticks;
+    uint32_t wait_clocks; /* added to the acknowledge cycle */
+} bt_irq;
+
+/* Requests on one level are ORed, and acknowledged in the order in which they were wired. */
+void bt_board_wire_irq(bt_board *board, bt_chip_id from, unsigned output, const bt_irq *irq);
+
+/* ---- Running ---- */
+
+typedef enum {
+    BT_RUNNING,
+    BT_EXITED,  /* the guest's program has ended */
+    BT_CRASHED, /* the guest cannot go on */
+    BT_MISBUILT
+} bt_status;
+
+/* Runs to tick `until` or to the start of frame `until_frame`, whichever is first; either may be
+ * BT_NEVER. A board that has stopped stays where it is. */
+bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame);
+
+bt_status bt_board_status(const bt_board *board);
+
+/* One line that says why the board has stopped, or "". */
+const char *bt_board_message(const bt_board *board);
+
+/* For a machine's handlers: ends the run with this bus cycle. The message is copied. */
+void bt_board_stop(bt_board *board, bt_status status, const char *message);
+
+/* The tick that the board has run to, and the number of whole frames before it. */
+bt_time bt_board_time(const bt_board *board);
+uint64_t bt_board_frames(const bt_board *board);
+
+/* The position of the beam at the board's time. */
+bt_beam bt_board_beam(const bt_board *board);
+
+const bt_board_config *bt_board_configuration(const bt_board *board);
+void *bt_board_cpu(bt_board *board);
+
+/* Copies what the CPU would read, in supervisor mode and with no side effect. Returns how many of
+ * the addresses answer; the others give 0xFF. */
+size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, size_t count);
+
+/* Between runs: acts on a chip at the board's time. */
+void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value);
+void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level);
+
+/* Covers all emulated state, and nothing of how the run was sliced or observed. */
+uint64_t bt_board_state_hash(bt_board *board);
+
+/* ---- Observing ---- */
+
+/* Sets the board's one listener and the kinds of event that it gets; 0 for none. The listener may
+ * peek at the board, but must not change it. */
+void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, void *context);
+
+/* For a machine's handlers: the guest prints a character. */
+void bt_board_output(bt_board *board, bt_time now, uint8_t character);
+
+/* The raster, blanking included. What the beam has not reached is left from the frame before. */
+typedef struct {
+    uint32_t *pixels; /* 0xRRGGBB, a row for each line */
+    uint32_t stride, width, height;
+    uint32_t dot_pixels;  /* across one dot */
+    uint32_t line_pixels; /* the height to give each row, for square pixels */
+} bt_picture;
+
+/* How a machine draws. The board calls `draw` after a write to a BT_SHOWN region, before a write to
+ * watched memory, at the tick that the last call returned, and at the end of a run. It is to bring
+ * the picture up to `now`, with the registers as they were at its last call. */
+typedef struct {
+    void *context;
+    void (*begin)(void *context, bt_time now);
+    bt_time (*draw)(void *context, bt_time now);
+    const bt_picture *picture;
+} bt_display;
+
+void bt_board_set_display(bt_board *board, const bt_display *display);
+
+/* For a display: sets the range of addresses that is watched. These writes are slow, so name
+ * only what the beam will read before the next `draw`, and some 250 CPU clocks beyond. */
+void bt_board_watch(bt_board *board, uint32_t address, uint32_t count);
+
+/* Draws from now on, and returns the picture; or NULL if the board has no display. */
+const bt_picture *bt_board_draw(bt_board *board);
+
+#endif

@@ -1,0 +1,58 @@
+/* The built-in machines. Each is a board put together with the calls in board.h.
+ *
+ *     char error[BT_ERROR_BYTES];
+ *     bt_board *board = bt_machine_open(bt_machine_find("atari-st"),
+ *                                       &(bt_setup){.program = {bytes, size}}, error);
+ *     bt_board_run(board, BT_NEVER, 50);
+ *     bt_board_destroy(board);
+ */
+#ifndef BEAMTICK_MACHINE_H
+#define BEAMTICK_MACHINE_H
+
+#include <beamtick/board.h>
+
+enum { BT_ERROR_BYTES = 200, BT_MOST_OPTIONS = 8 };
+
+typedef struct {
+    const uint8_t *bytes; /* NULL if there is no such file. Needed only while the machine opens. */
+    size_t size;
+    const char *name; /* for error messages; may be NULL */
+} bt_file;
+
+typedef struct {
+    bt_file program;
+    bt_file firmware; /* in place of the stand-in */
+    bool has_load_address, has_start_address;
+    uint32_t load_address, start_address;
+    const char *options[BT_MOST_OPTIONS]; /* "name=value", up to the first NULL */
+} bt_setup;
+
+typedef struct {
+    const char *name;
+    const char *values; /* separated by '|'; the first is the default */
+    const char *about;
+} bt_machine_option;
+
+typedef struct bt_machine_maker bt_machine_maker;
+
+typedef struct {
+    const char *name;
+    const char *about;
+    const bt_machine_option *options; /* up to one with no name */
+    const bt_machine_maker *maker;    /* private */
+} bt_machine;
+
+/* The machines in turn, from 0; NULL after the last. */
+const bt_machine *bt_machine_at(size_t index);
+
+/* The machine of that name, or NULL. */
+const bt_machine *bt_machine_find(const char *name);
+
+/* The machine that a program is for, if its contents say so; otherwise NULL. */
+const bt_machine *bt_machine_for(const bt_file *program);
+
+/* A board at the program's first clock. On failure, NULL and one line in `error`. */
+bt_board *bt_machine_open(const bt_machine *machine, const bt_setup *setup,
+                          char error[BT_ERROR_BYTES]);
+
+#endif

@@ -1,0 +1,66 @@
+#include <beamtick/summary.h>
+
+static void widen(bt_spread *spread, uint64_t value)
+{
+    if (spread->count == 0 || value < spread->least)
+        spread->least = value;
+    if (value > spread->most)
+        spread->most = value;
+    spread->count++;
+}
+
+/* The source may fire again before its handler starts, so the time is set aside now. */
+static void add_taken(bt_source_summary *source, const bt_event *event)
+{
+    if (event->beam.frame != source->last_frame)
+        source->taken_in_last_frame = 0;
+    source->last_frame = event->beam.frame;
+    source->taken_in_last_frame++;
+    source->taken++;
+    source->is_being_entered = source->has_fired;
+    source->entering_since = source->fired_at;
+}
+
+static void add_handler(bt_source_summary *source, const bt_event *event)
+{
+    if (source->is_being_entered)
+        widen(&source->latency_ticks, event->tick - source->entering_since);
+    source->is_being_entered = false;
+    widen(&source->dots, event->beam.dot);
+    if (event->beam.line < BT_SUMMARY_LINES)
+        source->lines[event->beam.line / 8] |= (uint8_t)(1U << event->beam.line % 8);
+}
+
+void bt_summary_add(void *summary, const bt_event *event)
+{
+    if (!(BT_SUMMARY_EVENTS >> event->kind & 1) || event->source >= BT_MOST_SOURCES)
+        return;
+    bt_source_summary *source = &((bt_summary *)summary)->sources[event->source];
+    source->chip = event->chip;
+    source->name = event->name;
+    if (event->kind == BT_EVENT_FIRED) {
+        source->fired++;
+        source->has_fired = true;
+        source->fired_at = event->tick;
+    } else if (event->kind == BT_EVENT_LOST) {
+        source->fired++;
+        source->lost++;
+    } else if (event->kind == BT_EVENT_TAKEN) {
+        add_taken(source, event);
+    } else {
+        add_handler(source, event);
+    }
+}
+
+double bt_summary_per_frame(const bt_source_summary *source, uint64_t frames)
+{
+    if (frames == 0)
+        return (double)source->taken;
+    uint64_t beyond = source->last_frame >= frames ? source->taken_in_last_frame : 0;
+    return (double)(source->taken - beyond) / (double)frames;
+}
+
+bool bt_summary_hit_line(const bt_source_summary *source, unsigned line)
+{
+    return line < BT_SUMMARY_LINES && (source->lines[line / 8] >> line % 8 & 1);
+}

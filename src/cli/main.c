@@ -1,0 +1,71 @@
+/* The `beamtick` command. docs/command.md is its manual. */
+#include "cli.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <string.h>
+
+/* A file's name may hold anything, so control characters are replaced. */
+bool complain(const char *format, ...)
+{
+    char line[1024];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    for (char *c = line; *c; c++)
+        if ((unsigned char)*c < ' ')
+            *c = '?';
+    fprintf(stderr, "beamtick: %s\n", line);
+    return false;
+}
+
+static void list_machines(void)
+{
+    const bt_machine *machine;
+    for (size_t i = 0; (machine = bt_machine_at(i)); i++) {
+        printf("%-14s %s\n", machine->name, machine->about);
+        for (const bt_machine_option *option = machine->options; option->name; option++) {
+            int width = printf("    --option %s=%s", option->name, option->values);
+            printf("%*s %s\n", width < 42 ? 42 - width : 0, "", option->about);
+        }
+    }
+}
+
+static int dispatch(int count, char **words)
+{
+    const char *command = count > 1 ? words[1] : "";
+    if (strcmp(command, "run") == 0)
+        return run_command(count - 1, words + 1);
+    if (strcmp(command, "--help") == 0 || strcmp(command, "-h") == 0 ||
+        strcmp(command, "help") == 0) {
+        print_usage();
+    } else if (strcmp(command, "--version") == 0) {
+        puts("beamtick " BEAMTICK_VERSION);
+    } else if (strcmp(command, "machines") == 0 && count == 2) {
+        list_machines();
+    } else {
+        if (strcmp(command, "machines") == 0)
+            complain("machines takes no arguments");
+        else if (count > 1)
+            complain("no command '%s'; try run, machines or --help", command);
+        else
+            complain("name a command: run, machines or --help");
+        return EXIT_BAD_INPUT;
+    }
+    return EXIT_FINE;
+}
+
+int main(int count, char **words)
+{
+    /* A closed pipe or a file size limit then shows as a failed write, and drafts are removed. */
+    signal(SIGPIPE, SIG_IGN);
+    signal(SIGXFSZ, SIG_IGN);
+    int status = dispatch(count, words);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        complain("cannot write to standard output: %s", strerror(errno));
+        return EXIT_BAD_INPUT;
+    }
+    return status;
+}

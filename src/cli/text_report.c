@@ -1,0 +1,125 @@
+/* The result of a run, for people: the table of sources and the dumps. */
+#include "cli.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+enum { CELL_BYTES = 48, MOST_LINES_WIDTH = 18, DUMP_ROW_BYTES = 16 };
+
+bool next_line_range(const bt_source_summary *source, unsigned *first, unsigned *last)
+{
+    while (*first < BT_SUMMARY_LINES && !bt_summary_hit_line(source, *first))
+        ++*first;
+    for (*last = *first; bt_summary_hit_line(source, *last + 1);)
+        ++*last;
+    return *first < BT_SUMMARY_LINES;
+}
+
+static void append_range(char *cell, uint64_t first, uint64_t last)
+{
+    size_t used = strlen(cell);
+    const char *comma = used ? "," : "";
+    if (first == last)
+        snprintf(cell + used, CELL_BYTES - used, "%s%" PRIu64, comma, first);
+    else
+        snprintf(cell + used, CELL_BYTES - used, "%s%" PRIu64 "-%" PRIu64, comma, first, last);
+}
+
+/* "63-262", "0,100", or if that is too long "50 in 63-259". */
+static void describe_lines(const bt_source_summary *source, char *cell)
+{
+    unsigned count = 0;
+    unsigned lowest = 0;
+    unsigned highest = 0;
+    for (unsigned first = 0, last; next_line_range(source, &first, &last); first = last + 1) {
+        append_range(cell, first, last);
+        lowest = count ? lowest : first;
+        highest = last;
+        count += last - first + 1;
+    }
+    if (strlen(cell) > MOST_LINES_WIDTH)
+        snprintf(cell, CELL_BYTES, "%u in %u-%u", count, lowest, highest);
+}
+
+static void print_row(const run_result *result, const bt_source_summary *source)
+{
+    char name[CELL_BYTES];
+    char lines[CELL_BYTES] = "";
+    char dots[CELL_BYTES] = "";
+    snprintf(name, sizeof name, "%s.%s", source->chip, source->name);
+    describe_lines(source, lines);
+    if (source->dots.count)
+        append_range(dots, source->dots.least, source->dots.most);
+    printf("%-14s %8" PRIu64 " %9.2f  %-18s %-9s", name, source->taken,
+           bt_summary_per_frame(source, bt_board_frames(result->board)), *lines ? lines : "-",
+           *dots ? dots : "-");
+    uint64_t least = to_cpu_clocks(result, source->latency_ticks.least);
+    uint64_t most = to_cpu_clocks(result, source->latency_ticks.most);
+    if (source->latency_ticks.count)
+        printf(" %6" PRIu64 " %6" PRIu64 " %6" PRIu64, least, most, most - least);
+    else
+        printf(" %6s %6s %6s", "-", "-", "-");
+    printf(" %8" PRIu64 "\n", source->lost);
+}
+
+static void print_table(const run_result *result)
+{
+    bool any = false;
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
+        if (!result->summary->sources[i].name)
+            continue;
+        if (!any)
+            printf("\n%35s%-29s%s\n%-14s %8s %9s  %-18s %-9s %6s %6s %6s %8s\n", "",
+                   "handler starts at", "latency (CPU clocks)", "source", "taken", "per frame",
+                   "lines", "dots", "least", "most", "jitter", "lost");
+        any = true;
+        print_row(result, &result->summary->sources[i]);
+    }
+    if (!any)
+        puts("no interrupt fired");
+}
+
+static void print_picture_note(const run_result *result)
+{
+    printf("\npicture: %s\n", result->arguments->picture);
+    bool any = false;
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
+        const bt_source_summary *source = &result->summary->sources[i];
+        if (source->taken)
+            printf("%s %s.%s %s",
+                   any ? "," : "marks (thin: fired, thick: handler starts):", source->chip,
+                   source->name, mark_colour_name(result->summary, i));
+        any |= source->taken != 0;
+    }
+    if (any)
+        putchar('\n');
+}
+
+static void print_dump(const bt_board *board, dump_range range)
+{
+    putchar('\n');
+    for (uint32_t done = 0; done < range.length; done += DUMP_ROW_BYTES) {
+        uint8_t bytes[DUMP_ROW_BYTES];
+        size_t count = bt_earlier(range.length - done, DUMP_ROW_BYTES);
+        bt_board_peek(board, range.address + done, bytes, count);
+        printf("%06" PRIX32 ":", range.address + done);
+        for (size_t i = 0; i < count; i++)
+            printf(" %02x", bytes[i]);
+        putchar('\n');
+    }
+}
+
+void print_text_report(const run_result *result)
+{
+    uint64_t frames = bt_board_frames(result->board);
+    bool exited = bt_board_status(result->board) == BT_EXITED;
+    printf("%s: %" PRIu64 " frame%s, %" PRIu64 " CPU clocks%s%s\n", result->machine->name, frames,
+           frames == 1 ? "" : "s", to_cpu_clocks(result, bt_board_time(result->board)),
+           exited ? "; " : "", exited ? bt_board_message(result->board) : "");
+    if (!result->arguments->no_summary)
+        print_table(result);
+    if (result->arguments->picture)
+        print_picture_note(result);
+    for (size_t i = 0; i < result->arguments->dump_count; i++)
+        print_dump(result->board, result->arguments->dumps[i]);
+}

@@ -1,0 +1,160 @@
+/* A board's life, and the parts that it owns. */
+#include "core.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { NOMINAL_FRAMES_PER_SECOND = 50, MOST_IRQ_LEAD_CLOCKS = 6, MOST_CHIP_SOURCES = 32 };
+
+bool bt_core_require(bt_board *board, bool condition, const char *problem)
+{
+    if (!condition)
+        bt_board_stop(board, BT_MISBUILT, problem);
+    return board->status != BT_MISBUILT;
+}
+
+bool bt_core_is_chip(const bt_board *board, bt_chip_id chip)
+{
+    return chip >= 0 && chip < board->chip_count;
+}
+
+bt_board *bt_board_create(const bt_board_config *config)
+{
+    bt_board *board = calloc(1, sizeof *board);
+    if (!board)
+        return NULL;
+    board->config = *config;
+    if (config->frame_ticks == 0)
+        board->config.frame_ticks =
+            bt_later(config->ticks_per_second / NOMINAL_FRAMES_PER_SECOND, 1);
+    board->frame_end = board->config.frame_ticks;
+    board->next = board->draw_due = BT_NEVER;
+    board->beam_chip = -1;
+    board->source_count = BT_SOURCE_SPURIOUS + 1;
+    if (bt_core_require(board, config->cpu && config->cpu_ticks && config->ticks_per_second,
+                        "a board needs a CPU, cpu_ticks and ticks_per_second") &&
+        bt_core_require(board, config->irq_lead_clocks <= MOST_IRQ_LEAD_CLOCKS,
+                        "irq_lead_clocks is above 6"))
+        board->port = bt_board_allocate(board, config->cpu->size);
+    if (board->port)
+        config->cpu->init(board->port, board);
+    return board;
+}
+
+void bt_board_destroy(bt_board *board)
+{
+    for (int i = 0; board && i < board->allocation_count; i++)
+        free(board->allocations[i]);
+    free(board);
+}
+
+void *bt_board_allocate(bt_board *board, size_t size)
+{
+    if (!bt_core_require(board, board->allocation_count < MOST_ALLOCATIONS, "too many allocations"))
+        return NULL;
+    void *storage = calloc(1, size ? size : 1);
+    if (bt_core_require(board, storage, "out of memory"))
+        board->allocations[board->allocation_count++] = storage;
+    return storage;
+}
+
+bt_memory_id bt_board_add_memory(bt_board *board, size_t size)
+{
+    bt_core_require(board, board->memory_count < MOST_MEMORIES, "too many memories");
+    uint8_t *bytes = bt_board_allocate(board, size);
+    if (!bytes)
+        return -1;
+    board->memories[board->memory_count].bytes = bytes;
+    board->memories[board->memory_count].size = size;
+    return board->memory_count++;
+}
+
+uint8_t *bt_board_memory(bt_board *board, bt_memory_id memory)
+{
+    return memory >= 0 && memory < board->memory_count ? board->memories[memory].bytes : NULL;
+}
+
+bt_chip_id bt_board_add_chip(bt_board *board, const char *name, const bt_chip_type *type,
+                             const void *config)
+{
+    bt_core_require(board, board->chip_count < MOST_CHIPS, "too many chips");
+    bt_core_require(board,
+                    type->source_count <= MOST_CHIP_SOURCES &&
+                        board->source_count + type->source_count <= BT_MOST_SOURCES,
+                    "too many interrupt sources");
+    void *state = bt_board_allocate(board, type->size);
+    if (!state)
+        return -1;
+    if (type->init)
+        type->init(state, config);
+    bt_chip_id id = board->chip_count++;
+    board->chips[id] = (board_chip){
+        .type = type, .name = name, .state = state, .first_source = board->source_count};
+    board->source_count += type->source_count;
+    if (type->beam && type->frame_end && board->beam_chip < 0) {
+        board->beam_chip = id;
+        board->frame_end = type->frame_end(state, board->frame);
+    }
+    bt_core_chip_changed(board, id, board->now);
+    return id;
+}
+
+const void *bt_board_chip(const bt_board *board, bt_chip_id chip)
+{
+    return bt_core_is_chip(board, chip) ? board->chips[chip].state : NULL;
+}
+
+bt_chip_id bt_board_find_chip(const bt_board *board, const char *name)
+{
+    for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
+        if (strcmp(board->chips[chip].name, name) == 0)
+            return chip;
+    return -1;
+}
+
+void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value)
+{
+    if (!bt_core_require(board, bt_core_is_chip(board, chip), "no such chip"))
+        return;
+    bt_core_write_chip(board, chip, board->now, reg, value);
+    bt_core_draw(board, board->now);
+}
+
+void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level)
+{
+    if (!bt_core_require(board, bt_core_is_chip(board, chip) && board->chips[chip].type->set_pin,
+                         "no such chip, or it has no inputs"))
+        return;
+    board->chips[chip].type->set_pin(board->chips[chip].state, board->now, input, level);
+    bt_core_chip_changed(board, chip, board->now);
+}
+
+bt_status bt_board_status(const bt_board *board)
+{
+    return board->status;
+}
+
+const char *bt_board_message(const bt_board *board)
+{
+    return board->message;
+}
+
+bt_time bt_board_time(const bt_board *board)
+{
+    return board->time;
+}
+
+uint64_t bt_board_frames(const bt_board *board)
+{
+    return board->frame;
+}
+
+const bt_board_config *bt_board_configuration(const bt_board *board)
+{
+    return &board->config;
+}
+
+void *bt_board_cpu(bt_board *board)
+{
+    return board->port;
+}

@@ -1,0 +1,283 @@
+/* The address map: which region answers an access, and what the access then does. */
+#include "core.h"
+
+enum { BYTE_LANES = BT_EVEN_BYTES | BT_ODD_BYTES, FLOATING_HIGH = 0xFFFF };
+
+static unsigned bucket_of(const bt_board *board, uint32_t address)
+{
+    return address >> (board->config.cpu->address_bits - BUCKET_BITS);
+}
+
+static uint32_t last_address(const bt_board *board)
+{
+    return UINT32_MAX >> (32 - board->config.cpu->address_bits);
+}
+
+static void add_region(bt_board *board, const board_region *region)
+{
+    const bt_region *range = &region->range;
+    if (!bt_core_require(board, board->region_count < MOST_REGIONS, "too many regions") ||
+        !bt_core_require(board, range->first <= range->last && range->last <= last_address(board),
+                         "a region is empty, or outside the address space") ||
+        !bt_core_require(board, range->slot_clocks <= 4 && range->slot_clocks != 3,
+                         "slot_clocks is neither 2 nor 4"))
+        return;
+    for (unsigned i = bucket_of(board, range->first); i <= bucket_of(board, range->last); i++)
+        board->buckets[i] |= UINT64_C(1) << board->region_count;
+    if (range->flags & BT_EAVESDROPS)
+        board->eavesdroppers |= UINT64_C(1) << board->region_count;
+    board->regions[board->region_count++] = *region;
+    board->config.cpu->remap(board->port, range->first, range->last);
+}
+
+void bt_board_map_memory(bt_board *board, bt_memory_id memory, const bt_region *region)
+{
+    uint64_t reach = region->period ? region->period : (uint64_t)region->last - region->first + 1;
+    if (bt_core_require(board,
+                        bt_board_memory(board, memory) &&
+                            region->offset + reach <= board->memories[memory].size,
+                        "a region is larger than its memory"))
+        add_region(board, &(board_region){.range = *region, .target = TO_MEMORY, .id = memory});
+}
+
+void bt_board_map_chip(bt_board *board, bt_chip_id chip, const bt_region *region)
+{
+    if (bt_core_require(board, bt_core_is_chip(board, chip), "no such chip"))
+        add_region(board, &(board_region){.range = *region, .target = TO_CHIP, .id = chip});
+}
+
+void bt_board_map_nothing(bt_board *board, const bt_region *region)
+{
+    add_region(board, &(board_region){.range = *region, .target = TO_NOTHING});
+}
+
+void bt_board_map_hole(bt_board *board, const bt_region *region)
+{
+    add_region(board, &(board_region){.range = *region, .target = TO_HOLE});
+}
+
+void bt_board_map_handler(bt_board *board, bt_write_handler *handler, void *context,
+                          const bt_region *region)
+{
+    add_region(board,
+               &(board_region){
+                   .range = *region, .target = TO_HANDLER, .handler = handler, .context = context});
+}
+
+static bool admits(const bt_region *range, const bus_access *access)
+{
+    return !(range->flags & (access->write ? BT_READ_ONLY : BT_WRITE_ONLY)) &&
+           (access->supervisor || !(range->flags & BT_SUPERVISOR_ONLY));
+}
+
+static bool holds_byte(const bt_region *range, uint32_t address)
+{
+    return address >= range->first && address <= range->last &&
+           !(range->flags & (address & 1 ? BT_EVEN_BYTES : BT_ODD_BYTES));
+}
+
+static bool covers(const bt_region *range, const bus_access *access)
+{
+    return (holds_byte(range, access->address) ||
+            (access->bytes == 2 && holds_byte(range, access->address + 1))) &&
+           admits(range, access);
+}
+
+const board_region *bt_core_decode(const bt_board *board, const bus_access *access)
+{
+    for (uint64_t rest = board->buckets[bucket_of(board, access->address)]; rest;
+         rest &= rest - 1) {
+        const board_region *region = &board->regions[lowest_set_bit(rest)];
+        if (covers(&region->range, access) && !(region->range.flags & BT_EAVESDROPS))
+            return region->target == TO_HOLE ? NULL : region;
+    }
+    return NULL;
+}
+
+static uint32_t offset_in(const bt_region *range, uint32_t address)
+{
+    uint32_t offset = address - range->first;
+    return range->period ? offset % range->period : offset;
+}
+
+static unsigned register_at(const bt_region *range, uint32_t address)
+{
+    uint32_t offset = offset_in(range, address);
+    return range->offset + (range->flags & (BYTE_LANES | BT_WORDS) ? offset / 2 : offset);
+}
+
+static uint8_t *memory_at(const bt_board *board, const board_region *region, uint32_t address)
+{
+    return board->memories[region->id].bytes + region->range.offset +
+           offset_in(&region->range, address);
+}
+
+const board_region *bt_core_plain_memory(const bt_board *board, const bus_access *access,
+                                         uint32_t count, uint8_t **bytes)
+{
+    uint32_t first = access->address;
+    uint32_t last = first + (count - 1);
+    if (access->write && bt_core_is_watched(board, first, count))
+        return NULL;
+    for (uint64_t rest = board->buckets[bucket_of(board, first)]; rest; rest &= rest - 1) {
+        const board_region *region = &board->regions[lowest_set_bit(rest)];
+        const bt_region *range = &region->range;
+        if (range->first > last || range->last < first || !admits(range, access))
+            continue;
+        unsigned fussy =
+            BYTE_LANES | BT_SYNCHRONOUS | BT_EAVESDROPS | (access->write ? BT_SHOWN : 0);
+        if (region->target != TO_MEMORY || range->first > first || range->last < last ||
+            (range->flags & fussy) || range->wait_clocks || range->floating_bits ||
+            offset_in(range, last) - offset_in(range, first) != count - 1)
+            return NULL;
+        *bytes = memory_at(board, region, first);
+        return region;
+    }
+    return NULL;
+}
+
+static const board_chip *chip_in(const bt_board *board, const board_region *region)
+{
+    return region->target == TO_CHIP ? &board->chips[region->id] : NULL;
+}
+
+bt_time bt_core_stall(bt_board *board, const board_region *region, bt_time tick)
+{
+    const board_chip *chip = chip_in(board, region);
+    return chip && chip->type->stall ? chip->type->stall(chip->state, tick) : 0;
+}
+
+static uint32_t peek_unit(const bt_board *board, const board_region *region, uint32_t address,
+                          bt_time tick)
+{
+    if (region->target == TO_MEMORY)
+        return *memory_at(board, region, address);
+    const board_chip *chip = chip_in(board, region);
+    if (!chip || !chip->type->peek)
+        return FLOATING_HIGH;
+    return chip->type->peek(chip->state, tick, register_at(&region->range, address));
+}
+
+/* A unit is a register, or a byte of memory. */
+static uint32_t read_unit(bt_board *board, const board_region *region, uint32_t address,
+                          bt_time tick)
+{
+    const board_chip *chip = chip_in(board, region);
+    if (!chip || !chip->type->read)
+        return peek_unit(board, region, address, tick);
+    uint32_t value = chip->type->read(chip->state, tick, register_at(&region->range, address));
+    bt_core_chip_changed(board, region->id, tick);
+    return value;
+}
+
+static void trace_write(const bt_board *board, const board_chip *chip, bt_event *event,
+                        unsigned reg)
+{
+    event->chip = chip->name;
+    event->name = reg < chip->type->register_count ? chip->type->register_names[reg] : NULL;
+    if (event->name)
+        bt_core_emit(board, event);
+}
+
+static void write_unit(bt_board *board, const board_region *region, uint32_t address,
+                       uint32_t value, bt_time tick)
+{
+    unsigned reg = register_at(&region->range, address);
+    if (region->target == TO_MEMORY) {
+        *memory_at(board, region, address) = (uint8_t)value;
+    } else if (region->target == TO_HANDLER) {
+        region->handler(region->context, tick, reg, value);
+    } else if (region->target == TO_CHIP) {
+        if (bt_core_traces(board, 1 << BT_EVENT_WRITE))
+            trace_write(
+                board, &board->chips[region->id],
+                &(bt_event){
+                    .kind = BT_EVENT_WRITE, .tick = tick, .address = address, .value = value},
+                reg);
+        bt_core_write_chip(board, region->id, tick, reg, value);
+    }
+}
+
+static bool has_word_units(const board_region *region)
+{
+    return region->target != TO_MEMORY && (region->range.flags & BT_WORDS);
+}
+
+/* How far up the data word the byte at `address` is. */
+static unsigned lane_shift(uint32_t address)
+{
+    return address & 1 ? 0 : 8;
+}
+
+static void write_region(bt_board *board, const board_region *region, const bus_access *access,
+                         bt_time tick)
+{
+    if (has_word_units(region)) {
+        write_unit(board, region, access->address, access->data, tick);
+        return;
+    }
+    for (uint32_t address = access->address; address - access->address < access->bytes; address++)
+        if (holds_byte(&region->range, address))
+            write_unit(board, region, address, (uint8_t)(access->data >> lane_shift(address)),
+                       tick);
+}
+
+static uint16_t read_region(bt_board *board, const board_region *region, const bus_access *access,
+                            bt_time tick)
+{
+    if (has_word_units(region))
+        return (uint16_t)read_unit(board, region, access->address, tick);
+    uint32_t data = FLOATING_HIGH;
+    for (uint32_t address = access->address; address - access->address < access->bytes; address++)
+        if (holds_byte(&region->range, address))
+            data ^= (uint32_t)(uint8_t)~read_unit(board, region, address, tick)
+                    << lane_shift(address);
+    return (uint16_t)data;
+}
+
+static void write_to_eavesdroppers(bt_board *board, const bus_access *access, bt_time tick)
+{
+    uint64_t rest = board->buckets[bucket_of(board, access->address)] & board->eavesdroppers;
+    for (; rest; rest &= rest - 1) {
+        const board_region *region = &board->regions[lowest_set_bit(rest)];
+        if (covers(&region->range, access))
+            write_region(board, region, access, tick);
+    }
+}
+
+void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,
+                    bt_time end)
+{
+    /* A write to watched memory is dated by its start, which is never beyond the end of the run. So
+     * drawing takes the board no further than it would have gone. */
+    if (region->target != TO_MEMORY || (region->range.flags & BT_SHOWN)) {
+        bt_core_advance(board, end);
+    } else if (access->write && bt_core_is_watched(board, access->address, access->bytes)) {
+        bt_core_advance(board, start);
+        bt_core_draw(board, start);
+    }
+    if (access->write) {
+        write_to_eavesdroppers(board, access, end);
+        write_region(board, region, access, end);
+        if (region->range.flags & BT_SHOWN)
+            bt_core_draw(board, end);
+    } else {
+        uint16_t floating = region->range.floating_bits;
+        access->data =
+            (read_region(board, region, access, end) & ~floating) | (access->data & floating);
+    }
+}
+
+size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, size_t count)
+{
+    size_t answered = 0;
+    for (size_t i = 0; i < count; i++, address++) {
+        address &= board->port ? last_address(board) : 0;
+        bus_access access = {.address = address, .bytes = 1, .supervisor = true};
+        const board_region *region = board->port ? bt_core_decode(board, &access) : NULL;
+        uint32_t unit = region ? peek_unit(board, region, address, board->now) : FLOATING_HIGH;
+        bytes[i] = (uint8_t)(region && has_word_units(region) ? unit >> lane_shift(address) : unit);
+        answered += region != NULL;
+    }
+    return answered;
+}

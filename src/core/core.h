@@ -1,0 +1,238 @@
+/* The inside of a board, shared by the files of the core. */
+#ifndef BT_CORE_H
+#define BT_CORE_H
+
+#include <beamtick/board.h>
+
+enum {
+    MOST_CHIPS = 16,
+    MOST_MEMORIES = 8,
+    MOST_ALLOCATIONS = 40,
+    MOST_REGIONS = 64,
+    MOST_WIRES = 32,
+    WIRE_CAPACITY = 16,
+    MOST_NESTED_INTERRUPTS = 32,
+    IRQ_LEVELS = 8,
+    BUCKET_BITS = 10 /* the address space is cut into this many bits' worth, to find regions */
+};
+
+/* How the board drives one kind of CPU. Times are ticks. `port` is `size` zeroed bytes, which begin
+ * with the CPU's own struct. */
+struct bt_cpu_type {
+    size_t size;
+    const bt_field *fields;
+    unsigned address_bits;
+    void (*init)(void *port, bt_board *board);
+    void (*run)(void *port, bt_time until);
+    /* From inside `run`: moves its end. */
+    void (*run_until)(void *port, bt_time until);
+    /* Nothing happens on the board before `tick`. The CPU must call bt_core_advance before it looks
+     * at its interrupt inputs as of that tick or later. */
+    void (*quiet_until)(void *port, bt_time tick);
+    /* `levels` has a bit for each level that is requested from `tick` on. */
+    void (*set_requests)(void *port, bt_time tick, unsigned levels);
+    /* What answers at these addresses has changed. */
+    void (*remap)(void *port, uint32_t first, uint32_t last);
+};
+
+typedef struct {
+    const bt_chip_type *type;
+    const char *name;
+    void *state;
+    bt_time due;
+    uint32_t wires; /* a bit for each that starts here */
+    unsigned first_source;
+} board_chip;
+
+typedef struct {
+    bt_time tick;
+    bt_wave wave;
+} wire_change;
+
+typedef struct {
+    bt_chip_id from, to; /* `to` is -1 for the CPU */
+    unsigned output, input;
+    bool active_low;
+    bool passes_waves; /* the input takes descriptions, and has no other wire */
+    bt_irq irq;        /* its delay_ticks serves all wires */
+    bt_wave sent, delivered;
+    bool level; /* at the far end, unless it passes waves */
+    uint8_t in_flight;
+    wire_change changes[WIRE_CAPACITY];
+    bt_time edge_due; /* the next edge of `delivered`, if it must be delivered edge by edge */
+    bt_time due;
+} board_wire;
+
+typedef enum { TO_MEMORY, TO_CHIP, TO_HANDLER, TO_NOTHING, TO_HOLE } region_target;
+
+typedef struct {
+    bt_region range;
+    region_target target;
+    int id; /* of the memory or chip */
+    bt_write_handler *handler;
+    void *context;
+} board_region;
+
+typedef struct {
+    bt_event event;
+    uint32_t frame; /* where the CPU keeps its way back */
+    bool started;
+} open_interrupt;
+
+struct bt_board {
+    bt_board_config config;
+    void *port;
+
+    bt_time time;       /* that the host has run to */
+    bt_time now;        /* that events have been handled to: a little later, where an access is */
+    bt_time next;       /* the first event to come */
+    bt_time until, end; /* of the host's run, and of the part of it in this frame */
+    uint64_t frame;
+    bt_time frame_end;
+    bt_chip_id beam_chip;
+    bt_status status;
+    char message[160];
+
+    board_chip chips[MOST_CHIPS];
+    int chip_count;
+    unsigned source_count;
+    board_wire wires[MOST_WIRES];
+    int wire_count;
+    uint32_t asserted_irqs; /* a bit for each wire */
+
+    struct {
+        uint8_t *bytes;
+        size_t size;
+    } memories[MOST_MEMORIES];
+    int memory_count;
+    board_region regions[MOST_REGIONS];
+    int region_count;
+    uint64_t buckets[1 << BUCKET_BITS]; /* a bit for each region that reaches into it */
+    uint64_t eavesdroppers;
+    void *allocations[MOST_ALLOCATIONS];
+    int allocation_count;
+
+    struct {
+        unsigned kinds;
+        bt_listener *listener;
+        void *context;
+        open_interrupt open[MOST_NESTED_INTERRUPTS];
+        int open_count;
+    } trace;
+
+    bt_display display;
+    bool drawing;
+    bt_time draw_due;
+    struct {
+        uint32_t address, count;
+    } watched;
+};
+
+static inline int lowest_set_bit(uint64_t bits)
+{
+#ifdef __GNUC__
+    return __builtin_ctzll(bits);
+#else
+    int index = 0;
+    while (!(bits >> index & 1))
+        index++;
+    return index;
+#endif
+}
+
+/* ---- board.c ---- */
+
+/* Whether building may go on. If `condition` is false, it is stopped with `problem`. */
+bool bt_core_require(bt_board *board, bool condition, const char *problem);
+bool bt_core_is_chip(const bt_board *board, bt_chip_id chip);
+
+/* ---- scheduler.c ---- */
+
+/* Handles every event up to `tick`, inclusive. */
+void bt_core_advance(bt_board *board, bt_time tick);
+
+/* Follows any call that may have changed a chip: reports its events, drives its wires, and handles
+ * whatever that sets off on the same tick. */
+void bt_core_chip_changed(bt_board *board, bt_chip_id chip, bt_time tick);
+void bt_core_write_chip(bt_board *board, bt_chip_id chip, bt_time tick, unsigned reg,
+                        uint32_t value);
+
+/* Brings every chip up to the board's `now`. */
+void bt_core_run_chips(bt_board *board);
+
+/* The CPU pulses the reset line. */
+void bt_core_reset_chips(bt_board *board, bt_time tick);
+
+/* Finds the next event again, and tells the CPU. */
+void bt_core_reschedule(bt_board *board);
+bt_beam bt_core_beam_at(const bt_board *board, bt_time tick);
+
+/* ---- wires.c ---- */
+
+/* Sends what has changed at a chip's outputs on its way. */
+void bt_core_drive_wires(bt_board *board, const board_chip *chip, bt_time tick);
+
+/* Delivers what is due on a wire. Returns the chip that it has changed, or -1. */
+bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick);
+
+typedef struct {
+    const board_wire *wire; /* that answers, or NULL */
+    unsigned source;
+} irq_answer;
+
+/* Who would answer an acknowledge of `level` at `tick`. Then the acknowledge itself, which returns
+ * the chip's vector or -1, and must be followed by bt_core_chip_changed. */
+irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick);
+int bt_core_acknowledge(bt_board *board, const board_wire *wire, bt_time tick);
+
+/* ---- bus.c ---- */
+
+/* One cycle of a bus that is one or two bytes wide. The byte at the even address is the high one.
+ */
+typedef struct {
+    uint32_t address;
+    unsigned bytes;
+    bool write, supervisor;
+    uint16_t
+        data; /* a read finds here what was last on the bus; a byte is written on both halves */
+} bus_access;
+
+/* The region that answers, or NULL. */
+const board_region *bt_core_decode(const bt_board *board, const bus_access *access);
+
+/* The ticks for which the region's chip holds up an access that begins at `tick`. */
+bt_time bt_core_stall(bt_board *board, const board_region *region, bt_time tick);
+
+/* Carries out an access whose bus cycle lasts from tick `start` to tick `end`. */
+void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,
+                    bt_time end);
+
+/* If one memory region serves all of `count` bytes for such an access with no callback needed,
+ * returns that region and sets `*bytes`. Otherwise NULL. */
+const board_region *bt_core_plain_memory(const bt_board *board, const bus_access *access,
+                                         uint32_t count, uint8_t **bytes);
+
+/* ---- tracer.c ---- */
+
+static inline bool bt_core_traces(const bt_board *board, unsigned kinds)
+{
+    return board->trace.kinds & kinds;
+}
+
+/* Fills in the beam, and hands the event to the listener if it wants that kind. */
+void bt_core_emit(const bt_board *board, bt_event *event);
+
+/* Reports, and clears, what has happened to a chip's sources. */
+void bt_core_trace_sources(const bt_board *board, const board_chip *chip, bt_time tick);
+
+/* The life of an interrupt in the CPU. `frame` is the address at which it keeps its way back. */
+void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame);
+void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address);
+void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame);
+
+/* ---- display.c ---- */
+
+void bt_core_draw(bt_board *board, bt_time tick);
+bool bt_core_is_watched(const bt_board *board, uint32_t address, uint32_t count);
+
+#endif

@@ -1,0 +1,54 @@
+/* Keeps a machine's picture up with the beam. Nothing here is emulated state. */
+#include "core.h"
+
+void bt_board_set_display(bt_board *board, const bt_display *display)
+{
+    board->display = *display;
+}
+
+const bt_picture *bt_board_draw(bt_board *board)
+{
+    if (board->status == BT_MISBUILT || !board->display.draw)
+        return NULL;
+    if (!board->drawing) {
+        board->drawing = true;
+        board->display.begin(board->display.context, board->now);
+        bt_core_draw(board, board->now);
+    }
+    return board->display.picture;
+}
+
+void bt_core_draw(bt_board *board, bt_time tick)
+{
+    if (!board->drawing)
+        return;
+    bt_time due = bt_later(board->display.draw(board->display.context, tick), tick + 1);
+    if (due != board->draw_due) {
+        board->draw_due = due;
+        bt_core_reschedule(board);
+    }
+}
+
+static void remap(bt_board *board, uint32_t address, uint32_t count)
+{
+    if (count)
+        board->config.cpu->remap(board->port, address, address + (count - 1));
+}
+
+void bt_board_watch(bt_board *board, uint32_t address, uint32_t count)
+{
+    uint32_t old_address = board->watched.address;
+    uint32_t old_count = board->watched.count;
+    if (board->status == BT_MISBUILT || (address == old_address && count == old_count))
+        return;
+    board->watched.address = address;
+    board->watched.count = count;
+    remap(board, old_address, old_count);
+    remap(board, address, count);
+}
+
+bool bt_core_is_watched(const bt_board *board, uint32_t address, uint32_t count)
+{
+    return board->watched.count && (address - board->watched.address < board->watched.count ||
+                                    board->watched.address - address < count);
+}

@@ -1,0 +1,217 @@
+/* Puts a 68000 on a board: its page tables, bus cycles, acknowledges and IPL. */
+#include "core.h"
+
+#include <beamtick/m68k.h>
+
+#include <stdio.h>
+
+enum { AUTOVECTOR_BASE = 24, FRAME_BYTES = 6, BERR_CYCLE_CLOCKS = 5 };
+
+typedef struct {
+    bt_m68k cpu;
+    bt_board *board;
+    bt_time clock_ticks;
+    bt_time lead_clocks;
+    bt_time entry_began;
+    uint32_t interrupted_pc;
+    bt_m68k_page pages[2][BT_M68K_PAGES]; /* user, supervisor */
+} m68k_port;
+
+/* The first CPU clock that starts at or after `tick`. */
+static bt_time clock_of(const m68k_port *port, bt_time tick)
+{
+    return tick / port->clock_ticks + (tick % port->clock_ticks != 0);
+}
+
+/* The first CPU clock in which the IPL pins show what happens at `tick`. */
+static bt_time pin_clock_of(const m68k_port *port, bt_time tick)
+{
+    return bt_later(clock_of(port, tick), port->lead_clocks) - port->lead_clocks;
+}
+
+static void on_sync(void *context, bt_time clock)
+{
+    m68k_port *port = context;
+    bt_core_advance(port->board, (clock + port->lead_clocks) * port->clock_ticks);
+}
+
+static void time_out(const m68k_port *port, bt_m68k_cycle *cycle)
+{
+    cycle->answer = BT_M68K_BERR;
+    cycle->waits = (int32_t)bt_later(port->board->config.timeout_clocks, BERR_CYCLE_CLOCKS) -
+                   BERR_CYCLE_CLOCKS;
+}
+
+/* The chip picks its vector as the cycle begins. */
+static void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
+{
+    bt_board *board = port->board;
+    bt_time tick = cycle->start * port->clock_ticks;
+    unsigned level = cycle->address >> 1 & (IRQ_LEVELS - 1);
+    irq_answer who = bt_core_find_requester(board, level, tick);
+    int vector = who.wire ? bt_core_acknowledge(board, who.wire, tick) : -1;
+    if (who.wire && !who.wire->irq.vectored) {
+        cycle->answer = BT_M68K_VPA;
+        vector = (int)(AUTOVECTOR_BASE + level);
+    }
+    if (who.wire && vector >= 0) {
+        cycle->data = (uint8_t)vector;
+        cycle->waits = (int32_t)who.wire->irq.wait_clocks;
+    } else {
+        time_out(port, cycle);
+        vector = AUTOVECTOR_BASE;
+    }
+    if (bt_core_traces(board, BT_INTERRUPT_EVENTS))
+        bt_core_trace_taken(board,
+                            &(bt_event){.tick = tick,
+                                        .source = who.source,
+                                        .level = level,
+                                        .vector = (uint8_t)vector,
+                                        .address = port->interrupted_pc,
+                                        .began = port->entry_began},
+                            bt_m68k_get(&port->cpu, BT_M68K_SSP) - FRAME_BYTES);
+    if (who.wire)
+        bt_core_chip_changed(board, who.wire->from, tick);
+}
+
+static uint32_t slot_mask(const board_region *region)
+{
+    return region->range.slot_clocks ? region->range.slot_clocks - 1 : 0;
+}
+
+static void on_cycle(void *context, bt_m68k_cycle *cycle)
+{
+    m68k_port *port = context;
+    if (cycle->function_code == BT_M68K_FC_ACKNOWLEDGE) {
+        acknowledge(port, cycle);
+        return;
+    }
+    bus_access access = {.address = cycle->address + !cycle->upper,
+                         .bytes = cycle->upper && cycle->lower ? 2 : 1,
+                         .write = cycle->write,
+                         .supervisor = cycle->function_code & BT_M68K_FC_SUPERVISOR,
+                         .data = cycle->data};
+    const board_region *region = bt_core_decode(port->board, &access);
+    if (!region) {
+        time_out(port, cycle);
+        return;
+    }
+    bt_time start = cycle->start * port->clock_ticks;
+    bt_time stall = bt_core_stall(port->board, region, start);
+    cycle->waits = (int32_t)((-cycle->start & slot_mask(region)) + region->range.wait_clocks +
+                             (stall ? clock_of(port, stall) : 0));
+    if (region->range.flags & BT_SYNCHRONOUS)
+        cycle->answer = BT_M68K_VPA;
+    bt_core_access(port->board, region, &access, start,
+                   bt_m68k_cycle_end(&port->cpu, cycle) * port->clock_ticks);
+    cycle->data = access.data;
+}
+
+static void on_notice(void *context, bt_time clock, bt_m68k_notice what, uint32_t frame)
+{
+    m68k_port *port = context;
+    bt_board *board = port->board;
+    bt_time tick = clock * port->clock_ticks;
+    if (what == BT_M68K_RESET_PULSE) {
+        bt_core_reset_chips(board, tick + port->lead_clocks * port->clock_ticks);
+        return;
+    }
+    if (what != BT_M68K_ENTRY_BEGINS && !bt_core_traces(board, BT_INTERRUPT_EVENTS))
+        return;
+    uint32_t pc = bt_m68k_get(&port->cpu, BT_M68K_PC);
+    if (what == BT_M68K_ENTRY_BEGINS) {
+        port->entry_began = tick;
+        port->interrupted_pc = pc;
+    } else if (what == BT_M68K_HANDLER_BEGINS) {
+        bt_core_trace_handler(board, tick, pc);
+    } else {
+        bt_core_trace_return(board, tick, pc, frame);
+    }
+}
+
+static void port_init(void *context, bt_board *board)
+{
+    /* E falls in an odd clock, so that a synchronous cycle ends on an even one like all others. */
+    enum { E_FALL = 9 };
+    m68k_port *port = context;
+    port->board = board;
+    port->clock_ticks = board->config.cpu_ticks;
+    port->lead_clocks = board->config.irq_lead_clocks;
+    bt_m68k_init(&port->cpu, &(bt_m68k_config){.context = port,
+                                               .cycle = on_cycle,
+                                               .user_pages = port->pages[0],
+                                               .supervisor_pages = port->pages[1],
+                                               .sync = on_sync,
+                                               .notice = on_notice,
+                                               .e_fall = E_FALL});
+}
+
+static void port_run(void *context, bt_time until)
+{
+    m68k_port *port = context;
+    bt_m68k_run(&port->cpu, clock_of(port, until));
+    bt_time clock;
+    if (bt_m68k_doing(&port->cpu, &clock) != BT_M68K_HALTED)
+        return;
+    char message[80];
+    snprintf(message, sizeof message, "double fault: the 68000 has halted on an access to $%06X",
+             (unsigned)(port->cpu.fault.address & BT_M68K_ADDRESS_MASK));
+    on_sync(port, clock);
+    bt_board_stop(port->board, BT_CRASHED, message);
+}
+
+static void port_run_until(void *context, bt_time until)
+{
+    m68k_port *port = context;
+    bt_m68k_run_until(&port->cpu, clock_of(port, until));
+}
+
+static void port_quiet_until(void *context, bt_time tick)
+{
+    m68k_port *port = context;
+    bt_m68k_sync_at(&port->cpu, pin_clock_of(port, tick));
+}
+
+static void port_set_requests(void *context, bt_time tick, unsigned levels)
+{
+    m68k_port *port = context;
+    unsigned highest = 0;
+    while (levels >>= 1)
+        highest++;
+    bt_m68k_set_ipl(&port->cpu, pin_clock_of(port, tick), highest);
+}
+
+static bt_m68k_page find_page(const bt_board *board, uint32_t address, bool supervisor)
+{
+    bus_access access = {.address = address, .supervisor = supervisor};
+    uint8_t *read;
+    uint8_t *write;
+    const board_region *reader = bt_core_plain_memory(board, &access, BT_M68K_PAGE_BYTES, &read);
+    if (!reader)
+        return (bt_m68k_page){0};
+    access.write = true;
+    bool writable = bt_core_plain_memory(board, &access, BT_M68K_PAGE_BYTES, &write) == reader;
+    return (bt_m68k_page){read, writable ? write : NULL, slot_mask(reader)};
+}
+
+static void port_remap(void *context, uint32_t first, uint32_t last)
+{
+    m68k_port *port = context;
+    for (uint32_t page = first >> BT_M68K_PAGE_BITS;
+         page <= last >> BT_M68K_PAGE_BITS && page < BT_M68K_PAGES; page++)
+        for (int supervisor = 0; supervisor < 2; supervisor++)
+            port->pages[supervisor][page] =
+                find_page(port->board, page << BT_M68K_PAGE_BITS, supervisor);
+}
+
+const bt_cpu_type bt_board_m68k = {
+    .size = sizeof(m68k_port),
+    .fields = bt_m68k_fields,
+    .address_bits = 24,
+    .init = port_init,
+    .run = port_run,
+    .run_until = port_run_until,
+    .quiet_until = port_quiet_until,
+    .set_requests = port_set_requests,
+    .remap = port_remap,
+};

@@ -1,0 +1,185 @@
+/* Wires from a chip's output to another chip's input or to the CPU, each with a delay. A level
+ * travels as a steady wave, so one queue serves both. */
+#include "core.h"
+
+#include <string.h>
+
+enum { TO_CPU = -1, MOST_PINS = 32 };
+
+static bool same_wave(const bt_wave *a, const bt_wave *b)
+{
+    return a->rest == b->rest && a->count == b->count && a->first == b->first &&
+           a->period == b->period && a->width == b->width;
+}
+
+static bool shares_input(const board_wire *a, const board_wire *b)
+{
+    return a->to == b->to && a->input == b->input;
+}
+
+static void update_due(board_wire *wire)
+{
+    wire->due = bt_earlier(wire->edge_due, wire->in_flight ? wire->changes[0].tick : BT_NEVER);
+}
+
+static void set_irq_level(bt_board *board, const board_wire *wire, bt_time tick)
+{
+    uint32_t bit = UINT32_C(1) << (wire - board->wires);
+    board->asserted_irqs = wire->level ? board->asserted_irqs | bit : board->asserted_irqs & ~bit;
+    unsigned levels = 0;
+    for (uint32_t rest = board->asserted_irqs; rest; rest &= rest - 1)
+        levels |= 1U << board->wires[lowest_set_bit(rest)].irq.level;
+    board->config.cpu->set_requests(board->port, tick, levels);
+}
+
+static void set_input_level(const bt_board *board, const board_wire *wire, bt_time tick)
+{
+    bool any = false;
+    for (int i = 0; i < board->wire_count; i++)
+        any |= shares_input(&board->wires[i], wire) && board->wires[i].level;
+    const board_chip *chip = &board->chips[wire->to];
+    chip->type->set_pin(chip->state, tick, wire->input, any != wire->active_low);
+}
+
+bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick)
+{
+    if (wire->in_flight && wire->changes[0].tick <= tick) {
+        wire->delivered = wire->changes[0].wave;
+        if (--wire->in_flight)
+            memmove(wire->changes, wire->changes + 1, wire->in_flight * sizeof wire->changes[0]);
+    }
+    if (wire->passes_waves) {
+        bt_wave wave = wire->delivered;
+        wave.rest ^= wire->active_low;
+        board->chips[wire->to].type->set_wave(board->chips[wire->to].state, tick, wire->input,
+                                              &wave);
+    } else {
+        bool steady = wire->delivered.count == 0;
+        wire->level = steady ? wire->delivered.rest : bt_wave_level(&wire->delivered, tick);
+        wire->edge_due = steady ? BT_NEVER : bt_wave_next_edge(&wire->delivered, tick);
+        if (wire->to == TO_CPU)
+            set_irq_level(board, wire, tick);
+        else
+            set_input_level(board, wire, tick);
+    }
+    update_due(wire);
+    return wire->to;
+}
+
+static void send(board_wire *wire, const bt_wave *wave, bt_time tick)
+{
+    wire->sent = *wave;
+    if (wire->in_flight == WIRE_CAPACITY)
+        wire->in_flight--;
+    wire_change *change = &wire->changes[wire->in_flight++];
+    *change = (wire_change){tick + wire->irq.delay_ticks, *wave};
+    if (wave->count)
+        change->wave.first += wire->irq.delay_ticks;
+    update_due(wire);
+}
+
+static bt_wave present_output(const board_chip *chip, uint32_t levels, unsigned output)
+{
+    if (chip->type->wave_outputs >> output & 1)
+        return *chip->type->wave(chip->state, output);
+    return bt_wave_steady(levels >> output & 1);
+}
+
+static uint32_t output_levels(const board_chip *chip)
+{
+    return chip->type->outputs ? chip->type->outputs(chip->state) : 0;
+}
+
+void bt_core_drive_wires(bt_board *board, const board_chip *chip, bt_time tick)
+{
+    uint32_t levels = output_levels(chip);
+    for (uint32_t rest = chip->wires; rest; rest &= rest - 1) {
+        board_wire *wire = &board->wires[lowest_set_bit(rest)];
+        bt_wave wave = present_output(chip, levels, wire->output);
+        if (!same_wave(&wave, &wire->sent))
+            send(wire, &wave, tick);
+    }
+}
+
+/* A new wire carries its output's present state at once. */
+static void add_wire(bt_board *board, const board_wire *plan)
+{
+    if (!bt_core_require(board, board->wire_count < MOST_WIRES, "too many wires") ||
+        !bt_core_require(board, bt_core_is_chip(board, plan->from) && plan->output < MOST_PINS,
+                         "a wire starts at no chip's output"))
+        return;
+    board_chip *chip = &board->chips[plan->from];
+    board_wire *wire = &board->wires[board->wire_count];
+    chip->wires |= UINT32_C(1) << board->wire_count++;
+    *wire = *plan;
+    wire->edge_due = BT_NEVER;
+    bt_wave wave = present_output(chip, output_levels(chip), wire->output);
+    send(wire, &wave, board->now);
+    wire->changes[0].tick = wire->due = board->now;
+    bt_core_reschedule(board);
+    bt_core_advance(board, board->now);
+}
+
+void bt_board_wire(bt_board *board, bt_chip_id from, unsigned output, bt_chip_id to, unsigned input,
+                   const bt_wire *wire)
+{
+    if (!bt_core_require(board,
+                         bt_core_is_chip(board, to) && input < MOST_PINS &&
+                             board->chips[to].type->set_pin,
+                         "a wire ends at no chip's input"))
+        return;
+    board_wire plan = {.from = from,
+                       .output = output,
+                       .to = to,
+                       .input = input,
+                       .active_low = wire && wire->active_low,
+                       .passes_waves = board->chips[to].type->wave_inputs >> input & 1,
+                       .irq = {.delay_ticks = wire ? wire->delay_ticks : 0}};
+    for (board_wire *other = board->wires; other < board->wires + board->wire_count; other++) {
+        if (shares_input(other, &plan)) {
+            plan.passes_waves = other->passes_waves = false;
+            other->edge_due = other->due = board->now;
+        }
+    }
+    add_wire(board, &plan);
+}
+
+void bt_board_wire_irq(bt_board *board, bt_chip_id from, unsigned output, const bt_irq *irq)
+{
+    if (bt_core_require(board, irq->level > 0 && irq->level < IRQ_LEVELS,
+                        "no such interrupt level"))
+        add_wire(board, &(board_wire){.from = from, .output = output, .to = TO_CPU, .irq = *irq});
+}
+
+static unsigned source_behind(const board_chip *chip, unsigned output)
+{
+    int source = chip->type->requester ? chip->type->requester(chip->state, output) : -1;
+    bool known = source >= 0 && (unsigned)source < chip->type->source_count;
+    return known ? chip->first_source + (unsigned)source : BT_SOURCE_SPURIOUS;
+}
+
+/* A chip that has withdrawn its request does not answer. The logic that asks for an autovector
+ * looks at the level alone, and so it still does. */
+irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick)
+{
+    irq_answer answer = {NULL, BT_SOURCE_SPURIOUS};
+    bt_core_advance(board, tick);
+    for (const board_wire *wire = board->wires; wire < board->wires + board->wire_count; wire++) {
+        if (wire->to != TO_CPU || wire->irq.level != level)
+            continue;
+        const board_chip *chip = &board->chips[wire->from];
+        if (chip->type->run)
+            chip->type->run(chip->state, tick);
+        if (wire->sent.count ? bt_wave_level(&wire->sent, tick) : wire->sent.rest)
+            return (irq_answer){wire, source_behind(chip, wire->output)};
+        if (!wire->irq.vectored && !answer.wire)
+            answer.wire = wire;
+    }
+    return answer;
+}
+
+int bt_core_acknowledge(bt_board *board, const board_wire *wire, bt_time tick)
+{
+    const board_chip *chip = &board->chips[wire->from];
+    return chip->type->acknowledge ? chip->type->acknowledge(chip->state, tick, wire->output) : -1;
+}

@@ -1,0 +1,40 @@
+/* What the files of the Atari ST share. */
+#ifndef BT_ST_H
+#define BT_ST_H
+
+#include "../maker.h"
+
+enum {
+    ST_CYCLE_TICKS = 4, /* the CPU and GLUE run at a quarter of the master clock */
+    ST_SCREEN_BYTES = 0x8000,
+    ST_ROM_ADDRESS = 0xFC0000,
+    ST_ROM_BYTES = 0x30000,
+    ST_RESET_VECTOR_BYTES = 8
+};
+
+typedef struct {
+    bt_board *board;
+    uint8_t *ram;
+    uint32_t ram_bytes;
+    bool mono, ntsc;
+    bt_chip_id glue, shifter, mfp, keyboard, midi;
+} st_machine;
+
+/* peripherals.c: chips that are there only to answer. */
+extern const bt_chip_type bt_st_ym2149, bt_st_latch;
+
+/* video.c */
+void bt_st_add_display(const st_machine *st);
+
+/* program.c */
+bool bt_st_is_program(const bt_file *file);
+
+/* Puts the order's program and its basepage in RAM, between `basepage` and `end`. */
+bool bt_st_load_program(machine_order *order, uint8_t *ram, uint32_t basepage, uint32_t end);
+
+enum { ST_BASEPAGE_BYTES = 0x100 };
+
+/* tos.c: maps the stand-in, loads the program, and leaves everything as TOS does to start it. */
+bool bt_st_start_stand_in(machine_order *order, const st_machine *st);
+
+#endif

@@ -1,0 +1,674 @@
+| The stand-in TOS: the interrupt handlers and calls that small programs rely on. It does not
+| boot; tos.c sets the machine up. `./dev assemble` turns this file into tos.inc.
+|
+| A call's code finds its arguments at (a0). It may change d0-d2 and a0-a2, and returns d0.
+
+| The host's port: a word written here prints or ends the run.
+	.equ	HOST_PRINT,0xfefff0
+	.equ	HOST_EXIT,0xfefff2
+	.equ	HOST_MISSING,0xfefff4	| the trap's number; d0 the function, a0 the caller
+	.equ	HOST_EXCEPTION,0xfefff6	| the vector's number; a0 the place
+
+| TOS's documented variables.
+	.equ	etv_timer,0x400
+	.equ	membot,0x432
+	.equ	memtop,0x436
+	.equ	timr_ms,0x442
+	.equ	sshiftmd,0x44c
+	.equ	v_bas_ad,0x44e
+	.equ	vblsem,0x452
+	.equ	nvbls,0x454
+	.equ	vblqueue,0x456
+	.equ	colorptr,0x45a
+	.equ	screenpt,0x45e
+	.equ	vbclock,0x462
+	.equ	frclock,0x466
+	.equ	hz_200,0x4ba
+	.equ	vbl_list,0x4ce
+
+| Our own variables.
+	.equ	run,0x900		| the program's basepage
+	.equ	timer_phase,0x904
+	.equ	seed,0x908
+	.equ	keyboard_vectors,0x910
+	.equ	blocks,0xa00		| memory in use: pairs of start and end, 0 and 0 if spare
+	.equ	BLOCK_COUNT,64
+	.equ	line_a_variables,0x1000
+
+	.equ	BASE_HIGH,0xffff8201
+	.equ	BASE_MIDDLE,0xffff8203
+	.equ	PALETTE,0xffff8240
+	.equ	RESOLUTION,0xffff8260
+	.equ	YM_SELECT,0xffff8800
+	.equ	YM_DATA,0xffff8802
+	.equ	IERB,0xfffffa09
+	.equ	ISRA,0xfffffa0f
+	.equ	ISRB,0xfffffa11
+	.equ	TACR,0xfffffa19
+	.equ	TCDCR,0xfffffa1d
+	.equ	TADR,0xfffffa1f
+	.equ	IER_TO_ISR,8
+	.equ	IER_TO_IMR,12
+	.equ	KEYBOARD_STATUS,0xfffffc00
+	.equ	KEYBOARD_DATA,0xfffffc02
+
+	.equ	EINVFN,-32
+	.equ	EIMBA,-40
+	.equ	EGSBF,-67
+
+	.text
+header:	bra.s	reboot
+	.word	0x0104			| version
+	.long	reboot,header
+	.org	0x28
+	.long	run
+	.org	0x30
+	.long	low_memory
+
+reboot:	clr.w	HOST_EXIT
+
+| ---- Exceptions ----
+
+| The top byte of the vector, and so of the PC, is the vector's number.
+unhandled:
+	bsr.w	1f
+1:	moveq	#0,d0
+	move.b	(sp),d0
+	move.l	4+2(sp),a0
+	cmp.w	#3,d0
+	bhi.s	2f
+	move.l	4+10(sp),a0		| the longer frame of a bus or address error
+2:	move.w	d0,HOST_EXCEPTION
+
+hbl:	move.w	d0,-(sp)		| a program that runs with mask 0 gets mask 3
+	move.w	2(sp),d0
+	and.w	#0x0700,d0
+	bne.s	1f
+	or.w	#0x0300,2(sp)
+1:	move.w	(sp)+,d0
+ignore:	rte
+
+vbl:	addq.l	#1,frclock.w
+	subq.w	#1,vblsem.w
+	bmi.s	5f
+	movem.l	d0-d7/a0-a6,-(sp)
+	addq.l	#1,vbclock.w
+	move.l	colorptr.w,d0
+	beq.s	2f
+	move.l	d0,a0
+	lea	PALETTE.w,a1
+	moveq	#16-1,d0
+1:	move.w	(a0)+,(a1)+
+	dbra	d0,1b
+	clr.l	colorptr.w
+2:	move.l	screenpt.w,d0
+	beq.s	3f
+	move.l	d0,v_bas_ad.w
+	bsr.w	set_base
+3:	move.w	nvbls.w,d7
+	move.l	vblqueue.w,a0
+	bra.s	4f
+1:	move.l	(a0)+,d0
+	beq.s	4f
+	movem.l	d7/a0,-(sp)
+	move.l	d0,a0
+	jsr	(a0)
+	movem.l	(sp)+,d7/a0
+4:	dbra	d7,1b
+	movem.l	(sp)+,d0-d7/a0-a6
+5:	addq.w	#1,vblsem.w
+	rte
+
+timer_c:
+	addq.l	#1,hz_200.w
+	add.b	#0x40,timer_phase.w	| carries every fourth time
+	bcc.s	1f
+	movem.l	d0-d7/a0-a6,-(sp)
+	move.w	timr_ms.w,-(sp)
+	move.l	etv_timer.w,a0
+	jsr	(a0)
+	addq.l	#2,sp
+	movem.l	(sp)+,d0-d7/a0-a6
+1:	move.b	#~0x20,ISRB.w
+	rte
+
+acia:	tst.b	KEYBOARD_DATA.w
+	move.b	#~0x40,ISRB.w
+	rte
+
+usart:	move.b	#~0x1e,ISRA.w
+	rte
+
+| There is no mouse pointer to show or hide, and nothing to draw with.
+line_a:	move.l	2(sp),a0
+	move.w	(a0),d0
+	addq.l	#2,2(sp)
+	cmp.w	#0xa009,d0
+	beq.w	ignore
+	cmp.w	#0xa00a,d0
+	beq.w	ignore
+	cmp.w	#0xa000,d0
+	bne.s	1f
+	lea	line_a_variables.w,a0
+	move.l	a0,d0
+	rte
+1:	clr.w	HOST_MISSING
+
+gem:	moveq	#2,d2
+	bra.s	missing
+
+| ---- Traps ----
+
+	.macro	call number,code
+	.word	\number,\code-header
+	.endm
+
+gemdos:	lea	gemdos_calls(pc),a1
+	bra.s	dispatch
+bios:	lea	bios_calls(pc),a1
+	bra.s	dispatch
+xbios:	lea	xbios_calls(pc),a1
+dispatch:
+	move.w	(a1)+,d2		| the trap's number
+	lea	6(sp),a0
+	btst	#5,(sp)
+	bne.s	1f
+	move.l	usp,a0
+1:	move.w	(a0)+,d0
+2:	move.w	(a1)+,d1
+	bmi.s	missing
+	move.w	(a1)+,a2
+	cmp.w	d0,d1
+	bne.s	2b
+	add.l	#header,a2
+	jsr	(a2)
+	rte
+missing:
+	move.l	2(sp),a0
+	subq.l	#2,a0
+	move.w	d2,HOST_MISSING
+
+gemdos_calls:
+	.word	1
+	call	0x20,Super
+	call	0x00,Pterm0
+	call	0x01,wait_for_key	| Cconin
+	call	0x02,Cconout
+	call	0x06,Crawio
+	call	0x07,wait_for_key	| Crawcin
+	call	0x08,wait_for_key	| Cnecin
+	call	0x09,Cconws
+	call	0x0b,no			| Cconis
+	call	0x10,yes		| Cconos
+	call	0x19,no			| Dgetdrv
+	call	0x30,Sversion
+	call	0x31,Ptermres
+	call	0x40,Fwrite
+	call	0x44,unknown		| Mxalloc, for which programs test
+	call	0x48,Malloc
+	call	0x49,Mfree
+	call	0x4a,Mshrink
+	call	0x4c,Pterm
+	.word	-1
+
+bios_calls:
+	.word	13
+	call	1,no			| Bconstat
+	call	2,wait_for_key		| Bconin
+	call	3,Bconout
+	call	5,Setexc
+	call	6,Tickcal
+	call	8,yes			| Bcostat
+	call	11,no			| Kbshift
+	.word	-1
+
+xbios_calls:
+	.word	14
+	call	37,Vsync
+	call	38,Supexec
+	call	0,no			| Initmous
+	call	2,Physbase
+	call	3,Logbase
+	call	4,Getrez
+	call	5,Setscreen
+	call	6,Setpalette
+	call	7,Setcolor
+	call	13,Mfpint
+	call	17,Random
+	call	21,no			| Cursconf
+	call	25,Ikbdws
+	call	26,Jdisint
+	call	27,Jenabint
+	call	28,Giaccess
+	call	31,Xbtimer
+	call	32,no			| Dosound
+	call	34,Kbdvbase
+	.word	-1
+
+no:	moveq	#0,d0
+return:	rts
+yes:	moveq	#-1,d0
+	rts
+unknown:
+	moveq	#EINVFN,d0
+	rts
+
+| ---- Processes and modes ----
+
+Pterm0:	clr.w	HOST_EXIT
+Ptermres:
+	addq.l	#4,a0
+Pterm:	move.w	(a0),HOST_EXIT
+
+Sversion:
+	move.l	#0x1500,d0
+	rts
+
+| In both directions the caller goes on with the stack that it called with.
+Super:	move.l	(a0),d1
+	moveq	#1,d0
+	cmp.l	d0,d1
+	bne.s	1f
+	btst	#5,4(sp)
+	beq.s	no
+	bra.s	yes
+1:	addq.l	#4,sp			| our return address
+	move.w	(sp)+,d2
+	move.l	(sp)+,a1
+	move.l	sp,d0
+	subq.l	#2,a0			| the caller's stack
+	bchg	#13,d2
+	beq.s	2f
+	move.l	a0,usp
+2:	tst.l	d1
+	bne.s	3f
+	move.l	a0,d1
+3:	move.l	d1,sp
+	move.l	a1,-(sp)
+	move.w	d2,-(sp)
+	rte
+
+Supexec:
+	move.l	(a0),a0
+	jmp	(a0)
+
+Setexc:	move.w	(a0)+,a1
+	add.w	a1,a1
+	add.w	a1,a1
+	move.l	(a1),d0
+	move.l	(a0),d1
+	bmi.s	1f
+	move.l	d1,(a1)
+1:	rts
+
+Tickcal:
+	moveq	#0,d0
+	move.w	timr_ms.w,d0
+	rts
+
+Random:	move.w	seed.w,d1		| seed = seed * 3141592621 + 1
+	mulu	#3141592621&0xffff,d1
+	move.w	seed+2.w,d0
+	move.w	d0,d2
+	mulu	#3141592621>>16,d2
+	add.w	d2,d1
+	swap	d1
+	clr.w	d1
+	mulu	#3141592621&0xffff,d0
+	add.l	d1,d0
+	addq.l	#1,d0
+	move.l	d0,seed.w
+	lsr.l	#8,d0
+	rts
+
+| ---- Console and keyboard ----
+
+| No key is ever pressed. The caller's mask holds meanwhile.
+wait_for_key:
+	bra.s	wait_for_key
+
+Bconout:
+	move.w	(a0)+,d0
+	subq.w	#2,d0			| the console
+	beq.s	Cconout
+	subq.w	#2,d0			| the keyboard
+	beq.s	1f
+	subq.w	#1,d0			| the raw console
+	beq.s	Cconout
+	rts
+1:	addq.l	#1,a0
+to_keyboard:
+	btst	#1,KEYBOARD_STATUS.w
+	beq.s	to_keyboard
+	move.b	(a0)+,KEYBOARD_DATA.w
+	rts
+
+Crawio:	cmp.w	#0xff,(a0)
+	beq.w	no
+Cconout:
+	move.w	(a0),HOST_PRINT
+	rts
+
+Cconws:	move.l	(a0),a0
+	moveq	#0,d0
+1:	move.b	(a0)+,d1
+	beq.w	return
+	move.w	d1,HOST_PRINT
+	addq.l	#1,d0
+	bra.s	1b
+
+| Only to standard output and standard error.
+Fwrite:	move.w	(a0)+,d1
+	subq.w	#1,d1
+	cmp.w	#1,d1
+	bls.s	1f
+	addq.l	#4,sp
+	bra.w	missing
+1:	move.l	(a0)+,d0
+	move.l	(a0),a0
+	move.l	d0,d2
+2:	subq.l	#1,d2
+	bmi.w	return
+	move.b	(a0)+,d1
+	move.w	d1,HOST_PRINT
+	bra.s	2b
+
+Ikbdws:	move.w	(a0)+,d0
+	move.l	(a0),a0
+1:	bsr.s	to_keyboard
+	dbra	d0,1b
+	rts
+
+Kbdvbase:
+	move.l	#keyboard_vectors,d0
+	rts
+
+Giaccess:
+	move.w	(a0)+,d0
+	move.w	(a0),d1
+	bclr	#7,d1
+	sne	d2
+	move.b	d1,YM_SELECT.w
+	tst.b	d2
+	beq.s	1f
+	move.b	d0,YM_DATA.w
+1:	moveq	#0,d0
+	move.b	YM_SELECT.w,d0
+	rts
+
+| ---- Memory ----
+
+| Sets d1 to the free bytes from d0 up to the next block or the top. Uses d2 and a2.
+gap:	move.l	memtop.w,d1
+	lea	blocks.w,a2
+1:	cmp.l	4(a2),d0
+	bcc.s	2f			| ends before, or is spare
+	move.l	(a2),d2
+	cmp.l	d1,d2
+	bcc.s	2f
+	move.l	d2,d1
+2:	addq.l	#8,a2
+	cmp.w	#blocks+8*BLOCK_COUNT,a2
+	bne.s	1b
+	sub.l	d0,d1
+	bcc.s	3f
+	moveq	#0,d1
+3:	rts
+
+| Sets a1 to the block that starts at d0, and Z if there is one.
+find_block:
+	lea	blocks-8.w,a1
+	moveq	#BLOCK_COUNT-1,d1
+1:	addq.l	#8,a1
+	cmp.l	(a1),d0
+	dbeq	d1,1b
+	rts
+
+| Free memory can start only at the bottom or where a block ends. -1 asks for the largest piece.
+Malloc:	movem.l	d3-d4,-(sp)
+	move.l	(a0),d3
+	moveq	#0,d4
+	move.l	membot.w,d0
+	lea	blocks.w,a0
+1:	bsr.s	gap
+	cmp.l	d3,d1
+	bcc.s	4f
+	cmp.l	d4,d1
+	bls.s	2f
+	move.l	d1,d4
+2:	cmp.w	#blocks+8*BLOCK_COUNT,a0
+	beq.s	3f
+	addq.l	#4,a0
+	move.l	(a0)+,d0
+	beq.s	2b
+	bra.s	1b
+3:	move.l	d4,d0
+	addq.l	#1,d3
+	beq.s	6f
+	bra.s	5f
+4:	move.l	d0,d4
+	addq.l	#1,d3
+	bclr	#0,d3
+	move.l	d3,d0
+	beq.s	6f
+	moveq	#0,d0
+	bsr.s	find_block
+	bne.s	5f
+	move.l	d4,(a1)+
+	move.l	d4,d0
+	add.l	d3,d4
+	move.l	d4,(a1)
+	bra.s	6f
+5:	moveq	#0,d0
+6:	movem.l	(sp)+,d3-d4
+	rts
+
+Mfree:	move.l	(a0),d0
+	beq.s	bad_block
+	bsr.s	find_block
+	bne.s	bad_block
+	clr.l	(a1)+
+	clr.l	(a1)
+	bra.w	no
+
+Mshrink:
+	move.l	2(a0),d0
+	beq.s	bad_block
+	bsr.w	find_block
+	bne.s	bad_block
+	move.l	4(a1),d1
+	sub.l	d0,d1
+	cmp.l	6(a0),d1
+	bcs.s	1f
+	add.l	6(a0),d0
+	addq.l	#1,d0
+	bclr	#0,d0
+	move.l	d0,4(a1)
+	bra.w	no
+1:	moveq	#EGSBF,d0
+	rts
+bad_block:
+	moveq	#EIMBA,d0
+	rts
+
+| ---- The screen ----
+
+Vsync:	move.w	sr,-(sp)
+	move.l	frclock.w,d0
+	and.w	#~0x0700,sr
+	or.w	#0x0300,sr
+1:	cmp.l	frclock.w,d0
+	beq.s	1b
+	move.w	(sp)+,sr
+	rts
+
+Physbase:
+	moveq	#0,d0
+	lea	BASE_HIGH.w,a0
+	movep.w	0(a0),d0
+	lsl.l	#8,d0
+	rts
+
+Logbase:
+	move.l	v_bas_ad.w,d0
+	rts
+
+Getrez:	moveq	#3,d0
+	and.b	RESOLUTION.w,d0
+	rts
+
+| Uses a1.
+set_base:
+	lsr.l	#8,d0
+	lea	BASE_HIGH.w,a1
+	movep.w	d0,0(a1)
+	rts
+
+| A new resolution waits for the vertical blank, and clears the screen.
+Setscreen:
+	move.l	(a0)+,d0
+	bmi.s	1f
+	move.l	d0,v_bas_ad.w
+1:	move.l	(a0)+,d0
+	bmi.s	2f
+	bsr.s	set_base
+2:	move.w	(a0),d1
+	bmi.s	4f
+	move.b	d1,sshiftmd.w
+	bsr.s	Vsync
+	move.b	d1,RESOLUTION.w
+	move.l	v_bas_ad.w,a1
+	moveq	#0,d0
+	move.w	#32000/16-1,d1
+3:	.rept	4
+	move.l	d0,(a1)+
+	.endr
+	dbra	d1,3b
+4:	rts
+
+Setpalette:
+	move.l	(a0),colorptr.w
+	rts
+
+Setcolor:
+	moveq	#15,d1
+	and.w	(a0)+,d1
+	add.w	d1,d1
+	lea	PALETTE.w,a1
+	move.l	#0x777,d0
+	and.w	0(a1,d1.w),d0
+	move.w	(a0),d2
+	bmi.s	1f
+	move.w	d2,0(a1,d1.w)
+1:	rts
+
+| ---- The MFP ----
+
+| Sets a1 to the enable register of channel d0, and d1 to the channel's bit there.
+find_channel:
+	lea	IERB.w,a1
+	btst	#3,d0
+	beq.s	1f
+	subq.l	#2,a1
+1:	moveq	#7,d2
+	and.w	d0,d2
+	moveq	#1,d1
+	lsl.w	d2,d1
+	rts
+
+Jdisint:
+	move.w	(a0),d0
+disable:
+	bsr.s	find_channel
+	not.b	d1
+	and.b	d1,IER_TO_IMR(a1)
+	and.b	d1,(a1)
+	move.b	d1,IER_TO_ISR(a1)
+	rts
+
+Mfpint:	moveq	#15,d0
+	and.w	(a0)+,d0
+install:
+	bsr.s	disable
+	move.w	d0,d1
+	lsl.w	#2,d1
+	lea	0x100.w,a2
+	move.l	(a0),0(a2,d1.w)
+	bra.s	enable
+
+Jenabint:
+	move.w	(a0),d0
+enable:	bsr.s	find_channel
+	or.b	d1,(a1)
+	or.b	d1,IER_TO_IMR(a1)
+	rts
+
+| Stops the timer, loads it, starts it, and installs the handler unless that is negative.
+Xbtimer:
+	moveq	#3,d0
+	and.w	(a0)+,d0
+	move.w	(a0)+,d1
+	move.w	d0,d2
+	add.w	d2,d2
+	lea	TADR.w,a2
+	add.w	d2,a2
+	lea	TACR.w,a1
+	add.w	d2,a1
+	moveq	#0,d2			| the bits of the control register to keep
+	cmp.w	#2,d0
+	bcs.s	1f
+	lea	TCDCR.w,a1
+	moveq	#0x70,d2
+	cmp.w	#3,d0
+	beq.s	1f
+	moveq	#0x07,d2
+1:	and.b	d2,(a1)
+	move.w	(a0)+,d2
+	move.b	d2,(a2)
+	or.b	d1,(a1)
+	move.b	timer_channels(pc,d0.w),d0
+	tst.l	(a0)
+	bpl.s	install
+	rts
+timer_channels:
+	.byte	13,8,5,4
+
+| ---- What the vectors and variables start as ----
+
+	.macro	vector number,code
+	.if	number == \number
+	.set	target,\code
+	.endif
+	.endm
+
+	.macro	variable address,size,value
+	.org	low_memory+\address
+	.\size	\value
+	.endm
+
+low_memory:
+	.set	number,0
+	.rept	256
+	.set	target,unhandled+(number<<24)
+	vector	10,line_a
+	vector	24,ignore
+	vector	26,hbl
+	vector	28,vbl
+	vector	33,gemdos
+	vector	34,gem
+	vector	45,bios
+	vector	46,xbios
+	vector	69,timer_c
+	vector	70,acia
+	vector	74,usart
+	vector	76,usart
+	.long	target
+	.set	number,number+1
+	.endr
+	variable etv_timer,long,return
+	variable timr_ms,word,20
+	variable vblsem,word,1
+	variable nvbls,word,8
+	variable vblqueue,long,vbl_list
+	variable 0x4f2,long,header	| _sysbase
+	.org	low_memory+0x500

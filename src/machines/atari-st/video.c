@@ -1,0 +1,149 @@
+/* The ST's picture. It follows the beam with its own copies of GLUE and the Shifter, which keep the
+ * registers as they were before the write that it is catching up with. */
+#include "st.h"
+
+#include <beamtick/glue.h>
+#include <beamtick/shifter.h>
+
+enum {
+    STRIDE_PIXELS = 1024,
+    MOST_LINES = 501,
+    MOST_LINE_BYTES = 232,
+    /* From DE to the first pixel: four words must reach the Shifter. */
+    PIXEL_DELAY_CYCLES = 27,
+    /* Memory is watched this far ahead, and the picture drawn before the beam is halfway there. */
+    WATCHED_BYTES = 1024,
+    DRAW_EVERY_TICKS = 1024 * ST_CYCLE_TICKS
+};
+
+/* What a monitor would show of a frame. The rest is blanking, and is drawn at half brightness. */
+typedef struct {
+    unsigned frame_lines, line_cycles, cycle_pixels, line_pixels;
+    unsigned first_line, end_line, first_cycle, end_cycle;
+} raster;
+
+static const raster rasters[] = {
+    {313, 512, 2, 2, 25, 308, 28, 450},
+    {263, 508, 2, 2, 16, 258, 24, 450},
+    {501, 224, 4, 1, 0, 501, 0, 224},
+};
+
+typedef struct {
+    st_machine st;
+    bt_glue glue;
+    bt_shifter shifter;
+    bt_time drawn, due;
+    unsigned fetched_words;
+    uint8_t line_bytes[MOST_LINE_BYTES];
+    bt_picture picture;
+    uint32_t pixels[MOST_LINES][STRIDE_PIXELS];
+} video;
+
+static const raster *raster_of(const bt_glue_line *line)
+{
+    const raster *found = rasters;
+    while (found->frame_lines != line->frame_lines)
+        found++;
+    return found;
+}
+
+static void fetch(video *v, const bt_glue_line *line, unsigned cycle)
+{
+    unsigned words = bt_glue_words_fetched(line, cycle);
+    for (unsigned i = 2 * v->fetched_words; i < 2 * words; i++)
+        v->line_bytes[i] = line->address + i < v->st.ram_bytes ? v->st.ram[line->address + i] : 0;
+    v->fetched_words = words;
+}
+
+static void dim(uint32_t *row, unsigned from, unsigned to)
+{
+    enum { HALF_BRIGHT = 0x7F7F7F };
+    for (unsigned x = from; x < to; x++)
+        row[x] = row[x] >> 1 & HALF_BRIGHT;
+}
+
+static void draw_cycles(video *v, const bt_glue_line *line, unsigned from, unsigned to)
+{
+    const raster *r = raster_of(line);
+    unsigned scale = r->cycle_pixels;
+    uint32_t *row = v->pixels[line->number];
+    fetch(v, line, to);
+    if (to == line->cycles)
+        to = r->line_cycles; /* a short line is filled up */
+    to = (unsigned)bt_earlier(to, r->line_cycles);
+    if (from >= to)
+        return;
+    bt_shifter_line bitmap = {v->line_bytes, v->fetched_words, line->on + PIXEL_DELAY_CYCLES,
+                              scale};
+    bt_shifter_draw(&v->shifter, &bitmap, from, to, row);
+
+    if (line->number < r->first_line || line->number >= r->end_line) {
+        dim(row, from * scale, to * scale);
+    } else {
+        dim(row, from * scale, (unsigned)bt_earlier(to, r->first_cycle) * scale);
+        dim(row, (unsigned)bt_later(from, r->end_cycle) * scale, to * scale);
+    }
+    if (line->number > 0) { /* only then is the kind of frame settled */
+        v->picture.width = r->line_cycles * scale;
+        v->picture.height = r->frame_lines;
+        v->picture.dot_pixels = scale;
+        v->picture.line_pixels = r->line_pixels;
+    }
+}
+
+static void draw_up_to(video *v, bt_time now)
+{
+    while (v->drawn < now) {
+        const bt_glue_line *line = bt_glue_present_line(&v->glue);
+        bt_time line_end = line->start + (bt_time)line->cycles * ST_CYCLE_TICKS;
+        bt_time end = bt_earlier(now, line_end);
+        draw_cycles(v, line, (unsigned)(v->drawn - line->start) / ST_CYCLE_TICKS,
+                    (unsigned)(end - line->start) / ST_CYCLE_TICKS);
+        if (end == line_end)
+            v->fetched_words = 0;
+        bt_glue_run(&v->glue, v->drawn = end);
+    }
+}
+
+/* The board's GLUE may be behind the picture. It is ahead of it only after a read, and then the
+ * copy in hand is as good. */
+static void copy_chips(video *v)
+{
+    const bt_glue *glue = bt_board_chip(v->st.board, v->st.glue);
+    if (glue->now <= v->drawn) {
+        v->glue = *glue;
+        bt_glue_run(&v->glue, v->drawn);
+    }
+    v->shifter = *(const bt_shifter *)bt_board_chip(v->st.board, v->st.shifter);
+}
+
+static bt_time draw(void *context, bt_time now)
+{
+    video *v = context;
+    draw_up_to(v, now);
+    copy_chips(v);
+    if (now >= v->due) {
+        bt_board_watch(v->st.board, bt_glue_present_line(&v->glue)->address, WATCHED_BYTES);
+        v->due = (now / DRAW_EVERY_TICKS + 1) * DRAW_EVERY_TICKS;
+    }
+    return v->due;
+}
+
+static void begin(void *context, bt_time now)
+{
+    video *v = context;
+    v->drawn = now;
+    copy_chips(v);
+    const raster *r = raster_of(bt_glue_present_line(&v->glue));
+    v->picture = (bt_picture){&v->pixels[0][0], STRIDE_PIXELS,   r->line_cycles * r->cycle_pixels,
+                              r->frame_lines,   r->cycle_pixels, r->line_pixels};
+}
+
+void bt_st_add_display(const st_machine *st)
+{
+    video *v = bt_board_allocate(st->board, sizeof *v);
+    if (!v)
+        return;
+    v->st = *st;
+    bt_board_set_display(st->board, &(bt_display){v, begin, draw, &v->picture});
+}

@@ -1,0 +1,43 @@
+/* What a built-in machine supplies, and the helpers that all of them use. */
+#ifndef BT_MAKER_H
+#define BT_MAKER_H
+
+#include <beamtick/machine.h>
+
+typedef struct {
+    const bt_machine *machine;
+    const bt_setup *setup;
+    unsigned choices[BT_MOST_OPTIONS]; /* for each option, which of its values, from 0 */
+    bt_board *board;                   /* once there is one */
+    char *error;
+} machine_order;
+
+struct bt_machine_maker {
+    bool (*recognises)(const bt_file *program); /* may be NULL */
+    /* Makes order->board. On failure, returns bt_refuse. */
+    bool (*make)(machine_order *order);
+};
+
+extern const bt_machine bt_atari_st, bt_bare68k;
+
+/* Sets the error, after the name of `file` if that is not NULL. Returns false. */
+#ifdef __GNUC__
+__attribute__((format(printf, 3, 4)))
+#endif
+bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ...);
+
+static inline uint32_t load_big_endian(const uint8_t *bytes, unsigned size)
+{
+    uint32_t value = 0;
+    for (unsigned i = 0; i < size; i++)
+        value = value << 8 | bytes[i];
+    return value;
+}
+
+static inline void store_big_endian(uint8_t *bytes, unsigned size, uint32_t value)
+{
+    for (; size; size--, value >>= 8)
+        bytes[size - 1] = (uint8_t)value;
+}
+
+#endif
