@@ -1,0 +1,58 @@
+# Every test_*.c is a cmocka program, linked with the other C files of its folder and of support/.
+# Every test_*.py is a unittest module that drives the command. Every folder of probes/ is run
+# whole and in slices. A test program that exits with 77 lacks its data, and shows as skipped.
+
+function(beamtick_add_test name)
+    add_test(NAME ${name} COMMAND ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+    set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600 ENVIRONMENT
+                         "BEAMTICK=$<TARGET_FILE:beamtick_command>;PYTHONDONTWRITEBYTECODE=1")
+endfunction()
+
+# Sets `out` to an object library of the C files in `folder` that are not tests, or to nothing.
+function(beamtick_helpers_in folder out)
+    string(MAKE_C_IDENTIFIER "helpers_${folder}" target)
+    file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
+    list(FILTER sources EXCLUDE REGEX "/test_[^/]*$")
+    if(sources AND NOT TARGET ${target})
+        add_library(${target} OBJECT ${sources})
+        target_link_libraries(${target} PRIVATE test_settings)
+        beamtick_configure(${target})
+    endif()
+    set(${out} $<TARGET_NAME_IF_EXISTS:${target}> PARENT_SCOPE)
+endfunction()
+
+add_library(test_settings INTERFACE)
+target_include_directories(test_settings INTERFACE support)
+target_compile_definitions(test_settings INTERFACE _XOPEN_SOURCE=700 SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_settings INTERFACE beamtick beamtick_cmocka beamtick_jansson ZLIB::ZLIB)
+beamtick_helpers_in(support support_helpers)
+
+file(GLOB_RECURSE test_files CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} test_*.c test_*.py)
+foreach(file IN LISTS test_files)
+    string(REGEX REPLACE "test_(.*)\\.[a-z]+$" "\\1" name ${file})
+    if(file MATCHES "\\.py$")
+        beamtick_add_test(${name} Python3::Interpreter -m unittest ${file})
+        continue()
+    endif()
+    string(MAKE_C_IDENTIFIER "test_${name}" target)
+    get_filename_component(folder ${file} DIRECTORY)
+    beamtick_helpers_in(${folder} folder_helpers)
+    add_executable(${target} ${file})
+    target_link_libraries(${target} PRIVATE test_settings ${support_helpers} ${folder_helpers})
+    beamtick_configure(${target})
+    beamtick_add_test(${name} ${target})
+endforeach()
+beamtick_add_test(cpu68k/sampling-public test_cpu68k_sampling public)
+
+file(GLOB machines CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/probes probes/*)
+list(FILTER machines EXCLUDE REGEX "\\.")
+foreach(machine IN LISTS machines)
+    set(run Python3::Interpreter -m support.probes probes/${machine})
+    beamtick_add_test(probes/${machine} ${run})
+    beamtick_add_test(probes/${machine}-slice-997 ${run} -- --slice 997)
+    beamtick_add_test(probes/${machine}-slice-1 ${run} -- --slice 1)
+    set_tests_properties(probes/${machine}-slice-1 PROPERTIES LABELS slow COST 100)
+endforeach()
+
+beamtick_add_test(workloads Python3::Interpreter -m support.probes bench)
+beamtick_add_test(assembled-files Python3::Interpreter ../tools/assemble.py --check)

@@ -1,0 +1,32 @@
+"""Atari ST programs, and the stand-in TOS."""
+import struct
+from pathlib import Path
+
+from guests import ROOT, AssembledFiles, c_initialiser, m68k, sources
+
+TOS_ADDRESS = 0xFC0000
+
+
+def relocation_table(offsets: list[int]) -> bytes:
+    if not offsets:
+        return bytes(4)
+    table = struct.pack(">I", offsets[0])
+    for before, offset in zip(offsets, offsets[1:]):
+        skips, rest = divmod(offset - before - 1, 254)
+        table += b"\1" * skips + bytes([rest + 1])
+    return table + b"\0"
+
+
+def program(source: Path) -> bytes:
+    text, offsets = m68k.assemble(source)
+    if text.startswith(b"\x60\x1a"):  # the source has its own header
+        return text
+    return struct.pack(">HI22x", 0x601A, len(text)) + text + relocation_table(offsets)
+
+
+def assembled_files() -> AssembledFiles:
+    tos = ROOT / "src/machines/atari-st/tos.s"
+    yield c_initialiser(tos, m68k.assemble(tos, TOS_ADDRESS)[0])
+    for source in sources("docs/examples/atari-st/*.s", "tests/probes/atari-st/*.s",
+                          "tests/bench/atari-st.s"):
+        yield source.with_suffix(".prg"), program(source)
