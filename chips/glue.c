@@ -419,6 +419,7 @@ const bt_chip_type bt_glue_type = {
     .source_names = source_names,
     .source_count = sizeof source_names / sizeof source_names[0],
     .reset = type_reset,
+    .reads_are_quiet = true,
     .wave = type_wave,
     .wave_outputs = 1 << BT_GLUE_DISPLAY_ENABLE,
     .acknowledge = type_acknowledge,

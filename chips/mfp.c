@@ -34,23 +34,27 @@ static void fire(bt_mfp *mfp, unsigned channel, uint64_t times)
     mfp->ipr = (uint16_t)bt_sources_fire(&mfp->events, mfp->ipr, mfp->ier & 1U << channel, times);
 }
 
+static int highest_channel(unsigned channels)
+{
+#ifdef __GNUC__
+    return channels ? 31 - __builtin_clz(channels) : -1;
+#else
+    int channel = -1;
+    for (; channels; channels >>= 1)
+        channel++;
+    return channel;
+#endif
+}
+
 /* The channels that could interrupt: unmasked, and above all that are in service. */
 static unsigned open_channels(const bt_mfp *mfp)
 {
-    unsigned blocked = mfp->isr;
-    for (unsigned shift = 1; shift < BT_MFP_CHANNELS; shift *= 2)
-        blocked |= blocked >> shift;
-    return mfp->imr & ~blocked;
+    return mfp->imr & ~0U << (highest_channel(mfp->isr) + 1);
 }
 
 static int requesting_channel(const bt_mfp *mfp)
 {
-    unsigned asking = mfp->ipr & open_channels(mfp);
-    int channel = asking ? 0 : -1;
-    for (int shift = BT_MFP_CHANNELS / 2; shift; shift /= 2)
-        if (asking && asking >> (channel + shift))
-            channel += shift;
-    return channel;
+    return highest_channel(mfp->ipr & open_channels(mfp));
 }
 
 static void keep_only(bt_mfp *mfp, uint16_t *latches, unsigned kept)
@@ -127,7 +131,7 @@ static void release(const bt_mfp *mfp, bt_mfp_timer *timer)
 
 static void time_out(bt_mfp *mfp, unsigned t, uint64_t times)
 {
-    mfp->timers[t].output ^= times & 1;
+    mfp->timer_outputs ^= (uint8_t)((times & 1) << t);
     fire(mfp, timer_channels[t], times);
 }
 
@@ -172,6 +176,7 @@ static void input_changed(bt_mfp *mfp, unsigned t, bool active)
 static void schedule_timer(bt_mfp *mfp, unsigned t)
 {
     bt_mfp_timer *timer = &mfp->timers[t];
+    timer->channels = (uint16_t)(1U << timer_channels[t]);
     if (counts_events(timer)) {
         const bt_wave *input = &mfp->timer_inputs[t];
         bool level = active_level(mfp, t);
@@ -180,9 +185,11 @@ static void schedule_timer(bt_mfp *mfp, unsigned t)
         timer->timeout = bt_wave_edge(input, past + steps_in(timer->count) - 1, level);
     } else {
         timer->wake = tick_of_xtal_edge(mfp, timer->due);
-        if (measures_pulses(timer))
+        if (measures_pulses(timer)) {
             timer->wake =
                 bt_earlier(timer->wake, bt_wave_next_edge(&mfp->timer_inputs[t], mfp->now));
+            timer->channels |= (uint16_t)(1U << pin_channels[companion_pins[t]]);
+        }
         timer->timeout = timer->wake;
     }
     mfp->wake = BT_NEVER;
@@ -228,17 +235,13 @@ static void set_control(bt_mfp *mfp, unsigned t, unsigned control)
     schedule_timer(mfp, t);
 }
 
-/* The first tick at which one of `channels` may fire, or one of the timers in `timers` time out. */
-static bt_time next_timeout(const bt_mfp *mfp, unsigned channels, unsigned timers)
+/* The first tick at which a timer may fire one of `channels`. */
+static bt_time next_timeout(const bt_mfp *mfp, unsigned channels)
 {
     bt_time next = BT_NEVER;
-    for (unsigned t = 0; t < TIMERS; t++) {
-        unsigned own = 1U << timer_channels[t];
-        if (t < TIMERS_WITH_INPUT && measures_pulses(&mfp->timers[t]))
-            own |= 1U << pin_channels[companion_pins[t]];
-        if ((own & channels) || (timers >> t & 1))
+    for (unsigned t = 0; t < TIMERS; t++)
+        if (mfp->timers[t].channels & channels)
             next = bt_earlier(next, mfp->timers[t].timeout);
-    }
     return next;
 }
 
@@ -284,10 +287,9 @@ void bt_mfp_init(bt_mfp *mfp, const bt_mfp_config *config)
 void bt_mfp_reset(bt_mfp *mfp, bt_time now)
 {
     bt_mfp_run(mfp, now);
-    for (unsigned t = 0; t < TIMERS; t++) {
+    for (unsigned t = 0; t < TIMERS; t++)
         set_control(mfp, t, 0);
-        mfp->timers[t].output = false;
-    }
+    mfp->timer_outputs = 0;
     keep_only(mfp, &mfp->ipr, 0);
     keep_only(mfp, &mfp->isr, 0);
     mfp->ier = mfp->imr = 0;
@@ -308,7 +310,10 @@ void bt_mfp_run(bt_mfp *mfp, bt_time until)
 bt_time bt_mfp_next_event(const bt_mfp *mfp)
 {
     unsigned open = open_channels(mfp);
-    return next_timeout(mfp, mfp->ipr & open ? 0 : mfp->ier & open, mfp->config.used_timer_outputs);
+    unsigned channels = mfp->ipr & open ? 0 : mfp->ier & open;
+    for (unsigned t = 0; t < TIMERS && mfp->config.used_timer_outputs >> t; t++)
+        channels |= (mfp->config.used_timer_outputs >> t & 1U) << timer_channels[t];
+    return next_timeout(mfp, channels);
 }
 
 /* The A registers hold channels 15-8, and the B registers 7-0. */
@@ -401,7 +406,7 @@ void bt_mfp_write(bt_mfp *mfp, bt_time now, unsigned reg, uint8_t value)
     } else if (reg == BT_MFP_TACR || reg == BT_MFP_TBCR) {
         set_control(mfp, reg - BT_MFP_TACR, value & CONTROL_MODE);
         if (value & CONTROL_CLEAR_OUTPUT)
-            mfp->timers[reg - BT_MFP_TACR].output = false;
+            mfp->timer_outputs &= (uint8_t) ~(1U << (reg - BT_MFP_TACR));
     }
 }
 
@@ -441,10 +446,8 @@ bool bt_mfp_irq(const bt_mfp *mfp)
 
 uint32_t bt_mfp_outputs(const bt_mfp *mfp)
 {
-    uint32_t levels = port_levels(mfp) | (uint32_t)bt_mfp_irq(mfp) << BT_MFP_IRQ;
-    for (unsigned t = 0; t < TIMERS; t++)
-        levels |= (uint32_t)mfp->timers[t].output << (BT_MFP_TAO + t);
-    return levels;
+    return port_levels(mfp) | (uint32_t)mfp->timer_outputs << BT_MFP_TAO |
+           (uint32_t)bt_mfp_irq(mfp) << BT_MFP_IRQ;
 }
 
 /* One acknowledge serves one channel, the highest that asks by then. Probe: priorities. */
@@ -496,13 +499,12 @@ static int type_requester(const void *chip, unsigned pin)
 
 static bt_time type_next_fire(const void *chip)
 {
-    return next_timeout(chip, ((const bt_mfp *)chip)->ier, 0);
+    return next_timeout(chip, ((const bt_mfp *)chip)->ier);
 }
 
 #define TIMER_FIELDS(t) \
     BT_FIELD(bt_mfp, timers[t].control), BT_FIELD(bt_mfp, timers[t].reload), \
-        BT_FIELD(bt_mfp, timers[t].count), BT_FIELD(bt_mfp, timers[t].output), \
-        BT_FIELD(bt_mfp, timers[t].due)
+        BT_FIELD(bt_mfp, timers[t].count), BT_FIELD(bt_mfp, timers[t].due)
 
 static const bt_field fields[] = {
     BT_FIELD(bt_mfp, now),
@@ -512,6 +514,7 @@ static const bt_field fields[] = {
     TIMER_FIELDS(3),
     BT_WAVE_FIELDS(bt_mfp, timer_inputs[0]),
     BT_WAVE_FIELDS(bt_mfp, timer_inputs[1]),
+    BT_FIELD(bt_mfp, timer_outputs),
     BT_FIELD(bt_mfp, ier),
     BT_FIELD(bt_mfp, ipr),
     BT_FIELD(bt_mfp, isr),
@@ -539,6 +542,7 @@ const bt_chip_type bt_mfp_type = {
     .source_names = source_names,
     .source_count = BT_MFP_CHANNELS,
     .reset = type_reset,
+    .reads_are_quiet = true,
     .set_pin = type_set_pin,
     .set_wave = type_set_wave,
     .wave_inputs = 1 << BT_MFP_TAI | 1 << BT_MFP_TBI,

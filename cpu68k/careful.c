@@ -4,6 +4,7 @@
  * and only the log of its reads is kept. The next run goes through the same text again, taking the
  * steps already done from the log. A position inside an instruction is thus a count of steps.
  */
+#include "interrupts.h"
 #include "steps.h"
 
 /* The fields of the first word of a bus error or address error frame. The rest comes from IR. */
@@ -82,7 +83,10 @@ static void ask_host(bt_m68k *cpu, bt_m68k_cycle *cycle)
 {
     cycle->start = cpu->clock;
     cpu->config.cycle(cpu->config.context, cycle);
-    cpu->clock = bt_m68k_cycle_end(cpu, cycle) + (cycle->answer == BT_M68K_BERR ? 2 : 0);
+    if (cycle->answer == BT_M68K_DTACK && cycle->waits >= 0)
+        cpu->clock += BUS_CLOCKS + (bt_time)cycle->waits;
+    else
+        cpu->clock = bt_m68k_cycle_end(cpu, cycle) + (cycle->answer == BT_M68K_BERR ? 2 : 0);
 }
 
 static NOINLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned size, bool write,
@@ -157,7 +161,7 @@ INLINE void poll_interrupts(execution *x)
     uint16_t unused;
     if (!step_is_due(x, &unused))
         return;
-    x->cpu->polled_level = (uint8_t)bt_m68k_poll(x->cpu, x->cpu->clock, interrupt_mask(x->regs));
+    poll_at(x->cpu, x->cpu->clock);
     log_step(x, 0);
 }
 
@@ -256,12 +260,6 @@ INLINE bool require_supervisor(execution *x)
     return false;
 }
 
-static void notify(const bt_m68k *cpu, bt_m68k_notice what, uint32_t frame)
-{
-    if (cpu->config.notice)
-        cpu->config.notice(cpu->config.context, cpu->clock, what, frame);
-}
-
 INLINE void pulse_reset(execution *x)
 {
     uint16_t unused;
@@ -277,13 +275,15 @@ INLINE void stop_after_this(execution *x)
     x->stops = true;
 }
 
+INLINE void expect_system_byte(execution *x, uint32_t status)
+{
+    (void)x, (void)status;
+}
+
 INLINE void note_return(execution *x, uint32_t frame)
 {
-    if (x->state != LIVE)
-        return;
-    x->cpu->handler_is_next = true;
-    x->cpu->has_returned = true;
-    x->cpu->return_frame = frame;
+    if (x->state == LIVE)
+        set_returned(x->cpu, frame);
 }
 
 static unsigned acknowledge(execution *x, unsigned level)
@@ -297,7 +297,7 @@ static unsigned acknowledge(execution *x, unsigned level)
                            .upper = true,
                            .lower = true};
     if (level == NMI_LEVEL)
-        bt_m68k_end_level7_request(x->cpu);
+        end_level7_request(x->cpu);
     ask_host(x->cpu, &cycle);
     return log_step(x, cycle.answer == BT_M68K_DTACK ? (uint8_t)cycle.data
                        : cycle.answer == BT_M68K_VPA ? (uint16_t)(VECTOR_SPURIOUS + level)
@@ -334,23 +334,6 @@ static void (*const activities[])(execution *x) = {
     [BT_M68K_JUMP] = fill_queue,
 };
 
-/* Tells the host what starts on this clock. */
-static void announce(bt_m68k *cpu)
-{
-    if (cpu->has_returned) {
-        notify(cpu, BT_M68K_RETURNED, cpu->return_frame);
-        cpu->has_returned = false;
-    }
-    if (cpu->activity == BT_M68K_INTERRUPT) {
-        notify(cpu, BT_M68K_ENTRY_BEGINS, 0);
-        cpu->entry_level = cpu->polled_level;
-        cpu->handler_is_next = true;
-    } else if (cpu->activity == BT_M68K_INSTRUCTION && cpu->handler_is_next) {
-        notify(cpu, BT_M68K_HANDLER_BEGINS, 0);
-        cpu->handler_is_next = false;
-    }
-}
-
 static bt_m68k_activity next_activity(const execution *x, bool traced)
 {
     const bt_m68k *cpu = x->cpu;
@@ -366,10 +349,8 @@ static bt_m68k_activity next_activity(const execution *x, bool traced)
 
 void bt_m68k_run_careful(bt_m68k *cpu)
 {
-    if (!cpu->cut.active) {
+    if (!cpu->cut.active)
         cpu->began = cpu->clock;
-        announce(cpu);
-    }
     const bt_m68k_registers before = cpu->registers;
     execution x = {.cpu = cpu,
                    .regs = &cpu->registers,

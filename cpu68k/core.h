@@ -36,14 +36,18 @@ void bt_m68k_run_careful(bt_m68k *cpu);
 /* Runs whole instructions while nothing needs care. Returns false if the next one does. */
 bool bt_m68k_run_fast(bt_m68k *cpu);
 
-/* The level that a poll in `clock` lets in under `mask`, or 0. */
-unsigned bt_m68k_poll(bt_m68k *cpu, bt_time clock, unsigned mask);
+INLINE void notify(const bt_m68k *cpu, bt_m68k_notice what, uint32_t frame)
+{
+    if (cpu->config.notice)
+        cpu->config.notice(cpu->config.context, cpu->clock, what, frame);
+}
 
-/* Level 7 is being acknowledged, so every edge up to now has been served. */
-void bt_m68k_end_level7_request(bt_m68k *cpu);
-
-/* No poll from now until the returned clock can let anything in under the present mask. */
-bt_time bt_m68k_quiet_until(const bt_m68k *cpu);
+INLINE void set_returned(bt_m68k *cpu, uint32_t frame)
+{
+    cpu->handler_is_next = true;
+    cpu->has_returned = true;
+    cpu->return_frame = frame;
+}
 
 /* The page table for the present privilege, or NULL. */
 INLINE const bt_m68k_page *pages_in_use(const bt_m68k *cpu)

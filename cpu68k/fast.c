@@ -2,9 +2,10 @@
  *
  * A handler keeps the clock and the PC in arguments and reads instruction words straight from
  * memory. That equals the prefetch queue as long as nothing writes near the PC, so such a write is
- * left to the careful path, as are devices, odd addresses, exceptions and changes of mask. A chain
+ * left to the careful path, as are devices, odd addresses, exceptions and changes of mode. A chain
  * of handlers ends once a poll might have seen something; the last poll is then made in arrears.
  */
+#include "interrupts.h"
 #include "steps.h"
 
 enum {
@@ -215,6 +216,14 @@ INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes)
         abandon(x);
 }
 
+/* A new mask ends the chain, since it may let in a level that was already there. */
+INLINE void expect_system_byte(execution *x, uint32_t status)
+{
+    if (UNLIKELY((status & (SR_T | SR_S)) != SR_S))
+        abandon(x);
+    x->cpu->fast.deadline = 0;
+}
+
 INLINE bool faults_show(const execution *x)
 {
     (void)x;
@@ -239,8 +248,9 @@ INLINE void take_trap(execution *x, unsigned vector, uint32_t return_address)
 
 INLINE bool require_supervisor(execution *x)
 {
-    abandon(x);
-    return false;
+    if (UNLIKELY(!(x->regs->sr & SR_S)))
+        abandon(x);
+    return !x->abandoned;
 }
 
 INLINE void pulse_reset(execution *x)
@@ -255,8 +265,8 @@ INLINE void stop_after_this(execution *x)
 
 INLINE void note_return(execution *x, uint32_t frame)
 {
-    (void)frame;
-    abandon(x);
+    if (!x->abandoned)
+        set_returned(x->cpu, frame);
 }
 
 /* `address` is that of the opcode. */
@@ -329,7 +339,7 @@ static bool continues(const bt_m68k_page *a, const bt_m68k_page *b)
            a->slot_mask == b->slot_mask;
 }
 
-/* Opens a window on the next instruction, with the pages beside it where they are of a piece. */
+/* Opens a window on the next instruction, and on the page after it if that is needed. */
 static bool find_code(bt_m68k *cpu, uint32_t address)
 {
     const bt_m68k_page *pages = cpu->fast.pages;
@@ -337,9 +347,8 @@ static bool find_code(bt_m68k *cpu, uint32_t address)
     if (!page->read || (address & 1))
         return false;
     open_window(cpu, page, address);
-    if (page > pages && continues(page - 1, page))
-        cpu->fast.code_first -= BT_M68K_PAGE_BYTES;
-    if (page < pages + BT_M68K_PAGES - 1 && continues(page, page + 1))
+    if (address > cpu->fast.code_last && page < pages + BT_M68K_PAGES - 1 &&
+        continues(page, page + 1))
         cpu->fast.code_last += BT_M68K_PAGE_BYTES;
     return address <= cpu->fast.code_last;
 }
@@ -362,7 +371,7 @@ bool bt_m68k_run_fast(bt_m68k *cpu)
         return false;
 
     bt_time deadline = bt_earlier(cpu->until - MARGIN_CLOCKS, cpu->clock + CHAIN_CLOCKS);
-    cpu->fast.deadline = bt_earlier(deadline, bt_m68k_quiet_until(cpu));
+    cpu->fast.deadline = bt_earlier(deadline, quiet_until(cpu));
     cpu->fast.abandoned = false;
     dispatch(cpu, address, cpu->clock - 1);
 
@@ -370,7 +379,7 @@ bool bt_m68k_run_fast(bt_m68k *cpu)
     regs->irc = fetched_word(cpu, regs->fetch_address - 2);
     if (cpu->fast.abandoned)
         return false;
-    cpu->polled_level = (uint8_t)bt_m68k_poll(cpu, cpu->fast.poll_clock, interrupt_mask(regs));
+    poll_at(cpu, cpu->fast.poll_clock);
     if (cpu->polled_level)
         cpu->activity = BT_M68K_INTERRUPT;
     return true;

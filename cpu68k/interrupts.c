@@ -1,15 +1,5 @@
-/* The IPL inputs, and what a poll makes of them. */
-#include "core.h"
-
-enum { HISTORY_CLOCKS = 8, LEVEL_BITS = 4 };
-
-/* A poll looks at the two clocks before it. */
-enum { SAMPLE_CLOCKS = 2 };
-
-static unsigned present_level(const bt_m68k *cpu)
-{
-    return cpu->ipl.history & NMI_LEVEL;
-}
+/* The last few clocks of IPL. */
+#include "interrupts.h"
 
 /* The level `back` clocks before `clock`. */
 static unsigned level_before(const bt_m68k *cpu, bt_time clock, unsigned back)
@@ -41,30 +31,8 @@ void bt_m68k_sync_at(bt_m68k *cpu, bt_time clock)
     cpu->sync_at = cpu->config.sync ? clock : BT_NEVER;
 }
 
-static bool gets_in(const bt_m68k *cpu, unsigned level, unsigned mask)
+unsigned bt_m68k_sampled_level(const bt_m68k *cpu, bt_time clock)
 {
-    return level > mask || (level == NMI_LEVEL && cpu->ipl.level7_edge);
-}
-
-unsigned bt_m68k_poll(bt_m68k *cpu, bt_time clock, unsigned mask)
-{
-    if (clock > cpu->sync_at)
-        cpu->config.sync(cpu->config.context, clock - 1);
     unsigned level = level_before(cpu, clock, SAMPLE_CLOCKS);
-    return gets_in(cpu, level, mask) && level == level_before(cpu, clock, 1) ? level : 0;
-}
-
-void bt_m68k_end_level7_request(bt_m68k *cpu)
-{
-    if (cpu->clock >= cpu->sync_at)
-        cpu->config.sync(cpu->config.context, cpu->clock);
-    cpu->ipl.level7_edge = false;
-}
-
-bt_time bt_m68k_quiet_until(const bt_m68k *cpu)
-{
-    bool settled = cpu->clock >= cpu->ipl.changed_at + SAMPLE_CLOCKS;
-    if (!settled || gets_in(cpu, present_level(cpu), interrupt_mask(&cpu->registers)))
-        return 0;
-    return cpu->sync_at;
+    return level == level_before(cpu, clock, 1) ? level : 0;
 }

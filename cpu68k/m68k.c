@@ -1,5 +1,5 @@
 /* The 68000's run loop, and its registers as a host sees them. */
-#include "core.h"
+#include "interrupts.h"
 
 #include <string.h>
 
@@ -31,15 +31,32 @@ void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
 static void wait_in_stop(bt_m68k *cpu)
 {
     bool supervisor = cpu->registers.sr & SR_S;
-    bt_time quiet = bt_earlier(bt_m68k_quiet_until(cpu), cpu->until - 1);
+    bt_time quiet = bt_earlier(quiet_until(cpu), cpu->until - 1);
     if (supervisor && quiet > cpu->clock)
         cpu->clock += (quiet - cpu->clock) / STOP_POLL_CLOCKS * STOP_POLL_CLOCKS;
-    cpu->polled_level = (uint8_t)bt_m68k_poll(cpu, cpu->clock, interrupt_mask(&cpu->registers));
+    poll_at(cpu, cpu->clock);
     cpu->clock += STOP_POLL_CLOCKS;
     if (cpu->polled_level)
         cpu->activity = BT_M68K_INTERRUPT;
     else if (!supervisor)
         cpu->activity = BT_M68K_PRIVILEGE;
+}
+
+/* Tells the host what starts on this clock. */
+static void announce(bt_m68k *cpu)
+{
+    if (cpu->has_returned) {
+        notify(cpu, BT_M68K_RETURNED, cpu->return_frame);
+        cpu->has_returned = false;
+    }
+    if (cpu->activity == BT_M68K_INTERRUPT) {
+        notify(cpu, BT_M68K_ENTRY_BEGINS, 0);
+        cpu->entry_level = cpu->polled_level;
+        cpu->handler_is_next = true;
+    } else if (cpu->activity == BT_M68K_INSTRUCTION && cpu->handler_is_next) {
+        notify(cpu, BT_M68K_HANDLER_BEGINS, 0);
+        cpu->handler_is_next = false;
+    }
 }
 
 /* Leaves in the listed fields nothing that depends on which path ran. */
@@ -61,10 +78,12 @@ void bt_m68k_run(bt_m68k *cpu, bt_time until)
             wait_in_stop(cpu);
             continue;
         }
-        bool plain =
-            cpu->activity == BT_M68K_INSTRUCTION && !cpu->cut.active && !cpu->handler_is_next;
-        if (!plain || !bt_m68k_run_fast(cpu))
-            bt_m68k_run_careful(cpu);
+        if (!cpu->cut.active) {
+            announce(cpu);
+            if (cpu->activity == BT_M68K_INSTRUCTION && bt_m68k_run_fast(cpu))
+                continue;
+        }
+        bt_m68k_run_careful(cpu);
     }
     tidy_state(cpu);
 }

@@ -76,6 +76,9 @@ INLINE void expect_long_instruction(execution *x);
 /* Announces reads of this range, which need then not be repeatable. */
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes);
 
+/* Announces that T, S and the mask are about to be set from `status`. */
+INLINE void expect_system_byte(execution *x, uint32_t status);
+
 /* Whether a step can fault, and so show an instruction half done. */
 INLINE bool faults_show(const execution *x);
 

@@ -1,16 +1,23 @@
 /* The status register, traps and the privileged instructions. */
 #include "../operands.h"
 
+INLINE void set_status(execution *x, unsigned size, uint32_t status)
+{
+    if (size == WORD)
+        set_system_byte(x->regs, status);
+    set_ccr(x->regs, status);
+}
+
 /* A change to SR may change the address space, so the queue is filled again. The poll that ends
  * this sees the new mask. */
 INLINE void set_status_and_go_to(execution *x, unsigned size, uint32_t status, uint32_t target)
 {
     if (size == WORD)
-        set_system_byte(x->regs, status);
+        expect_system_byte(x, status);
     if (faults_show(x))
-        set_ccr(x->regs, status);
+        set_status(x, size, status);
     jump(x, target);
-    set_ccr(x->regs, status);
+    set_status(x, size, status);
     poll_and_prefetch(x);
 }
 
@@ -105,10 +112,11 @@ INSTRUCTION(stop)
 {
     if (!require_supervisor(x))
         return;
+    uint16_t status = queued_word(x);
     poll_interrupts(x);
-    set_sr(x->regs, queued_word(x));
-    idle(x, 4);
     stop_after_this(x);
+    set_sr(x->regs, status);
+    idle(x, 4);
 }
 
 INSTRUCTION(trap)

@@ -43,6 +43,7 @@ typedef struct {
 
     uint32_t (*peek)(const void *chip, bt_time now, unsigned reg);
     uint32_t (*read)(void *chip, bt_time now, unsigned reg); /* if NULL, reading is peeking */
+    bool reads_are_quiet; /* no read changes an output, a source or the next event */
     void (*write)(void *chip, bt_time now, unsigned reg, uint32_t value);
     /* The ticks for which the chip holds up an access that begins at `now`. */
     bt_time (*stall)(void *chip, bt_time now);

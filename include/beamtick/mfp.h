@@ -55,11 +55,11 @@ typedef struct {
 /* Private. */
 typedef struct {
     uint8_t control, reload;
-    uint8_t count; /* while XTAL is not being counted */
-    bool output;
-    bt_time due;     /* the XTAL edge of the next time-out, or BT_NEVER */
-    bt_time wake;    /* derived: the tick at which the timer next needs work */
-    bt_time timeout; /* derived: the tick of its next time-out, as far as is known */
+    uint8_t count;     /* while XTAL is not being counted */
+    uint16_t channels; /* derived: those that it can fire */
+    bt_time due;       /* the XTAL edge of the next time-out, or BT_NEVER */
+    bt_time wake;      /* derived: the tick at which the timer next needs work */
+    bt_time timeout;   /* derived: the tick of its next time-out, as far as is known */
 } bt_mfp_timer;
 
 /* Private. */
@@ -69,7 +69,7 @@ typedef struct {
     bt_mfp_timer timers[4];
     bt_wave timer_inputs[2];
     uint16_t ier, ipr, isr, imr;
-    uint8_t pins, gpip, aer, ddr, vr;
+    uint8_t timer_outputs, pins, gpip, aer, ddr, vr;
     uint8_t usart[5];
     bt_source_events events;
 } bt_mfp;

@@ -43,7 +43,10 @@ void bt_board_map_memory(bt_board *board, bt_memory_id memory, const bt_region *
 void bt_board_map_chip(bt_board *board, bt_chip_id chip, const bt_region *region)
 {
     if (bt_core_require(board, bt_core_is_chip(board, chip), "no such chip"))
-        add_region(board, &(board_region){.range = *region, .target = TO_CHIP, .id = chip});
+        add_region(board, &(board_region){.range = *region,
+                                          .target = TO_CHIP,
+                                          .id = chip,
+                                          .stalls = board->chips[chip].type->stall});
 }
 
 void bt_board_map_nothing(bt_board *board, const bt_region *region)
@@ -144,7 +147,7 @@ static const board_chip *chip_in(const bt_board *board, const board_region *regi
 bt_time bt_core_stall(bt_board *board, const board_region *region, bt_time tick)
 {
     const board_chip *chip = chip_in(board, region);
-    return chip && chip->type->stall ? chip->type->stall(chip->state, tick) : 0;
+    return chip->type->stall(chip->state, tick);
 }
 
 static uint32_t peek_unit(const bt_board *board, const board_region *region, uint32_t address,
@@ -166,7 +169,8 @@ static uint32_t read_unit(bt_board *board, const board_region *region, uint32_t 
     if (!chip || !chip->type->read)
         return peek_unit(board, region, address, tick);
     uint32_t value = chip->type->read(chip->state, tick, register_at(&region->range, address));
-    bt_core_chip_changed(board, region->id, tick);
+    if (!chip->type->reads_are_quiet)
+        bt_core_chip_changed(board, region->id, tick);
     return value;
 }
 

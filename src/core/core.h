@@ -39,8 +39,9 @@ typedef struct {
     const bt_chip_type *type;
     const char *name;
     void *state;
-    bt_time due;
-    uint32_t wires; /* a bit for each that starts here */
+    uint32_t wires;      /* a bit for each that starts here */
+    uint32_t wave_wires; /* those of them that start at a wave */
+    uint32_t levels;     /* of its outputs, as last sent */
     unsigned first_source;
 } board_chip;
 
@@ -60,7 +61,6 @@ typedef struct {
     uint8_t in_flight;
     wire_change changes[WIRE_CAPACITY];
     bt_time edge_due; /* the next edge of `delivered`, if it must be delivered edge by edge */
-    bt_time due;
 } board_wire;
 
 typedef enum { TO_MEMORY, TO_CHIP, TO_HANDLER, TO_NOTHING, TO_HOLE } region_target;
@@ -68,7 +68,8 @@ typedef enum { TO_MEMORY, TO_CHIP, TO_HANDLER, TO_NOTHING, TO_HOLE } region_targ
 typedef struct {
     bt_region range;
     region_target target;
-    int id; /* of the memory or chip */
+    int id;      /* of the memory or chip */
+    bool stalls; /* its chip may hold up an access */
     bt_write_handler *handler;
     void *context;
 } board_region;
@@ -79,6 +80,14 @@ typedef struct {
     bool started;
 } open_interrupt;
 
+/* What can be due, in the order in which things on one tick are done. */
+enum {
+    FIRST_WIRE_TASK = 0,
+    FIRST_CHIP_TASK = FIRST_WIRE_TASK + MOST_WIRES,
+    DRAW_TASK = FIRST_CHIP_TASK + MOST_CHIPS,
+    TASKS
+};
+
 struct bt_board {
     bt_board_config config;
     void *port;
@@ -87,6 +96,10 @@ struct bt_board {
     bt_time now;        /* that events have been handled to: a little later, where an access is */
     bt_time next;       /* the first event to come */
     bt_time until, end; /* of the host's run, and of the part of it in this frame */
+    bt_time told;       /* the CPU, of `next` or `end` */
+    bt_time due[TASKS];
+    uint64_t due_tasks; /* a bit for each whose time is not BT_NEVER */
+    int next_task;
     uint64_t frame;
     bt_time frame_end;
     bt_chip_id beam_chip;
@@ -122,7 +135,6 @@ struct bt_board {
 
     bt_display display;
     bool drawing;
-    bt_time draw_due;
     struct {
         uint32_t address, count;
     } watched;
@@ -140,6 +152,14 @@ static inline int lowest_set_bit(uint64_t bits)
 #endif
 }
 
+/* Follow this with bt_core_reschedule, unless an event is being handled. */
+static inline void set_due(bt_board *board, int task, bt_time tick)
+{
+    board->due[task] = tick;
+    board->due_tasks &= ~(UINT64_C(1) << task);
+    board->due_tasks |= (uint64_t)(tick != BT_NEVER) << task;
+}
+
 /* ---- board.c ---- */
 
 /* Whether building may go on. If `condition` is false, it is stopped with `problem`. */
@@ -148,8 +168,15 @@ bool bt_core_is_chip(const bt_board *board, bt_chip_id chip);
 
 /* ---- scheduler.c ---- */
 
-/* Handles every event up to `tick`, inclusive. */
-void bt_core_advance(bt_board *board, bt_time tick);
+/* Handle every event up to `tick`, inclusive. The first is only for when one is due. */
+void bt_core_handle_events(bt_board *board, bt_time tick);
+
+static inline void bt_core_advance(bt_board *board, bt_time tick)
+{
+    board->now = bt_later(board->now, tick);
+    if (board->next <= tick)
+        bt_core_handle_events(board, tick);
+}
 
 /* Follows any call that may have changed a chip: reports its events, drives its wires, and handles
  * whatever that sets off on the same tick. */
@@ -170,7 +197,7 @@ bt_beam bt_core_beam_at(const bt_board *board, bt_time tick);
 /* ---- wires.c ---- */
 
 /* Sends what has changed at a chip's outputs on its way. */
-void bt_core_drive_wires(bt_board *board, const board_chip *chip, bt_time tick);
+void bt_core_drive_wires(bt_board *board, board_chip *chip, bt_time tick);
 
 /* Delivers what is due on a wire. Returns the chip that it has changed, or -1. */
 bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick);
@@ -200,7 +227,8 @@ typedef struct {
 /* The region that answers, or NULL. */
 const board_region *bt_core_decode(const bt_board *board, const bus_access *access);
 
-/* The ticks for which the region's chip holds up an access that begins at `tick`. */
+/* For a region that stalls: the ticks for which its chip holds up an access that begins at `tick`.
+ */
 bt_time bt_core_stall(bt_board *board, const board_region *region, bt_time tick);
 
 /* Carries out an access whose bus cycle lasts from tick `start` to tick `end`. */

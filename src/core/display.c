@@ -23,8 +23,8 @@ void bt_core_draw(bt_board *board, bt_time tick)
     if (!board->drawing)
         return;
     bt_time due = bt_later(board->display.draw(board->display.context, tick), tick + 1);
-    if (due != board->draw_due) {
-        board->draw_due = due;
+    if (due != board->due[DRAW_TASK]) {
+        set_due(board, DRAW_TASK, due);
         bt_core_reschedule(board);
     }
 }

@@ -5,12 +5,13 @@
 
 #include <stdio.h>
 
-enum { AUTOVECTOR_BASE = 24, FRAME_BYTES = 6, BERR_CYCLE_CLOCKS = 5 };
+enum { AUTOVECTOR_BASE = 24, FRAME_BYTES = 6, PLAIN_CYCLE_CLOCKS = 4, BERR_CYCLE_CLOCKS = 5 };
 
 typedef struct {
     bt_m68k cpu;
     bt_board *board;
     bt_time clock_ticks;
+    int clock_shift; /* spares a division where clock_ticks is a power of two; otherwise -1 */
     bt_time lead_clocks;
     bt_time entry_began;
     uint32_t interrupted_pc;
@@ -20,7 +21,9 @@ typedef struct {
 /* The first CPU clock that starts at or after `tick`. */
 static bt_time clock_of(const m68k_port *port, bt_time tick)
 {
-    return tick / port->clock_ticks + (tick % port->clock_ticks != 0);
+    if (port->clock_shift >= 0)
+        return (tick >> port->clock_shift) + ((tick & (port->clock_ticks - 1)) != 0);
+    return tick ? (tick - 1) / port->clock_ticks + 1 : 0;
 }
 
 /* The first CPU clock in which the IPL pins show what happens at `tick`. */
@@ -97,13 +100,15 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
         return;
     }
     bt_time start = cycle->start * port->clock_ticks;
-    bt_time stall = bt_core_stall(port->board, region, start);
+    bt_time stall = region->stalls ? bt_core_stall(port->board, region, start) : 0;
     cycle->waits = (int32_t)((-cycle->start & slot_mask(region)) + region->range.wait_clocks +
                              (stall ? clock_of(port, stall) : 0));
-    if (region->range.flags & BT_SYNCHRONOUS)
+    bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits;
+    if (region->range.flags & BT_SYNCHRONOUS) {
         cycle->answer = BT_M68K_VPA;
-    bt_core_access(port->board, region, &access, start,
-                   bt_m68k_cycle_end(&port->cpu, cycle) * port->clock_ticks);
+        end = bt_m68k_cycle_end(&port->cpu, cycle);
+    }
+    bt_core_access(port->board, region, &access, start, end * port->clock_ticks);
     cycle->data = access.data;
 }
 
@@ -136,6 +141,8 @@ static void port_init(void *context, bt_board *board)
     m68k_port *port = context;
     port->board = board;
     port->clock_ticks = board->config.cpu_ticks;
+    port->clock_shift =
+        port->clock_ticks & (port->clock_ticks - 1) ? -1 : lowest_set_bit(port->clock_ticks);
     port->lead_clocks = board->config.irq_lead_clocks;
     bt_m68k_init(&port->cpu, &(bt_m68k_config){.context = port,
                                                .cycle = on_cycle,

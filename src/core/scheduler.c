@@ -4,35 +4,43 @@
 
 #include <stdio.h>
 
-static void attend_to_chip(bt_board *board, board_chip *chip, bt_time tick)
+static void attend_to_chip(bt_board *board, bt_chip_id id, bt_time tick)
 {
+    board_chip *chip = &board->chips[id];
     const bt_chip_type *type = chip->type;
-    chip->due = type->next_event ? type->next_event(chip->state) : BT_NEVER;
+    bt_time due = type->next_event ? type->next_event(chip->state) : BT_NEVER;
     if (type->source_count && bt_core_traces(board, BT_INTERRUPT_EVENTS)) {
         bt_core_trace_sources(board, chip, tick);
         if (type->next_fire)
-            chip->due = bt_earlier(chip->due, type->next_fire(chip->state));
+            due = bt_earlier(due, type->next_fire(chip->state));
     }
-    chip->due = bt_later(chip->due, tick + 1); /* so that no chip can hold time still */
+    set_due(board, FIRST_CHIP_TASK + id, bt_later(due, tick + 1)); /* no chip can hold time still */
     if (chip->wires)
         bt_core_drive_wires(board, chip, tick);
 }
 
 static void find_next_event(bt_board *board)
 {
-    bt_time next = board->draw_due;
-    for (int i = 0; i < board->wire_count; i++)
-        next = bt_earlier(next, board->wires[i].due);
-    for (int i = 0; i < board->chip_count; i++)
-        next = bt_earlier(next, board->chips[i].due);
+    bt_time next = BT_NEVER;
+    int next_task = 0;
+    for (uint64_t rest = board->due_tasks; rest; rest &= rest - 1) {
+        int task = lowest_set_bit(rest);
+        if (board->due[task] < next) {
+            next = board->due[task];
+            next_task = task;
+        }
+    }
     board->next = next;
+    board->next_task = next_task;
 }
 
 /* The end of the run counts as an event. The board's `now` then comes out the same whether or not
  * an observer has added events of its own. */
 static void tell_cpu(bt_board *board)
 {
-    board->config.cpu->quiet_until(board->port, bt_earlier(board->next, board->end));
+    bt_time quiet = bt_earlier(board->next, board->end);
+    if (quiet != board->told)
+        board->config.cpu->quiet_until(board->port, board->told = quiet);
 }
 
 void bt_core_reschedule(bt_board *board)
@@ -44,42 +52,36 @@ void bt_core_reschedule(bt_board *board)
 static void handle_next_event(bt_board *board)
 {
     bt_time tick = board->next;
-    for (board_wire *wire = board->wires; wire < board->wires + board->wire_count; wire++) {
-        if (wire->due == tick) {
-            bt_chip_id changed = bt_core_deliver(board, wire, tick);
-            if (changed >= 0)
-                attend_to_chip(board, &board->chips[changed], tick);
-            return;
-        }
+    int task = board->next_task;
+    if (task < FIRST_CHIP_TASK) {
+        bt_chip_id changed = bt_core_deliver(board, &board->wires[task - FIRST_WIRE_TASK], tick);
+        if (changed >= 0)
+            attend_to_chip(board, changed, tick);
+    } else if (task < DRAW_TASK) {
+        const board_chip *chip = &board->chips[task - FIRST_CHIP_TASK];
+        if (chip->type->run)
+            chip->type->run(chip->state, tick);
+        attend_to_chip(board, task - FIRST_CHIP_TASK, tick);
+    } else {
+        bt_core_draw(board, tick);
     }
-    for (board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        if (chip->due == tick) {
-            if (chip->type->run)
-                chip->type->run(chip->state, tick);
-            attend_to_chip(board, chip, tick);
-            return;
-        }
-    }
-    bt_core_draw(board, tick);
 }
 
-void bt_core_advance(bt_board *board, bt_time tick)
+void bt_core_handle_events(bt_board *board, bt_time tick)
 {
-    board->now = bt_later(board->now, tick);
-    if (board->next > tick)
-        return;
-    do {
+    while (board->next <= tick) {
         handle_next_event(board);
         find_next_event(board);
-    } while (board->next <= tick);
+    }
     tell_cpu(board);
 }
 
 void bt_core_chip_changed(bt_board *board, bt_chip_id chip, bt_time tick)
 {
-    attend_to_chip(board, &board->chips[chip], tick);
-    bt_core_reschedule(board);
-    bt_core_advance(board, tick);
+    attend_to_chip(board, chip, tick);
+    find_next_event(board);
+    board->now = bt_later(board->now, tick);
+    bt_core_handle_events(board, tick);
 }
 
 static void find_frame_end(bt_board *board)

@@ -65,9 +65,12 @@ static void emit_for_sources(const bt_board *board, const board_chip *chip, bt_e
 void bt_core_trace_sources(const bt_board *board, const board_chip *chip, bt_time tick)
 {
     bt_source_events events = take_events(chip);
-    emit_for_sources(board, chip, BT_EVENT_FIRED, events.fired, tick);
-    emit_for_sources(board, chip, BT_EVENT_LOST, events.lost, tick);
-    emit_for_sources(board, chip, BT_EVENT_ACKNOWLEDGED, events.acknowledged, tick);
+    if (events.fired)
+        emit_for_sources(board, chip, BT_EVENT_FIRED, events.fired, tick);
+    if (events.lost)
+        emit_for_sources(board, chip, BT_EVENT_LOST, events.lost, tick);
+    if (events.acknowledged && bt_core_traces(board, 1 << BT_EVENT_ACKNOWLEDGED))
+        emit_for_sources(board, chip, BT_EVENT_ACKNOWLEDGED, events.acknowledged, tick);
 }
 
 static void name_source(const bt_board *board, bt_event *event)
@@ -78,6 +81,7 @@ static void name_source(const bt_board *board, bt_event *event)
         if (event->source - chip->first_source < chip->type->source_count) {
             event->chip = chip->name;
             event->name = chip->type->source_names[event->source - chip->first_source];
+            return;
         }
     }
 }

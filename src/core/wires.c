@@ -17,9 +17,10 @@ static bool shares_input(const board_wire *a, const board_wire *b)
     return a->to == b->to && a->input == b->input;
 }
 
-static void update_due(board_wire *wire)
+static void update_due(bt_board *board, const board_wire *wire)
 {
-    wire->due = bt_earlier(wire->edge_due, wire->in_flight ? wire->changes[0].tick : BT_NEVER);
+    set_due(board, FIRST_WIRE_TASK + (int)(wire - board->wires),
+            bt_earlier(wire->edge_due, wire->in_flight ? wire->changes[0].tick : BT_NEVER));
 }
 
 static void set_irq_level(bt_board *board, const board_wire *wire, bt_time tick)
@@ -62,27 +63,39 @@ bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick)
         else
             set_input_level(board, wire, tick);
     }
-    update_due(wire);
+    update_due(board, wire);
     return wire->to;
 }
 
-static void send(board_wire *wire, const bt_wave *wave, bt_time tick)
+static wire_change *send(bt_board *board, board_wire *wire, bt_time tick)
 {
-    wire->sent = *wave;
     if (wire->in_flight == WIRE_CAPACITY)
         wire->in_flight--;
     wire_change *change = &wire->changes[wire->in_flight++];
-    *change = (wire_change){tick + wire->irq.delay_ticks, *wave};
-    if (wave->count)
-        change->wave.first += wire->irq.delay_ticks;
-    update_due(wire);
+    change->tick = tick;
+    update_due(board, wire);
+    return change;
 }
 
-static bt_wave present_output(const board_chip *chip, uint32_t levels, unsigned output)
+/* The other fields of a steady wave are 0, and on such a wire they are never anything else. */
+static void send_level(bt_board *board, board_wire *wire, bool level, bt_time tick)
 {
-    if (chip->type->wave_outputs >> output & 1)
-        return *chip->type->wave(chip->state, output);
-    return bt_wave_steady(levels >> output & 1);
+    wire->sent.rest = level;
+    send(board, wire, tick)->wave.rest = level;
+}
+
+static void send_wave(bt_board *board, board_wire *wire, const bt_wave *wave, bt_time tick)
+{
+    wire->sent = *wave;
+    wire_change *change = send(board, wire, tick);
+    change->wave = *wave;
+    if (wave->count)
+        change->wave.first += wire->irq.delay_ticks;
+}
+
+static bool carries_wave(const board_chip *chip, const board_wire *wire)
+{
+    return chip->type->wave_outputs >> wire->output & 1;
 }
 
 static uint32_t output_levels(const board_chip *chip)
@@ -90,14 +103,21 @@ static uint32_t output_levels(const board_chip *chip)
     return chip->type->outputs ? chip->type->outputs(chip->state) : 0;
 }
 
-void bt_core_drive_wires(bt_board *board, const board_chip *chip, bt_time tick)
+void bt_core_drive_wires(bt_board *board, board_chip *chip, bt_time tick)
 {
     uint32_t levels = output_levels(chip);
-    for (uint32_t rest = chip->wires; rest; rest &= rest - 1) {
+    uint32_t rest = levels == chip->levels ? chip->wave_wires : chip->wires;
+    chip->levels = levels;
+    for (; rest; rest &= rest - 1) {
         board_wire *wire = &board->wires[lowest_set_bit(rest)];
-        bt_wave wave = present_output(chip, levels, wire->output);
-        if (!same_wave(&wave, &wire->sent))
-            send(wire, &wave, tick);
+        bt_time arrival = tick + wire->irq.delay_ticks;
+        if (carries_wave(chip, wire)) {
+            const bt_wave *wave = chip->type->wave(chip->state, wire->output);
+            if (!same_wave(wave, &wire->sent))
+                send_wave(board, wire, wave, arrival);
+        } else if ((levels >> wire->output & 1) != wire->sent.rest) {
+            send_level(board, wire, !wire->sent.rest, arrival);
+        }
     }
 }
 
@@ -110,12 +130,15 @@ static void add_wire(bt_board *board, const board_wire *plan)
         return;
     board_chip *chip = &board->chips[plan->from];
     board_wire *wire = &board->wires[board->wire_count];
+    chip->wave_wires |= (chip->type->wave_outputs >> plan->output & 1) << board->wire_count;
     chip->wires |= UINT32_C(1) << board->wire_count++;
+    chip->levels = output_levels(chip);
     *wire = *plan;
     wire->edge_due = BT_NEVER;
-    bt_wave wave = present_output(chip, output_levels(chip), wire->output);
-    send(wire, &wave, board->now);
-    wire->changes[0].tick = wire->due = board->now;
+    if (carries_wave(chip, wire))
+        send_wave(board, wire, chip->type->wave(chip->state, wire->output), board->now);
+    else
+        send_level(board, wire, chip->levels >> wire->output & 1, board->now);
     bt_core_reschedule(board);
     bt_core_advance(board, board->now);
 }
@@ -138,7 +161,8 @@ void bt_board_wire(bt_board *board, bt_chip_id from, unsigned output, bt_chip_id
     for (board_wire *other = board->wires; other < board->wires + board->wire_count; other++) {
         if (shares_input(other, &plan)) {
             plan.passes_waves = other->passes_waves = false;
-            other->edge_due = other->due = board->now;
+            other->edge_due = board->now;
+            update_due(board, other);
         }
     }
     add_wire(board, &plan);

@@ -1,7 +1,6 @@
 """The benchmark's workloads: one module each, with a function measure(bench)."""
 import os
 import resource
-import statistics
 import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
@@ -37,12 +36,18 @@ def run_once(command: Sequence[object]) -> tuple[float, float]:
         return seconds, int(Path(folder, "peak").read_text()) / 1024
 
 
-def rate(runner: Runner) -> tuple[float, float]:
-    """Units a CPU second, from the difference between a short and a long run; and megabytes."""
-    short = runner.length // 10
-    short_seconds, _ = run_once(runner.command(short))
-    long_seconds, megabytes = run_once(runner.command(runner.length))
-    return (runner.length - short) / (long_seconds - short_seconds), megabytes
+def measure_in_turn(runners: list[Runner]) -> dict[str, tuple[float, float]]:
+    """Units a CPU second, and peak megabytes. A short run is subtracted from a long one, to leave
+    out the start-up. Each counts at its fastest, since other load can only slow it."""
+    runs = [[(run_once(runner.command(runner.length // 10)),
+              run_once(runner.command(runner.length))) for runner in runners]
+            for _ in range(ROUNDS)]
+    results = {}
+    for runner, pairs in zip(runners, zip(*runs)):
+        seconds = min(long[0] for _, long in pairs) - min(short[0] for short, _ in pairs)
+        results[runner.label] = ((runner.length - runner.length // 10) / seconds,
+                                 max(long[1] for _, long in pairs))
+    return results
 
 
 class Bench:
@@ -61,15 +66,11 @@ class Bench:
                       lambda n: [self.beamtick, "run", *words, "--cycles", n * 10**6], length)
 
     def report(self, title: str, unit: str, runners: list[Runner]) -> None:
-        """Takes the runners in turn, several times over, and prints the medians."""
-        rounds = [[rate(runner) for runner in runners] for _ in range(ROUNDS)]
-        speeds = {runner.label: statistics.median(results[i][0] for results in rounds)
-                  for i, runner in enumerate(runners)}
+        results = measure_in_turn(runners)
         print(title)
-        for i, runner in enumerate(runners):
-            line = f"  {runner.label:<38}{speeds[runner.label]:8.0f} {unit}"
-            line += f"{max(results[i][1] for results in rounds):7.1f} MB"
+        for runner in runners:
+            speed, megabytes = results[runner.label]
+            line = f"  {runner.label:<38}{speed:8.0f} {unit}{megabytes:7.1f} MB"
             if runner.peer:
-                line += f"{speeds[runner.label] / speeds[runner.peer.label]:7.2f} x"
-                line += f" {runner.peer.label}"
+                line += f"{speed / results[runner.peer.label][0]:7.2f} x {runner.peer.label}"
             print(line, flush=True)
