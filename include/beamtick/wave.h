@@ -20,15 +20,21 @@ typedef struct {
     bt_time first, period, width;
     uint64_t count;
     bool rest; /* the level between pulses */
+    /* If it is not all 0, times count the edges of this clock, which need not fall on ticks. */
+    bt_ratio clock;
+    /* If `burst` is not 0, so many pulses fit in each `burst_period`, and then they start over. */
+    uint32_t burst, burst_period;
 } bt_wave;
 
 #define BT_WAVE_FIELDS(type, wave) \
     BT_FIELD(type, wave.first), BT_FIELD(type, wave.period), BT_FIELD(type, wave.width), \
-        BT_FIELD(type, wave.count), BT_FIELD(type, wave.rest)
+        BT_FIELD(type, wave.count), BT_FIELD(type, wave.rest), BT_FIELD(type, wave.clock.clocks), \
+        BT_FIELD(type, wave.clock.ticks), BT_FIELD(type, wave.burst), \
+        BT_FIELD(type, wave.burst_period)
 
 static inline bt_wave bt_wave_steady(bool level)
 {
-    bt_wave wave = {0, 0, 0, 0, level};
+    bt_wave wave = {0, 0, 0, 0, level, {0, 0}, 0, 0};
     return wave;
 }
 
@@ -37,14 +43,28 @@ static inline bt_time bt_wave_edge(const bt_wave *wave, uint64_t index, bool lev
 {
     if (index >= wave->count)
         return BT_NEVER;
-    return wave->first + (level == wave->rest ? wave->width : 0) + index * wave->period;
+    bt_time edge = wave->first + (level == wave->rest ? wave->width : 0);
+    if (wave->burst) {
+        edge += index / wave->burst * wave->burst_period;
+        index %= wave->burst;
+    }
+    edge += index * wave->period;
+    return wave->clock.clocks ? bt_tick_of(wave->clock, edge) : edge;
 }
 
 /* How many edges have gone to `level` at or before `tick`. */
 static inline uint64_t bt_wave_edges(const bt_wave *wave, bt_time tick, bool level)
 {
-    bt_time first = bt_wave_edge(wave, 0, level);
-    return tick < first ? 0 : bt_earlier((tick - first) / wave->period + 1, wave->count);
+    bt_time first = wave->first + (level == wave->rest ? wave->width : 0);
+    bt_time time = wave->clock.clocks ? bt_clocks_at(wave->clock, tick) : tick;
+    if (wave->count == 0 || time < first)
+        return 0;
+    time -= first;
+    uint64_t edges = wave->burst
+                         ? time / wave->burst_period * wave->burst +
+                               bt_earlier(time % wave->burst_period / wave->period + 1, wave->burst)
+                         : time / wave->period + 1;
+    return bt_earlier(edges, wave->count);
 }
 
 static inline bool bt_wave_level(const bt_wave *wave, bt_time tick)

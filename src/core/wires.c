@@ -9,7 +9,9 @@ enum { TO_CPU = -1, MOST_PINS = 32 };
 static bool same_wave(const bt_wave *a, const bt_wave *b)
 {
     return a->rest == b->rest && a->count == b->count && a->first == b->first &&
-           a->period == b->period && a->width == b->width;
+           a->period == b->period && a->width == b->width && a->burst == b->burst &&
+           a->burst_period == b->burst_period && a->clock.clocks == b->clock.clocks &&
+           a->clock.ticks == b->clock.ticks;
 }
 
 static bool shares_input(const board_wire *a, const board_wire *b)
@@ -89,8 +91,9 @@ static void send_wave(bt_board *board, board_wire *wire, const bt_wave *wave, bt
     wire->sent = *wave;
     wire_change *change = send(board, wire, tick);
     change->wave = *wave;
+    bt_time delay = wire->irq.delay_ticks;
     if (wave->count)
-        change->wave.first += wire->irq.delay_ticks;
+        change->wave.first += wave->clock.clocks ? bt_clocks_at(wave->clock, delay) : delay;
 }
 
 static bool carries_wave(const board_chip *chip, const board_wire *wire)
