@@ -81,7 +81,11 @@ enum {
     /* The 68000 meets its E clock, as for a 6800 peripheral. */
     BT_SYNCHRONOUS = 1 << 7,
     /* A write changes the picture: see bt_display. */
-    BT_SHOWN = 1 << 8
+    BT_SHOWN = 1 << 8,
+    /* On a 32-bit bus: a register in every four bytes, which takes all of the bus on any write. */
+    BT_LONGS = 1 << 14,
+    /* The R3000A reaches this memory as its data cache: by cached loads and stores alone. */
+    BT_SCRATCHPAD = 1 << 15
 };
 
 /* A range of addresses. Of those that cover an access, the first mapped answers. */
@@ -93,6 +97,9 @@ typedef struct {
     uint32_t slot_clocks;   /* 2 or 4: a bus cycle waits for a CPU clock that is a multiple of it */
     uint32_t wait_clocks;   /* added to each bus cycle */
     uint16_t floating_bits; /* read as whatever was last on the bus */
+    /* On a 32-bit bus, if not 0: an access is split into parts of this many bytes, and each after
+     * the first takes `part_clocks` more. */
+    uint8_t part_bytes, part_clocks;
 } bt_region;
 
 /* Memory is fastest in whole, aligned pages of the CPU, with no wait_clocks. */

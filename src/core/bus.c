@@ -20,7 +20,9 @@ static void add_region(bt_board *board, const board_region *region)
         !bt_core_require(board, range->first <= range->last && range->last <= last_address(board),
                          "a region is empty, or outside the address space") ||
         !bt_core_require(board, range->slot_clocks <= 4 && range->slot_clocks != 3,
-                         "slot_clocks is neither 2 nor 4"))
+                         "slot_clocks is neither 2 nor 4") ||
+        !bt_core_require(board, board->config.cpu->long_bus || !(range->flags & BT_LONGS),
+                         "BT_LONGS needs a CPU with a 32-bit bus"))
         return;
     for (unsigned i = bucket_of(board, range->first); i <= bucket_of(board, range->last); i++)
         board->buckets[i] |= UINT64_C(1) << board->region_count;
@@ -106,6 +108,8 @@ static uint32_t offset_in(const bt_region *range, uint32_t address)
 static unsigned register_at(const bt_region *range, uint32_t address)
 {
     uint32_t offset = offset_in(range, address);
+    if (range->flags & BT_LONGS)
+        return range->offset + offset / 4;
     return range->offset + (range->flags & (BYTE_LANES | BT_WORDS) ? offset / 2 : offset);
 }
 
@@ -130,7 +134,8 @@ const board_region *bt_core_plain_memory(const bt_board *board, const bus_access
         unsigned fussy =
             BYTE_LANES | BT_SYNCHRONOUS | BT_EAVESDROPS | (access->write ? BT_SHOWN : 0);
         if (region->target != TO_MEMORY || range->first > first || range->last < last ||
-            (range->flags & fussy) || range->wait_clocks || range->floating_bits ||
+            (range->flags & fussy) || (range->wait_clocks && !access->pages_can_wait) ||
+            range->floating_bits || range->part_bytes ||
             offset_in(range, last) - offset_in(range, first) != count - 1)
             return NULL;
         *bytes = memory_at(board, region, first);
@@ -207,6 +212,13 @@ static bool has_word_units(const board_region *region)
     return region->target != TO_MEMORY && (region->range.flags & BT_WORDS);
 }
 
+static unsigned unit_bytes(const board_region *region)
+{
+    if (region->target != TO_MEMORY && (region->range.flags & BT_LONGS))
+        return 4;
+    return has_word_units(region) ? 2 : 1;
+}
+
 /* How far up the data word the byte at `address` is. */
 static unsigned lane_shift(uint32_t address)
 {
@@ -249,8 +261,8 @@ static void write_to_eavesdroppers(bt_board *board, const bus_access *access, bt
     }
 }
 
-void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,
-                    bt_time end)
+static inline void catch_up(bt_board *board, const board_region *region, const bus_access *access,
+                            bt_time start, bt_time end)
 {
     /* A write to watched memory is dated by its start, which is never beyond the end of the run. So
      * drawing takes the board no further than it would have gone. */
@@ -260,6 +272,12 @@ void bt_core_access(bt_board *board, const board_region *region, bus_access *acc
         bt_core_advance(board, start);
         bt_core_draw(board, start);
     }
+}
+
+void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,
+                    bt_time end)
+{
+    catch_up(board, region, access, start, end);
     if (access->write) {
         write_to_eavesdroppers(board, access, end);
         write_region(board, region, access, end);
@@ -272,6 +290,48 @@ void bt_core_access(bt_board *board, const board_region *region, bus_access *acc
     }
 }
 
+static uint32_t access_lanes(bt_board *board, const board_region *region, const bus_access *access,
+                             uint32_t data, bt_time tick)
+{
+    unsigned size = unit_bytes(region);
+    uint32_t mask = UINT32_MAX >> (32 - 8 * size);
+    uint32_t end = access->address + access->bytes;
+    for (uint32_t address = access->address & ~(size - 1); address < end; address += size) {
+        unsigned shift = address % 4 * 8;
+        if (!holds_byte(&region->range, address))
+            continue;
+        if (access->write)
+            write_unit(board, region, address, data >> shift & mask, tick);
+        else
+            data ^= (~read_unit(board, region, address, tick) & mask) << shift;
+    }
+    return data;
+}
+
+uint32_t bt_core_access_long(bt_board *board, const board_region *region, const bus_access *access,
+                             uint32_t data, bt_time start, bt_time end)
+{
+    catch_up(board, region, access, start, end);
+    if (!access->write)
+        return access_lanes(board, region, access, UINT32_MAX, end);
+    uint64_t rest = board->buckets[bucket_of(board, access->address)] & board->eavesdroppers;
+    for (; rest; rest &= rest - 1)
+        if (covers(&board->regions[lowest_set_bit(rest)].range, access))
+            access_lanes(board, &board->regions[lowest_set_bit(rest)], access, data, end);
+    access_lanes(board, region, access, data, end);
+    if (region->range.flags & BT_SHOWN)
+        bt_core_draw(board, end);
+    return data;
+}
+
+static uint8_t byte_of_unit(const bt_board *board, const board_region *region, uint32_t address,
+                            uint32_t unit)
+{
+    if (board->config.cpu->long_bus)
+        return (uint8_t)(unit >> address % unit_bytes(region) * 8);
+    return (uint8_t)(has_word_units(region) ? unit >> lane_shift(address) : unit);
+}
+
 size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, size_t count)
 {
     size_t answered = 0;
@@ -280,7 +340,7 @@ size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, si
         bus_access access = {.address = address, .bytes = 1, .supervisor = true};
         const board_region *region = board->port ? bt_core_decode(board, &access) : NULL;
         uint32_t unit = region ? peek_unit(board, region, address, board->now) : FLOATING_HIGH;
-        bytes[i] = (uint8_t)(region && has_word_units(region) ? unit >> lane_shift(address) : unit);
+        bytes[i] = region ? byte_of_unit(board, region, address, unit) : (uint8_t)unit;
         answered += region != NULL;
     }
     return answered;

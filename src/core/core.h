@@ -22,6 +22,7 @@ struct bt_cpu_type {
     size_t size;
     const bt_field *fields;
     unsigned address_bits;
+    bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */
     void (*init)(void *port, bt_board *board);
     void (*run)(void *port, bt_time until);
     /* From inside `run`: moves its end. */
@@ -220,6 +221,7 @@ typedef struct {
     uint32_t address;
     unsigned bytes;
     bool write, supervisor;
+    bool pages_can_wait; /* for bt_core_plain_memory: wait_clocks are no obstacle */
     uint16_t
         data; /* a read finds here what was last on the bus; a byte is written on both halves */
 } bus_access;
@@ -234,6 +236,11 @@ bt_time bt_core_stall(bt_board *board, const board_region *region, bt_time tick)
 /* Carries out an access whose bus cycle lasts from tick `start` to tick `end`. */
 void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,
                     bt_time end);
+
+/* The same on a long bus, where an access has up to four bytes of one aligned long. `data` is the
+ * whole bus, and so is the result. */
+uint32_t bt_core_access_long(bt_board *board, const board_region *region, const bus_access *access,
+                             uint32_t data, bt_time start, bt_time end);
 
 /* If one memory region serves all of `count` bytes for such an access with no callback needed,
  * returns that region and sets `*bytes`. Otherwise NULL. */
