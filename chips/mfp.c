@@ -24,7 +24,7 @@ static const uint8_t pin_channels[] = {BT_MFP_GPIP0, BT_MFP_GPIP1, BT_MFP_GPIP2,
                                        BT_MFP_GPIP4, BT_MFP_GPIP5, BT_MFP_GPIP6, BT_MFP_GPIP7};
 
 /* TAI and TBI share their edge bit, and in pulse width mode their channel, with these pins. */
-static const uint8_t companion_pins[] = {BT_MFP_I4, BT_MFP_I3};
+static const uint8_t companion_pins[TIMERS] = {BT_MFP_I4, BT_MFP_I3};
 
 /* ---- Interrupt channels ---- */
 
@@ -139,9 +139,9 @@ static void count_xtal(bt_mfp *mfp, unsigned t)
 {
     bt_mfp_timer *timer = &mfp->timers[t];
     bt_time edge = xtal_edge_at(mfp, mfp->now);
-    if (edge < timer->due)
-        return;
     bt_time period = (bt_time)prescale(timer) * steps_in(timer->reload);
+    if (period == 0 || edge < timer->due)
+        return;
     uint64_t times = (edge - timer->due) / period + 1;
     timer->due += times * period;
     time_out(mfp, t, times);

@@ -26,11 +26,13 @@ typedef struct {
     uint32_t burst, burst_period;
 } bt_wave;
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): `wave` is a member's name */
 #define BT_WAVE_FIELDS(type, wave) \
     BT_FIELD(type, wave.first), BT_FIELD(type, wave.period), BT_FIELD(type, wave.width), \
         BT_FIELD(type, wave.count), BT_FIELD(type, wave.rest), BT_FIELD(type, wave.clock.clocks), \
         BT_FIELD(type, wave.clock.ticks), BT_FIELD(type, wave.burst), \
         BT_FIELD(type, wave.burst_period)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 static inline bt_wave bt_wave_steady(bool level)
 {
@@ -57,7 +59,7 @@ static inline uint64_t bt_wave_edges(const bt_wave *wave, bt_time tick, bool lev
 {
     bt_time first = wave->first + (level == wave->rest ? wave->width : 0);
     bt_time time = wave->clock.clocks ? bt_clocks_at(wave->clock, tick) : tick;
-    if (wave->count == 0 || time < first)
+    if (wave->count == 0 || wave->period == 0 || time < first)
         return 0;
     time -= first;
     uint64_t edges = wave->burst

@@ -31,12 +31,11 @@ bt_board *bt_board_create(const bt_board_config *config)
     board->next = board->told = BT_NEVER;
     board->beam_chip = -1;
     board->source_count = BT_SOURCE_SPURIOUS + 1;
-    if (bt_core_require(board, config->cpu && config->cpu_ticks && config->ticks_per_second,
-                        "a board needs a CPU, cpu_ticks and ticks_per_second") &&
-        bt_core_require(board, config->irq_lead_clocks <= MOST_IRQ_LEAD_CLOCKS,
-                        "irq_lead_clocks is above 6"))
-        board->port = bt_board_allocate(board, config->cpu->size);
-    if (board->port)
+    if (!config->cpu || !config->cpu_ticks || !config->ticks_per_second)
+        bt_board_stop(board, BT_MISBUILT, "a board needs a CPU, cpu_ticks and ticks_per_second");
+    else if (config->irq_lead_clocks > MOST_IRQ_LEAD_CLOCKS)
+        bt_board_stop(board, BT_MISBUILT, "irq_lead_clocks is above 6");
+    else if ((board->port = bt_board_allocate(board, config->cpu->size)))
         config->cpu->init(board->port, board);
     return board;
 }
