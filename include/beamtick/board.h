@@ -33,6 +33,12 @@ typedef struct bt_cpu_type bt_cpu_type;
 /* bt_board_cpu is then a bt_m68k. */
 extern const bt_cpu_type bt_board_m68k;
 
+/* bt_board_cpu is then a bt_m6502. Its inputs are wired as the levels below. It has no acknowledge
+ * and no bus error: where nobody answers, it reads what was last on the bus. An access is dated by
+ * the start of its cycle, and what a chip does on that tick is on the pins in that cycle. */
+extern const bt_cpu_type bt_board_m6502;
+enum { BT_LEVEL_IRQ = 1, BT_LEVEL_NMI, BT_LEVEL_RDY, BT_LEVEL_RES };
+
 typedef struct {
     const bt_cpu_type *cpu;
     uint32_t ticks_per_second;
@@ -100,6 +106,7 @@ typedef struct {
     /* On a 32-bit bus, if not 0: an access is split into parts of this many bytes, and each after
      * the first takes `part_clocks` more. */
     uint8_t part_bytes, part_clocks;
+    uint32_t banks; /* a bit for each bank in which the region is there; 0 for all */
 } bt_region;
 
 /* Memory is fastest in whole, aligned pages of the CPU, with no wait_clocks. */
@@ -116,6 +123,17 @@ void bt_board_map_hole(bt_board *board, const bt_region *region);
 typedef void bt_write_handler(void *context, bt_time now, unsigned reg, uint32_t value);
 void bt_board_map_handler(bt_board *board, bt_write_handler *handler, void *context,
                           const bt_region *region);
+
+/* Switches the map to another of its banks, from the next access on. A board starts in bank 0. */
+enum { BT_BANKS = 32 };
+void bt_board_select_bank(bt_board *board, unsigned bank);
+
+/* For a chip that fetches from memory by itself: has it run up to each CPU write to these
+ * addresses, just before the write. Such writes are slow. A call replaces the last one with the
+ * same `guard`, and may come from inside the chip. */
+enum { BT_GUARDS = 2 };
+void bt_board_guard(bt_board *board, unsigned guard, bt_chip_id chip, uint32_t address,
+                    uint32_t count);
 
 typedef struct {
     uint32_t delay_ticks; /* a wire holds 16 changes at most; a further one replaces the last */
@@ -135,6 +153,9 @@ typedef struct {
 
 /* Requests on one level are ORed, and acknowledged in the order in which they were wired. */
 void bt_board_wire_irq(bt_board *board, bt_chip_id from, unsigned output, const bt_irq *irq);
+
+/* Makes an output bit `bit` of the bank's number. */
+void bt_board_wire_bank(bt_board *board, bt_chip_id from, unsigned output, unsigned bit);
 
 /* ---- Running ---- */
 
@@ -210,6 +231,9 @@ void bt_board_set_display(bt_board *board, const bt_display *display);
 /* For a display: sets the range of addresses that is watched. These writes are slow, so name
  * only what the beam will read before the next `draw`, and some 250 CPU clocks beyond. */
 void bt_board_watch(bt_board *board, uint32_t address, uint32_t count);
+
+/* For a display whose chip draws as it runs: brings that chip up to `draw`'s or `begin`'s tick. */
+void bt_board_catch_up(bt_board *board, bt_chip_id chip, bt_time now);
 
 /* Draws from now on, and returns the picture; or NULL if the board has no display. */
 const bt_picture *bt_board_draw(bt_board *board);

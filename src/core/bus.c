@@ -13,6 +13,12 @@ static uint32_t last_address(const bt_board *board)
     return UINT32_MAX >> (32 - board->config.cpu->address_bits);
 }
 
+/* A bit for each region of the present bank that may hold `address`. */
+static uint64_t regions_near(const bt_board *board, uint32_t address)
+{
+    return board->buckets[bucket_of(board, address)] & ~board->absent[board->bank];
+}
+
 static void add_region(bt_board *board, const board_region *region)
 {
     const bt_region *range = &region->range;
@@ -28,6 +34,9 @@ static void add_region(bt_board *board, const board_region *region)
         board->buckets[i] |= UINT64_C(1) << board->region_count;
     if (range->flags & BT_EAVESDROPS)
         board->eavesdroppers |= UINT64_C(1) << board->region_count;
+    for (unsigned bank = 0; bank < BT_BANKS; bank++)
+        if (range->banks && !(range->banks >> bank & 1))
+            board->absent[bank] |= UINT64_C(1) << board->region_count;
     board->regions[board->region_count++] = *region;
     board->config.cpu->remap(board->port, range->first, range->last);
 }
@@ -69,6 +78,56 @@ void bt_board_map_handler(bt_board *board, bt_write_handler *handler, void *cont
                    .range = *region, .target = TO_HANDLER, .handler = handler, .context = context});
 }
 
+void bt_board_select_bank(bt_board *board, unsigned bank)
+{
+    if (!bt_core_require(board, bank < BT_BANKS, "no such bank") || bank == board->bank)
+        return;
+    const bt_cpu_type *cpu = board->config.cpu;
+    uint64_t changed = board->absent[board->bank] ^ board->absent[bank];
+    board->bank = bank;
+    if (cpu->switch_bank) {
+        cpu->switch_bank(board->port);
+        return;
+    }
+    for (; changed; changed &= changed - 1) {
+        const bt_region *range = &board->regions[lowest_set_bit(changed)].range;
+        cpu->remap(board->port, range->first, range->last);
+    }
+}
+
+void bt_board_guard(bt_board *board, unsigned guard, bt_chip_id chip, uint32_t address,
+                    uint32_t count)
+{
+    if (!bt_core_require(board, guard < BT_GUARDS && bt_core_is_chip(board, chip),
+                         "no such guard or chip"))
+        return;
+    uint32_t old_address = board->guards[guard].address;
+    uint32_t old_count = board->guards[guard].count;
+    board->guards[guard].chip = chip;
+    board->guards[guard].address = address;
+    board->guards[guard].count = count;
+    if (address != old_address || count != old_count) {
+        bt_core_remap(board, old_address, old_count);
+        bt_core_remap(board, address, count);
+    }
+}
+
+void bt_core_remap(bt_board *board, uint32_t address, uint32_t count)
+{
+    if (count)
+        board->config.cpu->remap(board->port, address, address + (count - 1));
+}
+
+/* A bit for each guard that covers any of these addresses. */
+static unsigned guards_of(const bt_board *board, uint32_t address, uint32_t count)
+{
+    unsigned found = 0;
+    for (unsigned i = 0; i < BT_GUARDS; i++)
+        if (ranges_overlap(board->guards[i].address, board->guards[i].count, address, count))
+            found |= 1U << i;
+    return found;
+}
+
 static bool admits(const bt_region *range, const bus_access *access)
 {
     return !(range->flags & (access->write ? BT_READ_ONLY : BT_WRITE_ONLY)) &&
@@ -90,8 +149,7 @@ static bool covers(const bt_region *range, const bus_access *access)
 
 const board_region *bt_core_decode(const bt_board *board, const bus_access *access)
 {
-    for (uint64_t rest = board->buckets[bucket_of(board, access->address)]; rest;
-         rest &= rest - 1) {
+    for (uint64_t rest = regions_near(board, access->address); rest; rest &= rest - 1) {
         const board_region *region = &board->regions[lowest_set_bit(rest)];
         if (covers(&region->range, access) && !(region->range.flags & BT_EAVESDROPS))
             return region->target == TO_HOLE ? NULL : region;
@@ -124,9 +182,13 @@ const board_region *bt_core_plain_memory(const bt_board *board, const bus_access
 {
     uint32_t first = access->address;
     uint32_t last = first + (count - 1);
-    if (access->write && bt_core_is_watched(board, first, count))
+    if (access->write &&
+        (bt_core_is_watched(board, first, count) || guards_of(board, first, count)))
         return NULL;
-    for (uint64_t rest = board->buckets[bucket_of(board, first)]; rest; rest &= rest - 1) {
+    uint64_t rest = 0;
+    for (unsigned i = bucket_of(board, first); i <= bucket_of(board, last); i++)
+        rest |= board->buckets[i];
+    for (rest &= ~board->absent[board->bank]; rest; rest &= rest - 1) {
         const board_region *region = &board->regions[lowest_set_bit(rest)];
         const bt_region *range = &region->range;
         if (range->first > last || range->last < first || !admits(range, access))
@@ -253,7 +315,7 @@ static uint16_t read_region(bt_board *board, const board_region *region, const b
 
 static void write_to_eavesdroppers(bt_board *board, const bus_access *access, bt_time tick)
 {
-    uint64_t rest = board->buckets[bucket_of(board, access->address)] & board->eavesdroppers;
+    uint64_t rest = regions_near(board, access->address) & board->eavesdroppers;
     for (; rest; rest &= rest - 1) {
         const board_region *region = &board->regions[lowest_set_bit(rest)];
         if (covers(&region->range, access))
@@ -271,6 +333,12 @@ static inline void catch_up(bt_board *board, const board_region *region, const b
     } else if (access->write && bt_core_is_watched(board, access->address, access->bytes)) {
         bt_core_advance(board, start);
         bt_core_draw(board, start);
+    }
+    if (!access->write)
+        return;
+    for (unsigned rest = guards_of(board, access->address, access->bytes); rest; rest &= rest - 1) {
+        bt_core_advance(board, start);
+        bt_board_catch_up(board, board->guards[lowest_set_bit(rest)].chip, start);
     }
 }
 
@@ -314,7 +382,7 @@ uint32_t bt_core_access_long(bt_board *board, const board_region *region, const 
     catch_up(board, region, access, start, end);
     if (!access->write)
         return access_lanes(board, region, access, UINT32_MAX, end);
-    uint64_t rest = board->buckets[bucket_of(board, access->address)] & board->eavesdroppers;
+    uint64_t rest = regions_near(board, access->address) & board->eavesdroppers;
     for (; rest; rest &= rest - 1)
         if (covers(&board->regions[lowest_set_bit(rest)].range, access))
             access_lanes(board, &board->regions[lowest_set_bit(rest)], access, data, end);

@@ -34,6 +34,8 @@ struct bt_cpu_type {
     void (*set_requests)(void *port, bt_time tick, unsigned levels);
     /* What answers at these addresses has changed. */
     void (*remap)(void *port, uint32_t first, uint32_t last);
+    /* The board is in another bank. If NULL, `remap` is told of each region that came or went. */
+    void (*switch_bank)(void *port);
 };
 
 typedef struct {
@@ -51,8 +53,10 @@ typedef struct {
     bt_wave wave;
 } wire_change;
 
+enum { TO_CPU = -1, TO_BANK = -2 };
+
 typedef struct {
-    bt_chip_id from, to; /* `to` is -1 for the CPU */
+    bt_chip_id from, to; /* `to` may be TO_CPU or TO_BANK */
     unsigned output, input;
     bool active_low;
     bool passes_waves; /* the input takes descriptions, and has no other wire */
@@ -123,6 +127,12 @@ struct bt_board {
     int region_count;
     uint64_t buckets[1 << BUCKET_BITS]; /* a bit for each region that reaches into it */
     uint64_t eavesdroppers;
+    uint64_t absent[BT_BANKS]; /* a bit for each region that a bank lacks */
+    unsigned bank;
+    struct {
+        bt_chip_id chip;
+        uint32_t address, count;
+    } guards[BT_GUARDS];
     void *allocations[MOST_ALLOCATIONS];
     int allocation_count;
 
@@ -208,6 +218,9 @@ typedef struct {
     unsigned source;
 } irq_answer;
 
+/* The source behind the request that a wire to the CPU carries. */
+unsigned bt_core_source_behind(const bt_board *board, const board_wire *wire);
+
 /* Who would answer an acknowledge of `level` at `tick`. Then the acknowledge itself, which returns
  * the chip's vector or -1, and must be followed by bt_core_chip_changed. */
 irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick);
@@ -225,6 +238,16 @@ typedef struct {
     uint16_t
         data; /* a read finds here what was last on the bus; a byte is written on both halves */
 } bus_access;
+
+/* Whether a range that may be empty meets one that is not. */
+static inline bool ranges_overlap(uint32_t address, uint32_t count, uint32_t other,
+                                  uint32_t other_count)
+{
+    return count && (other - address < count || address - other < other_count);
+}
+
+/* Tells the CPU that what answers in a range, which may be empty, has changed. */
+void bt_core_remap(bt_board *board, uint32_t address, uint32_t count);
 
 /* The region that answers, or NULL. */
 const board_region *bt_core_decode(const bt_board *board, const bus_access *access);

@@ -29,12 +29,6 @@ void bt_core_draw(bt_board *board, bt_time tick)
     }
 }
 
-static void remap(bt_board *board, uint32_t address, uint32_t count)
-{
-    if (count)
-        board->config.cpu->remap(board->port, address, address + (count - 1));
-}
-
 void bt_board_watch(bt_board *board, uint32_t address, uint32_t count)
 {
     uint32_t old_address = board->watched.address;
@@ -43,12 +37,11 @@ void bt_board_watch(bt_board *board, uint32_t address, uint32_t count)
         return;
     board->watched.address = address;
     board->watched.count = count;
-    remap(board, old_address, old_count);
-    remap(board, address, count);
+    bt_core_remap(board, old_address, old_count);
+    bt_core_remap(board, address, count);
 }
 
 bool bt_core_is_watched(const bt_board *board, uint32_t address, uint32_t count)
 {
-    return board->watched.count && (address - board->watched.address < board->watched.count ||
-                                    board->watched.address - address < count);
+    return ranges_overlap(board->watched.address, board->watched.count, address, count);
 }

@@ -7,6 +7,7 @@ static const bt_field board_fields[] = {
     BT_FIELD(bt_board, time),
     BT_FIELD(bt_board, now),
     BT_FIELD(bt_board, frame),
+    BT_FIELD(bt_board, bank),
     {0},
 };
 

@@ -137,6 +137,14 @@ void bt_core_run_chips(bt_board *board)
             chip->type->run(chip->state, board->now);
 }
 
+void bt_board_catch_up(bt_board *board, bt_chip_id chip, bt_time now)
+{
+    if (!bt_core_require(board, bt_core_is_chip(board, chip), "no such chip"))
+        return;
+    if (board->chips[chip].type->run)
+        board->chips[chip].type->run(board->chips[chip].state, now);
+}
+
 bt_beam bt_core_beam_at(const bt_board *board, bt_time tick)
 {
     if (board->beam_chip >= 0) {

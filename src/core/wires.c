@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { TO_CPU = -1, MOST_PINS = 32 };
+enum { MOST_PINS = 32, BANK_BITS = 5 };
 
 static bool same_wave(const bt_wave *a, const bt_wave *b)
 {
@@ -35,6 +35,12 @@ static void set_irq_level(bt_board *board, const board_wire *wire, bt_time tick)
     board->config.cpu->set_requests(board->port, tick, levels);
 }
 
+static void set_bank_bit(bt_board *board, const board_wire *wire)
+{
+    unsigned bit = 1U << wire->input;
+    bt_board_select_bank(board, wire->level ? board->bank | bit : board->bank & ~bit);
+}
+
 static void set_input_level(const bt_board *board, const board_wire *wire, bt_time tick)
 {
     bool any = false;
@@ -62,6 +68,8 @@ bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick)
         wire->edge_due = steady ? BT_NEVER : bt_wave_next_edge(&wire->delivered, tick);
         if (wire->to == TO_CPU)
             set_irq_level(board, wire, tick);
+        else if (wire->to == TO_BANK)
+            set_bank_bit(board, wire);
         else
             set_input_level(board, wire, tick);
     }
@@ -178,9 +186,16 @@ void bt_board_wire_irq(bt_board *board, bt_chip_id from, unsigned output, const 
         add_wire(board, &(board_wire){.from = from, .output = output, .to = TO_CPU, .irq = *irq});
 }
 
-static unsigned source_behind(const board_chip *chip, unsigned output)
+void bt_board_wire_bank(bt_board *board, bt_chip_id from, unsigned output, unsigned bit)
 {
-    int source = chip->type->requester ? chip->type->requester(chip->state, output) : -1;
+    if (bt_core_require(board, bit < BANK_BITS, "no such bit in a bank's number"))
+        add_wire(board, &(board_wire){.from = from, .output = output, .to = TO_BANK, .input = bit});
+}
+
+unsigned bt_core_source_behind(const bt_board *board, const board_wire *wire)
+{
+    const board_chip *chip = &board->chips[wire->from];
+    int source = chip->type->requester ? chip->type->requester(chip->state, wire->output) : -1;
     bool known = source >= 0 && (unsigned)source < chip->type->source_count;
     return known ? chip->first_source + (unsigned)source : BT_SOURCE_SPURIOUS;
 }
@@ -198,7 +213,7 @@ irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick)
         if (chip->type->run)
             chip->type->run(chip->state, tick);
         if (wire->sent.count ? bt_wave_level(&wire->sent, tick) : wire->sent.rest)
-            return (irq_answer){wire, source_behind(chip, wire->output)};
+            return (irq_answer){wire, bt_core_source_behind(board, wire)};
         if (!wire->irq.vectored && !answer.wire)
             answer.wire = wire;
     }
