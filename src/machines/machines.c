@@ -8,6 +8,7 @@
 static const bt_machine *const machines[] = {
     &bt_atari_st,
     &bt_bare68k,
+    &bt_bare6502,
 };
 
 const bt_machine *bt_machine_at(size_t index)

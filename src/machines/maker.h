@@ -18,7 +18,7 @@ struct bt_machine_maker {
     bool (*make)(machine_order *order);
 };
 
-extern const bt_machine bt_atari_st, bt_bare68k;
+extern const bt_machine bt_atari_st, bt_bare68k, bt_bare6502;
 
 /* Sets the error, after the name of `file` if that is not NULL. Returns false. */
 #ifdef __GNUC__

@@ -1,0 +1,285 @@
+/* One cycle at a time: the pins, the callbacks, and the sequences that depend on them.
+ *
+ * An instruction runs up to its next bus step, describes that in the core, and returns. When the
+ * step has been carried out, it is resumed behind it. */
+#include "core.h"
+
+#define STEPS \
+    (void)map; \
+    switch (c->step) \
+    case 1:
+#define STEPS_AFTER(done) \
+    (void)map; \
+    switch (c->step - (done)) \
+    case 0:
+#define STEP(n, kind, address, value) \
+    c->cycle = (uint8_t)(kind); \
+    c->data = (uint8_t)(value); \
+    c->bus_address = (uint16_t)(address); \
+    return false; \
+    case n:
+
+#include "instructions.h"
+
+enum { NMI_VECTOR = 0xFFFA, RESET_VECTOR = 0xFFFC, IRQ_VECTOR = 0xFFFE };
+enum { OPCODE_BRK = 0x00, OPCODE_RTI = 0x40 };
+
+static void notify(const bt_m6502 *cpu, bt_time clock, bt_m6502_notice what)
+{
+    if (cpu->config.notice)
+        cpu->config.notice(cpu->config.context, clock, what);
+}
+
+static void clear_signals(bt_m6502 *cpu, unsigned signals)
+{
+    cpu->signals &= (uint16_t)~signals;
+}
+
+/* ---- Instructions that have to do with the pins ---- */
+
+/* An NMI that has fallen by now takes over the vector, whatever began the entry. */
+static uint16_t choose_vector(const bt_m6502 *cpu)
+{
+    if (cpu->entry == ENTRY_RESET)
+        return RESET_VECTOR;
+    return cpu->signals & NMI_PENDING ? NMI_VECTOR : IRQ_VECTOR;
+}
+
+/* An NMI's entry swallows every fall so far. In any other, a fall since the vector was chosen
+ * counts only if the line is still low in the next cycle. */
+static void settle_nmi(bt_m6502 *cpu, uint16_t vector)
+{
+    if (vector == IRQ_VECTOR && cpu->signals & NMI_PENDING)
+        clear_signals(cpu, SEEN_NMI);
+    clear_signals(cpu, NMI_PENDING);
+}
+
+/* BRK, IRQ, NMI and reset. A reset reads where the others write. */
+static NOT_INLINE bool enter(bt_m6502 *cpu, core *c, const bt_m6502_map *map)
+{
+    bool is_brk = cpu->entry == ENTRY_BRK;
+    unsigned stacking = cpu->entry == ENTRY_RESET ? 0 : WRITES;
+    bool is_noticed = c->address == NMI_VECTOR || cpu->entry == ENTRY_INTERRUPT;
+    STEPS
+    {
+        if (cpu->entry != ENTRY_RESET)
+            notify(cpu, cpu->clock, BT_M6502_ENTRY_BEGINS);
+        READ(2, 0, c->pc);
+        c->pc += is_brk;
+        STEP(3, stacking, STACK_PAGE | c->s--, c->pc >> 8);
+        STEP(4, stacking, STACK_PAGE | c->s--, c->pc);
+        c->address = choose_vector(cpu);
+        STEP(5, stacking, STACK_PAGE | c->s--, status_of(c) | (is_brk ? FLAG_B : 0));
+        if (is_noticed)
+            notify(cpu, cpu->clock,
+                   c->address == NMI_VECTOR ? BT_M6502_TAKES_NMI : BT_M6502_TAKES_IRQ);
+        c->i = 1;
+        READ(6, 0, c->address);
+        settle_nmi(cpu, c->address);
+        c->pc = c->data;
+        READ(7, REPEATS_POLL, c->address + 1);
+        c->pc = word_of(c->pc, c->data);
+    }
+    cpu->signals |= is_noticed ? HANDLER_IS_NEXT : 0;
+    cpu->entry = ENTRY_BRK;
+    return true;
+}
+
+static bool rti(bt_m6502 *cpu, core *c, const bt_m6502_map *map)
+{
+    STEPS
+    {
+        READ(2, 0, c->pc);
+        READ(3, 0, STACK_PAGE | c->s);
+        PULL(4, 0);
+        set_status(c, c->data);
+        PULL(5, 0);
+        c->address = c->data;
+        PULL(6, POLLS);
+        c->pc = word_of(c->address, c->data);
+    }
+    cpu->signals |= HAS_RETURNED;
+    return true;
+}
+
+static NOT_INLINE bool jam(const bt_m6502 *cpu, core *c, const bt_m6502_map *map)
+{
+    STEPS
+    {
+        READ(2, 0, c->pc);
+        notify(cpu, cpu->clock, BT_M6502_JAMMED);
+        READ(3, 0, IRQ_VECTOR + 1);
+        READ(4, 0, IRQ_VECTOR);
+        READ(5, 0, IRQ_VECTOR);
+        READ(6, 0, IRQ_VECTOR + 1);
+        c->step--; /* the last step is repeated for ever */
+    }
+    return false;
+}
+
+/* ---- A cycle ---- */
+
+INLINE bool resume(bt_m6502 *cpu, core *c, const bt_m6502_map *map)
+{
+    switch (c->opcode) {
+#define OPCODE(number, call) \
+    case number: \
+        return call;
+#include "opcodes.h"
+    case OPCODE_BRK:
+        return enter(cpu, c, map);
+    case OPCODE_RTI:
+        return rti(cpu, c, map);
+    default:
+        return jam(cpu, c, map);
+    }
+}
+
+static uint8_t *in_zero_page(const bt_m6502_map *map, uint16_t address)
+{
+    return address < BT_M6502_PAGE_BYTES && address + map->zero_page_bytes >= BT_M6502_PAGE_BYTES
+               ? map->zero_page
+               : NULL;
+}
+
+INLINE void access_bus(bt_m6502 *cpu, core *c)
+{
+    const bt_m6502_map *map = cpu->map;
+    uint16_t address = c->bus_address;
+    if (c->cycle & WRITES) {
+        uint8_t *page = map->write[address >> 8];
+        if (page || (page = in_zero_page(map, address)))
+            page[address & 0xFF] = c->data;
+        else
+            cpu->config.write(cpu->config.context, cpu->clock, address, c->data);
+    } else {
+        const uint8_t *page = map->read[address >> 8];
+        if (page || (page = in_zero_page(map, address)))
+            c->data = page[address & 0xFF];
+        else
+            c->data = cpu->config.read(cpu->config.context, cpu->clock, address);
+    }
+}
+
+/* An entry fetches an opcode like any instruction, and runs BRK in its place. */
+INLINE void decode(bt_m6502 *cpu, core *c)
+{
+    if (UNLIKELY(cpu->signals & (INTERRUPTED | RESET_IS_NEXT))) {
+        cpu->entry = cpu->signals & RESET_IS_NEXT ? ENTRY_RESET : ENTRY_INTERRUPT;
+        clear_signals(cpu, INTERRUPTED | RESET_IS_NEXT);
+        c->opcode = OPCODE_BRK;
+    } else {
+        c->opcode = c->data;
+        c->pc++;
+    }
+}
+
+/* A poll sees the pins of the cycle before, and cannot be undone. */
+static void poll_and_sample(bt_m6502 *cpu, const core *c)
+{
+    unsigned signals = cpu->signals;
+    if (c->cycle & (c->held ? POLLS | REPEATS_POLL : POLLS) &&
+        (signals & NMI_PENDING || (signals & SEEN_IRQ && !c->i)))
+        signals |= INTERRUPTED;
+    if (signals & BT_M6502_NMI && !(signals & SEEN_NMI))
+        signals |= NMI_PENDING;
+    cpu->signals =
+        (uint16_t)((signals & ~(unsigned)(SEEN | RESETTING)) | (signals & PINS) << SEEN_SHIFT |
+                   (signals & SEEN_RES ? RESETTING : 0));
+}
+
+static bt_time deadline_of(const bt_m6502 *cpu)
+{
+    return bt_earlier(cpu->until, cpu->sync_clock);
+}
+
+/* RDY is low in a read. Once a repeat has changed nothing, nor will any until the pins change. */
+static void hold(bt_m6502 *cpu, core *c, bool is_settled)
+{
+    if (cpu->config.held_read)
+        cpu->config.held_read(cpu->config.context, cpu->clock, c->bus_address);
+    else if (is_settled && c->held)
+        cpu->clock = bt_later(deadline_of(cpu), cpu->clock + 1) - 1;
+    c->held = true;
+    if (c->cycle & REPEATS_AT_ADDRESS)
+        c->bus_address = c->address;
+    if (c->cycle & (REPEATS_WITH_I_CLEAR | REPEATS_WITH_I_SET))
+        c->i = !!(c->cycle & REPEATS_WITH_I_SET);
+}
+
+static void hold_in_reset(bt_m6502 *cpu, core *c)
+{
+    begin_instruction(c);
+    access_bus(cpu, c);
+    clear_signals(cpu, INTERRUPTED | HANDLER_IS_NEXT | HAS_RETURNED);
+    cpu->signals |= RESET_IS_NEXT;
+}
+
+/* Returns whether the cycle goes on to carry out its step. */
+static bool attend_to_signals(bt_m6502 *cpu, core *c)
+{
+    unsigned before = cpu->signals;
+    if (before & STRETCHED) {
+        if (--cpu->waits == 0)
+            clear_signals(cpu, STRETCHED);
+        return false;
+    }
+    poll_and_sample(cpu, c);
+    if (before & RESETTING) {
+        hold_in_reset(cpu, c);
+        return false;
+    }
+    if (before & BT_M6502_RDY && !(c->cycle & WRITES)) {
+        hold(cpu, c, cpu->signals == before);
+        return false;
+    }
+    if (before & (HANDLER_IS_NEXT | HAS_RETURNED)) {
+        clear_signals(cpu, HANDLER_IS_NEXT | HAS_RETURNED);
+        notify(cpu, cpu->clock,
+               before & HAS_RETURNED ? BT_M6502_RETURNED : BT_M6502_HANDLER_BEGINS);
+    }
+    return true;
+}
+
+/* Whether the pins can do nothing for as long as they and I stay as they are. */
+static bool is_calm(const bt_m6502 *cpu)
+{
+    unsigned signals = cpu->signals;
+    if ((signals & (BT_M6502_NMI | SEEN_NMI)) == (BT_M6502_NMI | SEEN_NMI))
+        signals ^= BT_M6502_NMI | SEEN_NMI;
+    return signals == 0 || (signals == (BT_M6502_IRQ | SEEN_IRQ) && cpu->core.i);
+}
+
+INLINE void take_step(bt_m6502 *cpu, core *c)
+{
+    access_bus(cpu, c);
+    if (c->step++ == 0)
+        decode(cpu, c);
+    if (resume(cpu, c, cpu->map))
+        begin_instruction(c);
+    c->held = false;
+}
+
+/* Takes the fast path if that is open. Returns whether the next cycle carries out a step. */
+static NOT_INLINE bool look_ahead(bt_m6502 *cpu, core *c)
+{
+    if (cpu->clock >= cpu->sync_clock) {
+        cpu->sync_clock = BT_NEVER;
+        cpu->config.sync(cpu->config.context, cpu->clock);
+    }
+    if (c->step == 0 && cpu->clock + LONGEST_INSTRUCTION_CYCLES < deadline_of(cpu) &&
+        is_calm(cpu) && cpu->map->read[c->pc >> 8])
+        bt_m6502_run_fast(cpu, deadline_of(cpu));
+    return !cpu->signals || attend_to_signals(cpu, c);
+}
+
+void bt_m6502_run(bt_m6502 *cpu, bt_time until)
+{
+    core *c = &cpu->core;
+    for (cpu->until = until; cpu->clock < cpu->until; cpu->clock++) {
+        bool is_plain = cpu->clock < cpu->sync_clock && !cpu->signals &&
+                        (cpu->clock + LONGEST_INSTRUCTION_CYCLES >= cpu->until || c->step != 0);
+        if (LIKELY(is_plain) || look_ahead(cpu, c))
+            take_step(cpu, c);
+    }
+}

@@ -1,0 +1,97 @@
+/* The host's view of the 6502, apart from running it. */
+#include "core.h"
+
+static const bt_m6502_map no_map;
+
+void bt_m6502_init(bt_m6502 *cpu, const bt_m6502_config *config)
+{
+    *cpu = (bt_m6502){
+        .sync_clock = BT_NEVER, .signals = RESET_IS_NEXT, .map = &no_map, .config = *config};
+    set_status(&cpu->core, FLAG_I);
+}
+
+void bt_m6502_set_map(bt_m6502 *cpu, const bt_m6502_map *map)
+{
+    cpu->map = map ? map : &no_map;
+}
+
+void bt_m6502_run_until(bt_m6502 *cpu, bt_time until)
+{
+    cpu->until = until;
+}
+
+void bt_m6502_sync_at(bt_m6502 *cpu, bt_time clock)
+{
+    cpu->sync_clock = cpu->config.sync ? clock : BT_NEVER;
+}
+
+void bt_m6502_set_pins(bt_m6502 *cpu, unsigned low)
+{
+    cpu->signals = (uint16_t)((cpu->signals & ~PINS) | (int)(low & PINS));
+}
+
+void bt_m6502_stretch(bt_m6502 *cpu, uint32_t clocks)
+{
+    cpu->waits += clocks;
+    cpu->signals |= cpu->waits ? STRETCHED : 0;
+}
+
+bt_time bt_m6502_clock(const bt_m6502 *cpu)
+{
+    return cpu->clock;
+}
+
+bool bt_m6502_fetches_opcode(const bt_m6502 *cpu)
+{
+    return cpu->core.step == 0;
+}
+
+uint8_t bt_m6502_data_bus(const bt_m6502 *cpu)
+{
+    return cpu->core.data;
+}
+
+bt_m6502_registers bt_m6502_get(const bt_m6502 *cpu)
+{
+    const core *c = &cpu->core;
+    return (bt_m6502_registers){c->pc, c->a, c->x, c->y, c->s, status_of(c)};
+}
+
+void bt_m6502_set(bt_m6502 *cpu, const bt_m6502_registers *registers)
+{
+    const bt_m6502_registers *r = registers;
+    cpu->core = (core){.pc = r->pc, .a = r->a, .x = r->x, .y = r->y, .s = r->s};
+    set_status(&cpu->core, r->p);
+    begin_instruction(&cpu->core);
+    cpu->signals &= PINS | SEEN | NMI_PENDING;
+    cpu->waits = 0;
+    cpu->entry = ENTRY_BRK;
+}
+
+#define FIELD(member) BT_FIELD(bt_m6502, member)
+
+const bt_field bt_m6502_fields[] = {
+    FIELD(core.pc),
+    FIELD(core.a),
+    FIELD(core.x),
+    FIELD(core.y),
+    FIELD(core.s),
+    FIELD(core.n),
+    FIELD(core.z),
+    FIELD(core.c),
+    FIELD(core.v),
+    FIELD(core.d),
+    FIELD(core.i),
+    FIELD(core.opcode),
+    FIELD(core.step),
+    FIELD(core.data),
+    FIELD(core.cycle),
+    FIELD(core.bus_address),
+    FIELD(core.address),
+    FIELD(core.held),
+    FIELD(clock),
+    FIELD(waits),
+    FIELD(signals),
+    FIELD(entry),
+    {0},
+};

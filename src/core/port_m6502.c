@@ -1,0 +1,234 @@
+/* Puts a 6502 on a board: its map for each bank, its bus cycles and its pins. */
+#include "core.h"
+
+#include <beamtick/m6502.h>
+
+#include <stdio.h>
+
+enum { STACK_PAGE = 0x100, FRAME_BYTES = 3, NMI_VECTOR = 0xFA, IRQ_VECTOR = 0xFE, PORT_BYTES = 2 };
+
+/* A bank's map is kept while the board is in another, so that switching costs next to nothing. */
+typedef struct {
+    bt_m6502_map map;
+    uint64_t stale[BT_M6502_PAGES / 64]; /* a bit for each page */
+} bank_map;
+
+typedef struct {
+    bt_m6502 cpu;
+    bt_board *board;
+    bt_time clock_ticks;
+    /* For the trace. A request may be gone by the time that it is taken. */
+    unsigned levels;
+    unsigned last_source[BT_LEVEL_NMI + 1];
+    bt_time entry_began;
+    bank_map banks[BT_BANKS];
+} m6502_port;
+
+/* The first cycle that starts at or after `tick`. */
+static bt_time clock_of(const m6502_port *port, bt_time tick)
+{
+    return port->clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / port->clock_ticks + 1;
+}
+
+/* ---- The bus ---- */
+
+static uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool write,
+                         uint8_t value)
+{
+    bus_access access = {.address = address,
+                         .bytes = 1,
+                         .write = write,
+                         .supervisor = true,
+                         .data = (uint16_t)(value << 8 | value)};
+    const board_region *region = bt_core_decode(port->board, &access);
+    if (!region)
+        return value;
+    bt_time tick = clock * port->clock_ticks;
+    bt_time stall = region->stalls ? bt_core_stall(port->board, region, tick) : 0;
+    if (stall || region->range.wait_clocks)
+        bt_m6502_stretch(&port->cpu, (uint32_t)clock_of(port, stall) + region->range.wait_clocks);
+    bt_core_access(port->board, region, &access, tick, tick);
+    return (uint8_t)(address & 1 ? access.data : access.data >> 8);
+}
+
+static uint8_t on_read(void *context, bt_time clock, uint16_t address)
+{
+    m6502_port *port = context;
+    return carry_out(port, clock, address, false, bt_m6502_data_bus(&port->cpu));
+}
+
+static void on_write(void *context, bt_time clock, uint16_t address, uint8_t value)
+{
+    carry_out(context, clock, address, true, value);
+}
+
+static uint8_t *plain_bytes(const bt_board *board, uint32_t address, uint32_t count, bool write)
+{
+    uint8_t *bytes;
+    bus_access access = {.address = address, .write = write, .supervisor = true};
+    return bt_core_plain_memory(board, &access, count, &bytes) ? bytes : NULL;
+}
+
+/* Page 0 is fast even with a 6510's port at its start, if the RAM goes on beneath that. */
+static void map_zero_page(const bt_board *board, bt_m6502_map *map)
+{
+    enum { BYTES = BT_M6502_PAGE_BYTES - PORT_BYTES };
+    uint8_t *bytes = NULL;
+    bus_access access = {.address = PORT_BYTES, .write = true, .supervisor = true};
+    const board_region *region = bt_core_plain_memory(board, &access, BYTES, &bytes);
+    bool is_ram =
+        region && region->range.first == 0 && plain_bytes(board, PORT_BYTES, BYTES, false) == bytes;
+    map->zero_page = is_ram ? bytes - PORT_BYTES : NULL;
+    map->zero_page_bytes = is_ram ? BYTES : 0;
+    if (is_ram && map->read[0] == map->zero_page && map->write[0] == map->zero_page)
+        map->zero_page_bytes = BT_M6502_PAGE_BYTES;
+}
+
+static void port_switch_bank(void *context)
+{
+    m6502_port *port = context;
+    const bt_board *board = port->board;
+    bank_map *bank = &port->banks[board->bank];
+    for (unsigned i = 0; i < BT_M6502_PAGES / 64; i++) {
+        for (; bank->stale[i]; bank->stale[i] &= bank->stale[i] - 1) {
+            unsigned page = 64 * i + (unsigned)lowest_set_bit(bank->stale[i]);
+            uint32_t address = page * BT_M6502_PAGE_BYTES;
+            bank->map.read[page] = plain_bytes(board, address, BT_M6502_PAGE_BYTES, false);
+            bank->map.write[page] = plain_bytes(board, address, BT_M6502_PAGE_BYTES, true);
+            if (page == 0)
+                map_zero_page(board, &bank->map);
+        }
+    }
+    bt_m6502_set_map(&port->cpu, &bank->map);
+}
+
+static void port_remap(void *context, uint32_t first, uint32_t last)
+{
+    m6502_port *port = context;
+    uint64_t stale[BT_M6502_PAGES / 64] = {0};
+    for (uint32_t page = first / BT_M6502_PAGE_BYTES;
+         page <= last / BT_M6502_PAGE_BYTES && page < BT_M6502_PAGES; page++)
+        stale[page / 64] |= UINT64_C(1) << page % 64;
+    for (bank_map *bank = port->banks; bank < port->banks + BT_BANKS; bank++)
+        for (unsigned i = 0; i < BT_M6502_PAGES / 64; i++)
+            bank->stale[i] |= stale[i];
+    port_switch_bank(port);
+}
+
+/* ---- Interrupts ---- */
+
+static void on_sync(void *context, bt_time clock)
+{
+    m6502_port *port = context;
+    bt_core_advance(port->board, clock * port->clock_ticks);
+}
+
+static void remember_sources(m6502_port *port, unsigned risen)
+{
+    const bt_board *board = port->board;
+    for (uint32_t rest = board->asserted_irqs; rest; rest &= rest - 1) {
+        const board_wire *wire = &board->wires[lowest_set_bit(rest)];
+        if (risen >> wire->irq.level & 1)
+            port->last_source[wire->irq.level] = bt_core_source_behind(board, wire);
+    }
+}
+
+static void port_set_requests(void *context, bt_time tick, unsigned levels)
+{
+    m6502_port *port = context;
+    unsigned risen = levels & ~port->levels & (1 << BT_LEVEL_IRQ | 1 << BT_LEVEL_NMI);
+    (void)tick;
+    port->levels = levels;
+    if (risen)
+        remember_sources(port, risen);
+    bt_m6502_set_pins(&port->cpu, levels >> BT_LEVEL_IRQ);
+}
+
+static void trace_taken(m6502_port *port, bt_time tick, unsigned level)
+{
+    bt_m6502_registers registers = bt_m6502_get(&port->cpu);
+    unsigned source = port->last_source[level];
+    if (level == BT_LEVEL_IRQ && port->levels >> level & 1)
+        source = bt_core_find_requester(port->board, level, tick).source;
+    bt_core_trace_taken(port->board,
+                        &(bt_event){.tick = tick,
+                                    .source = source,
+                                    .level = level,
+                                    .vector = level == BT_LEVEL_NMI ? NMI_VECTOR : IRQ_VECTOR,
+                                    .address = registers.pc,
+                                    .began = port->entry_began},
+                        STACK_PAGE | registers.s);
+}
+
+static void stop_at_jam(m6502_port *port, bt_time tick)
+{
+    char message[80];
+    snprintf(message, sizeof message, "JAM: the 6502 has halted on opcode $%02X at $%04X",
+             port->cpu.core.opcode, (uint16_t)(port->cpu.core.pc - 1));
+    bt_core_advance(port->board, tick);
+    bt_board_stop(port->board, BT_CRASHED, message);
+}
+
+static void on_notice(void *context, bt_time clock, bt_m6502_notice what)
+{
+    m6502_port *port = context;
+    bt_time tick = clock * port->clock_ticks;
+    if (what == BT_M6502_ENTRY_BEGINS)
+        port->entry_began = tick;
+    else if (what == BT_M6502_JAMMED)
+        stop_at_jam(port, tick);
+    else if (!bt_core_traces(port->board, BT_INTERRUPT_EVENTS))
+        return;
+    else if (what == BT_M6502_HANDLER_BEGINS)
+        bt_core_trace_handler(port->board, tick, port->cpu.core.pc);
+    else if (what == BT_M6502_RETURNED)
+        bt_core_trace_return(port->board, tick, port->cpu.core.pc,
+                             STACK_PAGE | (uint8_t)(port->cpu.core.s - FRAME_BYTES));
+    else
+        trace_taken(port, tick, what == BT_M6502_TAKES_NMI ? BT_LEVEL_NMI : BT_LEVEL_IRQ);
+}
+
+/* ---- Running ---- */
+
+static void port_init(void *context, bt_board *board)
+{
+    m6502_port *port = context;
+    port->board = board;
+    port->clock_ticks = board->config.cpu_ticks;
+    bt_m6502_init(&port->cpu, &(bt_m6502_config){.context = port,
+                                                 .read = on_read,
+                                                 .write = on_write,
+                                                 .sync = on_sync,
+                                                 .notice = on_notice});
+}
+
+static void port_run(void *context, bt_time until)
+{
+    m6502_port *port = context;
+    bt_m6502_run(&port->cpu, clock_of(port, until));
+}
+
+static void port_run_until(void *context, bt_time until)
+{
+    m6502_port *port = context;
+    bt_m6502_run_until(&port->cpu, clock_of(port, until));
+}
+
+static void port_quiet_until(void *context, bt_time tick)
+{
+    m6502_port *port = context;
+    bt_m6502_sync_at(&port->cpu, clock_of(port, tick));
+}
+
+const bt_cpu_type bt_board_m6502 = {
+    .size = sizeof(m6502_port),
+    .fields = bt_m6502_fields,
+    .address_bits = 16,
+    .init = port_init,
+    .run = port_run,
+    .run_until = port_run_until,
+    .quiet_until = port_quiet_until,
+    .set_requests = port_set_requests,
+    .remap = port_remap,
+    .switch_bank = port_switch_bank,
+};
