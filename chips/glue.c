@@ -31,11 +31,14 @@ enum {
     MODE_BITS = 0x03
 };
 
+static const geometry *colour_mode(const bt_glue *glue)
+{
+    return glue->sync & BT_GLUE_SYNC_50HZ ? &at_50hz : &at_60hz;
+}
+
 static const geometry *mode(const bt_glue *glue)
 {
-    if (glue->resolution & BT_GLUE_RESOLUTION_MONO)
-        return &at_71hz;
-    return glue->sync & BT_GLUE_SYNC_50HZ ? &at_50hz : &at_60hz;
+    return glue->resolution & BT_GLUE_RESOLUTION_MONO ? &at_71hz : colour_mode(glue);
 }
 
 static bt_time ticks(const bt_glue *glue, bt_time cycles)
@@ -85,10 +88,10 @@ static void plan_line(bt_glue *glue, unsigned cycle)
     bt_glue_line *line = &glue->line;
     if (line->number == 0 && cycle < MOMENT(VBL_CYCLE))
         line->frame_lines = g->frame_lines;
-    if (cycle < LINE_LENGTH_CYCLE)
-        line->cycles = g->line_cycles;
     if (cycle < line->on)
         line->on = cycle < g->on_cycle ? g->on_cycle : NO_CYCLE;
+    if (cycle < LINE_LENGTH_CYCLE) /* a short line must have begun as one */
+        line->cycles = (line->on == at_71hz.on_cycle ? g : colour_mode(glue))->line_cycles;
     if (cycle < line->off) {
         unsigned hsync = MOMENT(line->cycles - HSYNC_LEAD_CYCLES);
         line->off = (uint16_t)(cycle < g->off_cycle ? bt_earlier(g->off_cycle, hsync) : hsync);
@@ -119,7 +122,7 @@ static void describe_display_enable(bt_glue *glue)
     const bt_glue_line *line = &glue->line;
     unsigned first = line->displayed ? line->number : g->on_line;
     unsigned count = has_display(line);
-    if (!glue->switched && first >= line->number) {
+    if (!glue->switched && (line->displayed || first > line->number)) {
         unsigned end = first < g->off_line ? g->off_line : line->frame_lines;
         count = (unsigned)bt_earlier(end, vsync_line(glue)) - first;
     }
@@ -287,6 +290,7 @@ uint8_t bt_glue_peek(const bt_glue *glue, bt_time now, unsigned reg)
 void bt_glue_write(bt_glue *glue, bt_time now, unsigned reg, uint8_t value)
 {
     bt_glue_run(glue, now);
+    uint8_t sync = glue->sync;
     const geometry *before = mode(glue);
     if (reg == BT_GLUE_BASE_HIGH)
         glue->base = ((uint32_t)value << 16 | (glue->base & 0x00FF00)) & ADDRESS_MASK;
@@ -296,7 +300,7 @@ void bt_glue_write(bt_glue *glue, bt_time now, unsigned reg, uint8_t value)
         glue->sync = value & MODE_BITS;
     else if (reg == BT_GLUE_RESOLUTION)
         glue->resolution = value & MODE_BITS;
-    if (mode(glue) != before) {
+    if (mode(glue) != before || glue->sync != sync) {
         glue->switched = true;
         plan_line(glue, cycle_at(glue, glue->now));
         describe_display_enable(glue);

@@ -101,7 +101,7 @@ typedef struct {
     uint32_t period;        /* the contents repeat every this many bytes; 0 if they do not */
     uint32_t offset;        /* the byte of the memory, or the register, that `first` reaches */
     uint32_t slot_clocks;   /* 2 or 4: a bus cycle waits for a CPU clock that is a multiple of it */
-    uint32_t wait_clocks;   /* added to each bus cycle */
+    uint32_t wait_clocks;   /* added to each bus cycle; on a 68000, after the access's date */
     uint16_t floating_bits; /* read as whatever was last on the bus */
     /* On a 32-bit bus, if not 0: an access is split into parts of this many bytes, and each after
      * the first takes `part_clocks` more. */

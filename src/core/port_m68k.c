@@ -103,7 +103,8 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
     bt_time stall = region->stalls ? bt_core_stall(port->board, region, start) : 0;
     cycle->waits = (int32_t)((-cycle->start & slot_mask(region)) + region->range.wait_clocks +
                              (stall ? clock_of(port, stall) : 0));
-    bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits;
+    bt_time end =
+        cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits - region->range.wait_clocks;
     if (region->range.flags & BT_SYNCHRONOUS) {
         cycle->answer = BT_M68K_VPA;
         end = bt_m68k_cycle_end(&port->cpu, cycle);

@@ -9,8 +9,8 @@ enum {
     STRIDE_PIXELS = 1024,
     MOST_LINES = 501,
     MOST_LINE_BYTES = 232,
-    /* From DE to the first pixel: four words must reach the Shifter. */
-    PIXEL_DELAY_CYCLES = 27,
+    /* From DE to the first pixel: four words must reach the Shifter. Matches Hatari 2.4.1. */
+    PIXEL_DELAY_CYCLES = 26,
     /* Memory is watched this far ahead, and the picture drawn before the beam is halfway there. */
     WATCHED_BYTES = 1024,
     DRAW_EVERY_TICKS = 1024 * ST_CYCLE_TICKS
