@@ -178,6 +178,10 @@ const char *bt_board_message(const bt_board *board);
 /* For a machine's handlers: ends the run with this bus cycle. The message is copied. */
 void bt_board_stop(bt_board *board, bt_status status, const char *message);
 
+/* Likewise, with BT_EXITED and a status for the host's process. That is otherwise 0. */
+void bt_board_exit(bt_board *board, uint8_t exit_status, const char *message);
+uint8_t bt_board_exit_status(const bt_board *board);
+
 /* The tick that the board has run to, and the number of whole frames before it. */
 bt_time bt_board_time(const bt_board *board);
 uint64_t bt_board_frames(const bt_board *board);
@@ -195,6 +199,17 @@ size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, si
 /* Between runs: acts on a chip at the board's time. */
 void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value);
 void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level);
+
+typedef struct {
+    bt_time tick;
+    bt_chip_id chip;
+    unsigned input;
+    bool level;
+} bt_pin_change;
+
+/* Has the board set these pins, each after the chips' events of its tick. They must be in order of
+ * time, none in the past, and last as long as the board. A call replaces the one before. */
+void bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count);
 
 /* Covers all emulated state, and nothing of how the run was sliced or observed. */
 uint64_t bt_board_state_hash(bt_board *board);

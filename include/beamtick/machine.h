@@ -19,12 +19,20 @@ typedef struct {
     const char *name; /* for error messages; may be NULL */
 } bt_file;
 
+/* A key or button that is held for `frames` frames from the start of `frame`. */
+typedef struct {
+    const char *name; /* as the machine's page gives it */
+    uint64_t frame, frames;
+} bt_press;
+
 typedef struct {
     bt_file program;
     bt_file firmware; /* in place of the stand-in */
     bool has_load_address, has_start_address;
     uint32_t load_address, start_address;
     const char *options[BT_MOST_OPTIONS]; /* "name=value", up to the first NULL */
+    const bt_press *presses;              /* needed only while the machine opens */
+    size_t press_count;
 } bt_setup;
 
 typedef struct {

@@ -20,11 +20,12 @@ void print_usage(void)
          "\n"
          "  --machine NAME       one of `beamtick machines`; by default the file decides\n"
          "  --option NAME=VALUE  sets one of the machine's options\n"
-         "  --firmware ROM       in place of the stand-in firmware\n"
+         "  --firmware ROM       in place of the stand-in firmware; or a folder of ROMs\n"
          "  --frames N           how long to run, in frames\n"
          "  --cycles N           or in CPU clocks\n"
          "  --load ADDR          where the program goes\n"
          "  --start ADDR         where it starts\n"
+         "  --press KEY@F[+N]    holds a key from frame F, for N frames or 2; may be repeated\n"
          "  --dump ADDR:LEN      prints memory at the end; may be repeated\n"
          "  --slice N            drives the library N CPU clocks a call\n"
          "  --json               prints one JSON object in place of the table\n"
@@ -81,6 +82,26 @@ static bool add_dump(run_arguments *arguments, const char *text)
     return true;
 }
 
+static bool add_press(run_arguments *arguments, const char *text)
+{
+    size_t index = arguments->setup.press_count;
+    const char *at = strrchr(text, '@');
+    bt_press press = {.frames = 2};
+    const char *rest = at ? scan_number(at + 1, '+', &press.frame) : NULL;
+    if (!at || at == text || at - text >= PRESS_NAME_BYTES ||
+        !scan_number(rest ? rest : at + 1, '\0', rest ? &press.frames : &press.frame) ||
+        press.frame > MOST_FRAMES || press.frames > MOST_FRAMES || press.frames == 0)
+        return complain("--press: '%s' is not KEY@FRAME or KEY@FRAME+FRAMES, such as space@50+5",
+                        text);
+    if (index == MOST_PRESSES)
+        return complain("--press: at most %d can be given", MOST_PRESSES);
+    press.name = memcpy(arguments->press_names[index], text, (size_t)(at - text));
+    arguments->presses[index] = press;
+    arguments->setup.presses = arguments->presses;
+    arguments->setup.press_count++;
+    return true;
+}
+
 static bool add_option(bt_setup *setup, const char *text)
 {
     for (size_t i = 0; i < BT_MOST_OPTIONS; i++) {
@@ -105,7 +126,7 @@ static bool set_program(run_arguments *arguments, const char *path)
 enum {
     PROGRAM = 1, /* what getopt gives for a word that is no option */
     MACHINE, OPTION, FIRMWARE, FRAMES, CYCLES, LOAD, START, DUMP, SLICE, JSON, NO_SUMMARY, TRACE,
-    PICTURE, HELP = 'h', MISSING_VALUE = ':'
+    PICTURE, PRESS, HELP = 'h', MISSING_VALUE = ':'
 };
 
 static const struct option options[] = {
@@ -116,6 +137,7 @@ static const struct option options[] = {
     {"cycles",     required_argument, NULL, CYCLES},
     {"load",       required_argument, NULL, LOAD},
     {"start",      required_argument, NULL, START},
+    {"press",      required_argument, NULL, PRESS},
     {"dump",       required_argument, NULL, DUMP},
     {"slice",      required_argument, NULL, SLICE},
     {"json",       no_argument,       NULL, JSON},
@@ -146,6 +168,8 @@ static bool take_option(run_arguments *a, int option, const char *value, const c
         return parse_address("load", value, &a->setup.has_load_address, &a->setup.load_address);
     case START:
         return parse_address("start", value, &a->setup.has_start_address, &a->setup.start_address);
+    case PRESS:
+        return add_press(a, value);
     case DUMP:
         return add_dump(a, value);
     case SLICE:

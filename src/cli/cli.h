@@ -15,7 +15,7 @@ __attribute__((format(printf, 1, 2))) bool complain(const char *format, ...);
 
 /* ---- arguments.c ---- */
 
-enum { MOST_DUMPS = 64 };
+enum { MOST_DUMPS = 64, MOST_PRESSES = 256, PRESS_NAME_BYTES = 32 };
 
 typedef struct {
     uint32_t address, length;
@@ -27,6 +27,8 @@ typedef struct {
     uint64_t frames, cycles, slice; /* BT_NEVER if not given */
     dump_range dumps[MOST_DUMPS];
     size_t dump_count;
+    bt_press presses[MOST_PRESSES];
+    char press_names[MOST_PRESSES][PRESS_NAME_BYTES];
     bool json, no_summary, help;
 } run_arguments;
 
@@ -38,6 +40,8 @@ void print_usage(void);
 
 /* Reads all of a file, or complains. Free the bytes with free_file. A NULL path gives no file. */
 bool read_file(const char *path, bt_file *file);
+/* Likewise. A folder gives the files in it, joined in the order of their names. */
+bool read_file_or_folder(const char *path, bt_file *file);
 void free_file(bt_file *file);
 
 /* Written under another name, so that what was at `path` stays until the new file is whole. */

@@ -1,6 +1,7 @@
 /* Reading input files, and writing output files without harm to what was there. */
 #include "cli.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -42,6 +43,45 @@ bool read_file(const char *path, bt_file *file)
     if (error == EFBIG)
         return complain("%s: larger than %d MB, so no program or ROM", path, MOST_INPUT_MEGABYTES);
     return error == 0 || complain("%s: %s", path, strerror(error));
+}
+
+static int is_visible(const struct dirent *entry)
+{
+    return entry->d_name[0] != '.';
+}
+
+static bool append_file(bt_file *whole, const char *folder, const char *name)
+{
+    char path[4096];
+    bt_file part;
+    snprintf(path, sizeof path, "%s/%s", folder, name);
+    bool fine = read_file(path, &part) &&
+                (whole->size + part.size <= MOST_INPUT_BYTES ||
+                 complain("%s: larger than %d MB, so no ROM", folder, MOST_INPUT_MEGABYTES));
+    uint8_t *bytes = fine ? realloc((void *)whole->bytes, whole->size + part.size + 1) : NULL;
+    if (bytes && part.bytes) {
+        memcpy(bytes + whole->size, part.bytes, part.size);
+        whole->size += part.size;
+    }
+    whole->bytes = bytes ? bytes : whole->bytes;
+    free_file(&part);
+    return fine && (bytes || complain("out of memory"));
+}
+
+bool read_file_or_folder(const char *path, bt_file *file)
+{
+    struct dirent **entries;
+    int count = path ? scandir(path, &entries, is_visible, alphasort) : -1;
+    if (count < 0)
+        return read_file(path, file);
+    *file = (bt_file){.name = path};
+    bool fine = count > 0 || complain("%s: the folder is empty", path);
+    for (int i = 0; i < count; i++) {
+        fine = fine && append_file(file, path, entries[i]->d_name);
+        free(entries[i]);
+    }
+    free(entries);
+    return fine;
 }
 
 void free_file(bt_file *file)

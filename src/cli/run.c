@@ -78,7 +78,7 @@ static bool open_machine(job *j)
 {
     bt_setup setup = j->arguments.setup;
     if (read_file(j->arguments.program, &setup.program) &&
-        read_file(j->arguments.firmware, &setup.firmware))
+        read_file_or_folder(j->arguments.firmware, &setup.firmware))
         j->machine = choose_machine(j->arguments.machine, &setup.program);
     char error[BT_ERROR_BYTES];
     if (j->machine && !(j->board = bt_machine_open(j->machine, &setup, error)))
@@ -170,7 +170,7 @@ static int do_job(job *j)
     else if (!print_json_report(&result))
         return EXIT_BAD_INPUT;
     if (bt_board_status(j->board) != BT_CRASHED)
-        return EXIT_FINE;
+        return bt_board_exit_status(j->board);
     fflush(stdout);
     complain("%s", bt_board_message(j->board));
     return EXIT_GUEST_CRASHED;

@@ -89,7 +89,8 @@ typedef struct {
 enum {
     FIRST_WIRE_TASK = 0,
     FIRST_CHIP_TASK = FIRST_WIRE_TASK + MOST_WIRES,
-    DRAW_TASK = FIRST_CHIP_TASK + MOST_CHIPS,
+    SCRIPT_TASK = FIRST_CHIP_TASK + MOST_CHIPS,
+    DRAW_TASK,
     TASKS
 };
 
@@ -109,7 +110,9 @@ struct bt_board {
     bt_time frame_end;
     bt_chip_id beam_chip;
     bt_status status;
+    uint8_t exit_status;
     char message[160];
+    const bt_pin_change *script, *script_end; /* what is left of it */
 
     board_chip chips[MOST_CHIPS];
     int chip_count;

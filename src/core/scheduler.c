@@ -49,6 +49,37 @@ void bt_core_reschedule(bt_board *board)
     tell_cpu(board);
 }
 
+static void cue_script(bt_board *board)
+{
+    set_due(board, SCRIPT_TASK,
+            board->script != board->script_end ? board->script->tick : BT_NEVER);
+}
+
+static void play_script(bt_board *board, bt_time tick)
+{
+    const bt_pin_change *change = board->script++;
+    const board_chip *chip = &board->chips[change->chip];
+    cue_script(board);
+    chip->type->set_pin(chip->state, tick, change->input, change->level);
+    attend_to_chip(board, change->chip, tick);
+}
+
+void bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!bt_core_require(board,
+                             bt_core_is_chip(board, changes[i].chip) &&
+                                 board->chips[changes[i].chip].type->set_pin &&
+                                 changes[i].tick >= (i ? changes[i - 1].tick : board->now),
+                             "a script is out of order, or names no chip with inputs"))
+            return;
+    board->script = changes;
+    board->script_end = count ? changes + count : changes;
+    cue_script(board);
+    bt_core_reschedule(board);
+    bt_core_advance(board, board->now);
+}
+
 static void handle_next_event(bt_board *board)
 {
     bt_time tick = board->next;
@@ -57,11 +88,13 @@ static void handle_next_event(bt_board *board)
         bt_chip_id changed = bt_core_deliver(board, &board->wires[task - FIRST_WIRE_TASK], tick);
         if (changed >= 0)
             attend_to_chip(board, changed, tick);
-    } else if (task < DRAW_TASK) {
+    } else if (task < SCRIPT_TASK) {
         const board_chip *chip = &board->chips[task - FIRST_CHIP_TASK];
         if (chip->type->run)
             chip->type->run(chip->state, tick);
         attend_to_chip(board, task - FIRST_CHIP_TASK, tick);
+    } else if (task == SCRIPT_TASK) {
+        play_script(board, tick);
     } else {
         bt_core_draw(board, tick);
     }
@@ -197,4 +230,16 @@ void bt_board_stop(bt_board *board, bt_status status, const char *message)
     board->until = board->end = board->now;
     if (board->port)
         board->config.cpu->run_until(board->port, 0);
+}
+
+void bt_board_exit(bt_board *board, uint8_t exit_status, const char *message)
+{
+    if (board->status == BT_RUNNING)
+        board->exit_status = exit_status;
+    bt_board_stop(board, BT_EXITED, message);
+}
+
+uint8_t bt_board_exit_status(const bt_board *board)
+{
+    return board->exit_status;
 }

@@ -89,6 +89,8 @@ static bool make(machine_order *order)
     if (!setup->program.bytes && !setup->firmware.bytes)
         return bt_refuse(order, NULL, "%s needs a program or firmware to run",
                          order->machine->name);
+    if (setup->press_count && !order->machine->maker->takes_presses)
+        return bt_refuse(order, NULL, "%s has no keys to press", order->machine->name);
     const bt_file *const files[] = {&setup->program, &setup->firmware};
     for (size_t i = 0; i < 2; i++)
         if (files[i]->bytes && files[i]->size == 0)

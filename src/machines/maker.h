@@ -16,6 +16,7 @@ struct bt_machine_maker {
     bool (*recognises)(const bt_file *program); /* may be NULL */
     /* Makes order->board. On failure, returns bt_refuse. */
     bool (*make)(machine_order *order);
+    bool takes_presses;
 };
 
 extern const bt_machine bt_atari_st, bt_bare68k, bt_bare6502;
