@@ -44,6 +44,16 @@ foreach(file IN LISTS test_files)
 endforeach()
 beamtick_add_test(cpu68k/sampling-public test_cpu68k_sampling public)
 
+# Each example in C is built with the library alone, for a test to run from build/tests/examples.
+file(GLOB examples CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/examples/*/*.c)
+foreach(file IN LISTS examples)
+    get_filename_component(name ${file} NAME_WE)
+    add_executable(${name} ${file})
+    set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
+    target_link_libraries(${name} PRIVATE beamtick)
+    beamtick_configure(${name})
+endforeach()
+
 file(GLOB machines CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/probes probes/*)
 list(FILTER machines EXCLUDE REGEX "\\.")
 foreach(machine IN LISTS machines)
