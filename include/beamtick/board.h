@@ -102,6 +102,7 @@ typedef struct {
     uint32_t offset;        /* the byte of the memory, or the register, that `first` reaches */
     uint32_t slot_clocks;   /* 2 or 4: a bus cycle waits for a CPU clock that is a multiple of it */
     uint32_t wait_clocks;   /* added to each bus cycle; on a 68000, after the access's date */
+    uint8_t early_clocks;   /* on a 68000: the access is dated this much earlier, at most 3 */
     uint16_t floating_bits; /* read as whatever was last on the bus */
     /* On a 32-bit bus, if not 0: an access is split into parts of this many bytes, and each after
      * the first takes `part_clocks` more. */
@@ -153,6 +154,9 @@ typedef struct {
 
 /* Requests on one level are ORed, and acknowledged in the order in which they were wired. */
 void bt_board_wire_irq(bt_board *board, bt_chip_id from, unsigned output, const bt_irq *irq);
+
+/* When the output rises, every chip is reset and the CPU starts again. For a 68000. */
+void bt_board_wire_reset(bt_board *board, bt_chip_id from, unsigned output);
 
 /* Makes an output bit `bit` of the bank's number. */
 void bt_board_wire_bank(bt_board *board, bt_chip_id from, unsigned output, unsigned bit);

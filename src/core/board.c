@@ -28,7 +28,7 @@ bt_board *bt_board_create(const bt_board_config *config)
         board->config.frame_ticks =
             bt_later(config->ticks_per_second / NOMINAL_FRAMES_PER_SECOND, 1);
     board->frame_end = board->config.frame_ticks;
-    board->next = board->told = BT_NEVER;
+    board->next = board->told = board->reset_at = BT_NEVER;
     board->beam_chip = -1;
     board->source_count = BT_SOURCE_SPURIOUS + 1;
     if (!config->cpu || !config->cpu_ticks || !config->ticks_per_second)

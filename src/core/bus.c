@@ -25,6 +25,7 @@ static void add_region(bt_board *board, const board_region *region)
     if (!bt_core_require(board, board->region_count < MOST_REGIONS, "too many regions") ||
         !bt_core_require(board, range->first <= range->last && range->last <= last_address(board),
                          "a region is empty, or outside the address space") ||
+        !bt_core_require(board, range->early_clocks <= 3, "early_clocks is above 3") ||
         !bt_core_require(board, range->slot_clocks <= 4 && range->slot_clocks != 3,
                          "slot_clocks is neither 2 nor 4") ||
         !bt_core_require(board, board->config.cpu->long_bus || !(range->flags & BT_LONGS),

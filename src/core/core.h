@@ -36,6 +36,8 @@ struct bt_cpu_type {
     void (*remap)(void *port, uint32_t first, uint32_t last);
     /* The board is in another bank. If NULL, `remap` is told of each region that came or went. */
     void (*switch_bank)(void *port);
+    /* Between runs: the CPU starts again as at power-on. May be NULL. */
+    void (*reset)(void *port);
 };
 
 typedef struct {
@@ -53,10 +55,10 @@ typedef struct {
     bt_wave wave;
 } wire_change;
 
-enum { TO_CPU = -1, TO_BANK = -2 };
+enum { TO_CPU = -1, TO_BANK = -2, TO_RESET = -3 };
 
 typedef struct {
-    bt_chip_id from, to; /* `to` may be TO_CPU or TO_BANK */
+    bt_chip_id from, to; /* `to` may be one of the above */
     unsigned output, input;
     bool active_low;
     bool passes_waves; /* the input takes descriptions, and has no other wire */
@@ -108,6 +110,8 @@ struct bt_board {
     int next_task;
     uint64_t frame;
     bt_time frame_end;
+    bt_time reset_at;
+    uint32_t reset_chips; /* a bit for each whose output can reset the board */
     bt_chip_id beam_chip;
     bt_status status;
     uint8_t exit_status;
@@ -200,6 +204,9 @@ void bt_core_write_chip(bt_board *board, bt_chip_id chip, bt_time tick, unsigned
 
 /* Brings every chip up to the board's `now`. */
 void bt_core_run_chips(bt_board *board);
+
+/* A chip resets the board: the run stops at `tick`, and the reset is done there. */
+void bt_core_request_reset(bt_board *board, bt_time tick);
 
 /* The CPU pulses the reset line. */
 void bt_core_reset_chips(bt_board *board, bt_time tick);

@@ -4,11 +4,8 @@
 #include <string.h>
 
 static const bt_field board_fields[] = {
-    BT_FIELD(bt_board, time),
-    BT_FIELD(bt_board, now),
-    BT_FIELD(bt_board, frame),
-    BT_FIELD(bt_board, bank),
-    {0},
+    BT_FIELD(bt_board, time), BT_FIELD(bt_board, now),      BT_FIELD(bt_board, frame),
+    BT_FIELD(bt_board, bank), BT_FIELD(bt_board, reset_at), {0},
 };
 
 static const bt_field wire_fields[] = {

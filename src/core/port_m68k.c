@@ -103,8 +103,8 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
     bt_time stall = region->stalls ? bt_core_stall(port->board, region, start) : 0;
     cycle->waits = (int32_t)((-cycle->start & slot_mask(region)) + region->range.wait_clocks +
                              (stall ? clock_of(port, stall) : 0));
-    bt_time end =
-        cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits - region->range.wait_clocks;
+    bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits -
+                  region->range.wait_clocks - region->range.early_clocks;
     if (region->range.flags & BT_SYNCHRONOUS) {
         cycle->answer = BT_M68K_VPA;
         end = bt_m68k_cycle_end(&port->cpu, cycle);
@@ -174,6 +174,13 @@ static void port_run_until(void *context, bt_time until)
     bt_m68k_run_until(&port->cpu, clock_of(port, until));
 }
 
+static void port_reset(void *context)
+{
+    m68k_port *port = context;
+    bt_m68k_restart(&port->cpu);
+    port->cpu.activity = BT_M68K_RESET;
+}
+
 static void port_quiet_until(void *context, bt_time tick)
 {
     m68k_port *port = context;
@@ -222,4 +229,5 @@ const bt_cpu_type bt_board_m68k = {
     .quiet_until = port_quiet_until,
     .set_requests = port_set_requests,
     .remap = port_remap,
+    .reset = port_reset,
 };

@@ -117,6 +117,21 @@ void bt_core_chip_changed(bt_board *board, bt_chip_id chip, bt_time tick)
     bt_core_handle_events(board, tick);
 }
 
+/* The CPU must not run past a reset, so it stops wherever a chip might ask for one. */
+static void find_end(bt_board *board)
+{
+    board->end = bt_earlier(bt_earlier(board->until, board->frame_end), board->reset_at);
+    for (uint32_t rest = board->reset_chips; rest; rest &= rest - 1)
+        board->end = bt_earlier(board->end, board->due[FIRST_CHIP_TASK + lowest_set_bit(rest)]);
+}
+
+void bt_core_request_reset(bt_board *board, bt_time tick)
+{
+    board->reset_at = bt_earlier(board->reset_at, tick);
+    board->end = bt_earlier(board->end, tick);
+    board->config.cpu->run_until(board->port, board->end);
+}
+
 static void find_frame_end(bt_board *board)
 {
     if (board->beam_chip < 0) {
@@ -125,7 +140,7 @@ static void find_frame_end(bt_board *board)
         const board_chip *chip = &board->chips[board->beam_chip];
         board->frame_end = chip->type->frame_end(chip->state, board->frame);
     }
-    board->end = bt_earlier(board->until, board->frame_end);
+    find_end(board);
 }
 
 /* The CPU may have changed a chip, and so perhaps the length of the frame. */
@@ -209,13 +224,18 @@ bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
 {
     board->until = until;
     while (board->status == BT_RUNNING && board->time < until && board->frame < until_frame) {
-        board->end = bt_earlier(until, board->frame_end);
+        find_end(board);
         tell_cpu(board);
         board->config.cpu->run(board->port, board->end);
         bt_core_advance(board, board->end);
         board->time = board->end;
         if (board->time >= board->frame_end)
             begin_frame(board);
+        if (board->time >= board->reset_at) {
+            board->reset_at = BT_NEVER;
+            bt_core_reset_chips(board, board->now);
+            board->config.cpu->reset(board->port);
+        }
     }
     bt_core_draw(board, board->time);
     return board->status;

@@ -70,7 +70,9 @@ bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick)
             set_irq_level(board, wire, tick);
         else if (wire->to == TO_BANK)
             set_bank_bit(board, wire);
-        else
+        else if (wire->to == TO_RESET && wire->level)
+            bt_core_request_reset(board, tick);
+        else if (wire->to != TO_RESET)
             set_input_level(board, wire, tick);
     }
     update_due(board, wire);
@@ -190,6 +192,15 @@ void bt_board_wire_bank(bt_board *board, bt_chip_id from, unsigned output, unsig
 {
     if (bt_core_require(board, bit < BANK_BITS, "no such bit in a bank's number"))
         add_wire(board, &(board_wire){.from = from, .output = output, .to = TO_BANK, .input = bit});
+}
+
+void bt_board_wire_reset(bt_board *board, bt_chip_id from, unsigned output)
+{
+    if (bt_core_require(board, board->port && board->config.cpu->reset,
+                        "this CPU has no wired reset"))
+        add_wire(board, &(board_wire){.from = from, .output = output, .to = TO_RESET});
+    if (bt_core_is_chip(board, from))
+        board->reset_chips |= UINT32_C(1) << from;
 }
 
 unsigned bt_core_source_behind(const bt_board *board, const board_wire *wire)

@@ -20,12 +20,19 @@ struct bt_machine_maker {
 };
 
 extern const bt_machine bt_atari_st, bt_bare68k, bt_bare6502;
+extern const bt_machine bt_neogeo, bt_neogeo_pal, bt_neogeo_cd;
 
 /* Sets the error, after the name of `file` if that is not NULL. Returns false. */
 #ifdef __GNUC__
 __attribute__((format(printf, 3, 4)))
 #endif
 bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ...);
+
+/* A picture shows the colour in blanking too, at half brightness. */
+static inline uint32_t bt_dimmed(uint32_t rgb)
+{
+    return rgb >> 1 & 0x7F7F7F;
+}
 
 static inline uint32_t load_big_endian(const uint8_t *bytes, unsigned size)
 {

@@ -57,9 +57,8 @@ static void fetch(video *v, const bt_glue_line *line, unsigned cycle)
 
 static void dim(uint32_t *row, unsigned from, unsigned to)
 {
-    enum { HALF_BRIGHT = 0x7F7F7F };
     for (unsigned x = from; x < to; x++)
-        row[x] = row[x] >> 1 & HALF_BRIGHT;
+        row[x] = bt_dimmed(row[x]);
 }
 
 static void draw_cycles(video *v, const bt_glue_line *line, unsigned from, unsigned to)

@@ -1,0 +1,93 @@
+/* The Neo Geo's picture: the backdrop colour, and a mark at each write to VRAM. */
+#include "neogeo.h"
+
+#include <beamtick/lspc.h>
+
+enum {
+    LINE = BT_LSPC_LINE_PIXELS,
+    DOT_PIXELS = 2,
+    STRIDE = LINE * DOT_PIXELS,
+    NTSC_LINES = 264,
+    PAL_LINES = 312,
+    FIRST_DOT = 14,
+    END_DOT = 334,
+    MARK_DOTS = 2,
+    MARK_RGB = 0xFF9020
+};
+
+typedef struct {
+    bt_board *board;
+    bt_chip_id palette;
+    unsigned first_line, end_line;
+    bool drawing;
+    uint32_t backdrop;
+    uint64_t drawn, mark_end; /* dots since tick 0 */
+    bt_picture picture;
+    uint32_t pixels[PAL_LINES * STRIDE];
+} video;
+
+static void fill(uint32_t *row, unsigned from, unsigned to, uint32_t colour)
+{
+    for (unsigned x = from * DOT_PIXELS; x < to * DOT_PIXELS; x++)
+        row[x] = colour;
+}
+
+static void draw_up_to(video *v, bt_time now)
+{
+    for (uint64_t end = now / NEO_PIXEL_TICKS; v->drawn < end;) {
+        unsigned line = (unsigned)(v->drawn / LINE % v->picture.height);
+        unsigned from = (unsigned)(v->drawn % LINE);
+        unsigned to = (unsigned)bt_earlier(from + (end - v->drawn), LINE);
+        uint32_t *row = v->pixels + (size_t)line * STRIDE;
+        bool shown = line >= v->first_line && line < v->end_line;
+        unsigned left = shown ? (unsigned)bt_earlier(bt_later(from, FIRST_DOT), to) : to;
+        unsigned right = (unsigned)bt_later(bt_earlier(to, END_DOT), left);
+        fill(row, from, left, bt_dimmed(v->backdrop));
+        fill(row, left, right, v->backdrop);
+        fill(row, right, to, bt_dimmed(v->backdrop));
+        if (v->mark_end > v->drawn)
+            fill(row, from, (unsigned)bt_earlier(from + (v->mark_end - v->drawn), to), MARK_RGB);
+        v->drawn += to - from;
+    }
+}
+
+static bt_time draw(void *context, bt_time now)
+{
+    video *v = context;
+    draw_up_to(v, now);
+    v->backdrop = bt_neo_backdrop(bt_board_chip(v->board, v->palette));
+    return BT_NEVER;
+}
+
+static void begin(void *context, bt_time now)
+{
+    video *v = context;
+    v->drawing = true;
+    v->drawn = now / NEO_PIXEL_TICKS;
+}
+
+static void on_lspc_write(void *context, bt_time now, unsigned reg, uint32_t value)
+{
+    video *v = context;
+    (void)value;
+    if (v->drawing && reg == BT_LSPC_VRAM_DATA) {
+        draw_up_to(v, now);
+        v->mark_end = v->drawn + MARK_DOTS;
+    }
+}
+
+void bt_neo_add_display(bt_board *board, bt_chip_id palette, bool pal, bt_region lspc_writes)
+{
+    video *v = bt_board_allocate(board, sizeof *v);
+    if (!v)
+        return;
+    v->board = board;
+    v->palette = palette;
+    v->first_line = pal ? 0 : 16;
+    v->end_line = pal ? 256 : 240;
+    v->picture = (bt_picture){v->pixels,  STRIDE,    STRIDE, pal ? PAL_LINES : NTSC_LINES,
+                              DOT_PIXELS, DOT_PIXELS};
+    lspc_writes.flags |= BT_EAVESDROPS;
+    bt_board_map_handler(board, on_lspc_write, v, &lspc_writes);
+    bt_board_set_display(board, &(bt_display){v, begin, draw, &v->picture});
+}
