@@ -5,6 +5,7 @@
  * steps already done from the log. A position inside an instruction is thus a count of steps.
  */
 #include "interrupts.h"
+#include "refresh.h"
 #include "steps.h"
 
 /* The fields of the first word of a bus error or address error frame. The rest comes from IR. */
@@ -51,6 +52,26 @@ INLINE bool step_is_due(execution *x, uint16_t *logged)
         return false;
     }
     return true;
+}
+
+/* Whoever has had the bus may have read memory that the CPU is about to change. */
+static bool regain_bus(execution *x)
+{
+    bt_m68k *cpu = x->cpu;
+    cpu->clock = bt_later(cpu->clock, cpu->bus_returns);
+    if (cpu->clock >= cpu->until) {
+        leave_for_scrap(x, CUT);
+        return false;
+    }
+    cpu->bus_returns = 0;
+    if (cpu->clock > cpu->sync_at)
+        cpu->config.sync(cpu->config.context, cpu->clock - 1);
+    return true;
+}
+
+INLINE bool cycle_is_due(execution *x, uint16_t *logged)
+{
+    return step_is_due(x, logged) && (!UNLIKELY(x->cpu->bus_returns) || regain_bus(x));
 }
 
 INLINE uint16_t log_step(execution *x, uint16_t result)
@@ -115,28 +136,62 @@ static NOINLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned siz
     return size == WORD ? cycle.data : odd ? (uint8_t)cycle.data : cycle.data >> 8;
 }
 
+/* The page that can carry out a cycle, or NULL. */
+INLINE const bt_m68k_page *serving_page(const bt_m68k *cpu, uint32_t address, unsigned size,
+                                        bool write)
+{
+    const bt_m68k_page *pages = pages_in_use(cpu);
+    const bt_m68k_page *page = pages ? page_of(pages, address) : NULL;
+    return !page || !(write ? page->write : page->read) || (size == WORD && (address & 1)) ? NULL
+                                                                                           : page;
+}
+
+INLINE uint16_t page_cycle(bt_m68k *cpu, const bt_m68k_page *page, uint32_t address, unsigned size,
+                           bool write, uint16_t data, unsigned how)
+{
+    uint32_t offset = address & PAGE_OFFSET_MASK;
+    cpu->clock = ((cpu->clock - 1) | page->slot_mask) + 1 + BUS_CLOCKS;
+    if (!write)
+        return size == WORD ? load_word(page->read + offset) : page->read[offset];
+    if (size == WORD)
+        store_word(page->write + offset, data);
+    else if (!is_dropped(cpu, how))
+        page->write[offset] = (uint8_t)data;
+    return 0;
+}
+
+/* A cycle that may be replayed, cut, held up by another master, or meet a refresh. */
+static NOINLINE uint16_t eventful_cycle(execution *x, uint32_t address, unsigned size, bool write,
+                                        uint16_t data, unsigned how)
+{
+    bt_m68k *cpu = x->cpu;
+    uint16_t result;
+    if (!cycle_is_due(x, &result))
+        return result;
+    bt_time start = cpu->clock;
+    const bt_m68k_page *page = serving_page(cpu, address, size, write);
+    if (page) {
+        cpu->clock += refresh_wait(cpu, start, (unsigned)page->refresh);
+        result = page_cycle(cpu, page, address, size, write, data, how);
+    } else {
+        result = host_cycle(x, address, size, write, data, how);
+        if (size == BYTE || !(address & 1))
+            bt_m68k_refresh_wait(cpu, start, 0);
+    }
+    find_plain_until(cpu);
+    return log_step(x, result);
+}
+
 /* One bus cycle, of a byte or a word. */
 INLINE uint16_t bus_cycle(execution *x, uint32_t address, unsigned size, bool write, uint16_t data,
                           unsigned how)
 {
     bt_m68k *cpu = x->cpu;
-    uint16_t result;
-    if (!step_is_due(x, &result))
-        return result;
-    const bt_m68k_page *pages = pages_in_use(cpu);
-    const bt_m68k_page *page = pages ? page_of(pages, address) : NULL;
-    if (!page || !(write ? page->write : page->read) || (size == WORD && (address & 1)))
-        return log_step(x, host_cycle(x, address, size, write, data, how));
-
-    uint32_t offset = address & PAGE_OFFSET_MASK;
-    cpu->clock = ((cpu->clock - 1) | page->slot_mask) + 1 + BUS_CLOCKS;
-    if (!write)
-        result = size == WORD ? load_word(page->read + offset) : page->read[offset];
-    else if (size == WORD)
-        store_word(page->write + offset, data);
-    else
-        page->write[offset] = (uint8_t)data;
-    return log_step(x, result);
+    if (UNLIKELY(x->state != LIVE || cpu->clock >= cpu->plain_until))
+        return eventful_cycle(x, address, size, write, data, how);
+    const bt_m68k_page *page = serving_page(cpu, address, size, write);
+    return log_step(x, page ? page_cycle(cpu, page, address, size, write, data, how)
+                            : host_cycle(x, address, size, write, data, how));
 }
 
 static NOINLINE uint16_t read_cycle(execution *x, uint32_t address, unsigned size, unsigned how)
@@ -231,6 +286,11 @@ INLINE void expect_long_instruction(execution *x)
     (void)x;
 }
 
+INLINE void begin_spell(execution *x, unsigned spell, uint32_t address)
+{
+    (void)x, (void)spell, (void)address;
+}
+
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes)
 {
     (void)x, (void)address, (void)bytes;
@@ -290,7 +350,7 @@ static unsigned acknowledge(execution *x, unsigned level)
 {
     enum { ACKNOWLEDGE_ADDRESS = 0xFFFFF0 };
     uint16_t vector;
-    if (!step_is_due(x, &vector))
+    if (!cycle_is_due(x, &vector))
         return vector;
     bt_m68k_cycle cycle = {.address = ACKNOWLEDGE_ADDRESS + 2 * level,
                            .function_code = BT_M68K_FC_ACKNOWLEDGE,
@@ -298,6 +358,7 @@ static unsigned acknowledge(execution *x, unsigned level)
                            .lower = true};
     if (level == NMI_LEVEL)
         end_level7_request(x->cpu);
+    bt_m68k_refresh_wait(x->cpu, x->cpu->clock, 0);
     ask_host(x->cpu, &cycle);
     return log_step(x, cycle.answer == BT_M68K_DTACK ? (uint8_t)cycle.data
                        : cycle.answer == BT_M68K_VPA ? (uint16_t)(VECTOR_SPURIOUS + level)

@@ -30,6 +30,9 @@ extern const uint16_t bt_m68k_shape_of_opcode[UINT16_MAX + 1];
 
 enum { BUS_CLOCKS = 4, NMI_LEVEL = 7, PAGE_OFFSET_MASK = BT_M68K_PAGE_BYTES - 1 };
 
+/* See begin_spell in steps.h. */
+enum { NO_SPELL, IDLE_SPELL, DATA_SPELL };
+
 /* Begins or resumes the present activity, and takes it to its end or to the end of the run. */
 void bt_m68k_run_careful(bt_m68k *cpu);
 
@@ -58,6 +61,19 @@ INLINE const bt_m68k_page *pages_in_use(const bt_m68k *cpu)
 INLINE const bt_m68k_page *page_of(const bt_m68k_page *pages, uint32_t address)
 {
     return &pages[(address & BT_M68K_ADDRESS_MASK) >> BT_M68K_PAGE_BITS];
+}
+
+/* `bits` is not 0. */
+INLINE unsigned lowest_bit(uint32_t bits)
+{
+#ifdef __GNUC__
+    return (unsigned)__builtin_ctz(bits);
+#else
+    unsigned index = 0;
+    while (!(bits >> index & 1))
+        index++;
+    return index;
+#endif
 }
 
 INLINE uint16_t load_word(const uint8_t *bytes)

@@ -4,7 +4,11 @@
  * memory. That equals the prefetch queue as long as nothing writes near the PC, so such a write is
  * left to the careful path, as are devices, odd addresses, exceptions and changes of mode. A chain
  * of handlers ends once a poll might have seen something; the last poll is then made in arrears.
+ *
+ * So are the waits for refresh. A handler knows nothing of them: an open window is one more reason
+ * for it to find its deadline passed, and only then does it say which cycles it has made.
  */
+#include "arrears.h"
 #include "interrupts.h"
 #include "steps.h"
 
@@ -15,6 +19,10 @@ enum {
     LONG_INSTRUCTION_CLOCKS = 176,
     /* It can miss a slot at its start and after each of at most three idle spells. */
     SLOT_WAIT_CLOCKS = 4 * 3,
+    /* Or it can meet each refresh timer, and a long one three times. */
+    REFRESH_WAIT_CLOCKS = BT_REFRESH_TIMERS * BT_REFRESH_MOST_WAIT,
+    MOST_WAIT_CLOCKS =
+        SLOT_WAIT_CLOCKS > REFRESH_WAIT_CLOCKS ? SLOT_WAIT_CLOCKS : REFRESH_WAIT_CLOCKS,
     /* The longest instruction and the two words that it prefetches. */
     CODE_REACH_BYTES = 14,
     /* A chain returns this often, so the stack stays small where tail calls are not optimised. */
@@ -31,6 +39,13 @@ struct execution {
     bt_time clock, poll_clock;
     bool in_code_slot; /* the last step was a fetch, so the next fetch cannot wait */
     bool abandoned;
+    bool ends_chain;
+    /* See arrears.h. All but the pages are constants in most handlers, and cost nothing. */
+    struct {
+        uint64_t starts;
+        unsigned clocks, spell, accesses;
+        const bt_m68k_page *first, *later;
+    } cycles;
     struct {
         uintptr_t pc;
         bt_time clock;
@@ -65,10 +80,19 @@ INLINE void open_window(bt_m68k *cpu, const bt_m68k_page *page, uint32_t address
     cpu->fast.code_first = first;
     cpu->fast.code_last = first + (BT_M68K_PAGE_BYTES - CODE_REACH_BYTES);
     cpu->fast.code_slot_mask = page->slot_mask;
+    cpu->fast.code_refresh = page->refresh;
+}
+
+INLINE void note_cycle(execution *x, unsigned lane)
+{
+    if (x->cycles.spell == NO_SPELL)
+        x->cycles.starts |= UINT64_C(1) << (lane * LANE_BITS + x->cycles.clocks / 2 % LANE_BITS);
+    x->cycles.clocks += BUS_CLOCKS;
 }
 
 INLINE void idle(execution *x, unsigned clocks)
 {
+    x->cycles.clocks += clocks;
     x->clock += clocks;
     x->in_code_slot = false;
 }
@@ -94,6 +118,7 @@ INLINE void spend_fetch(execution *x)
         x->clock |= x->cpu->fast.code_slot_mask;
     x->clock += BUS_CLOCKS;
     x->in_code_slot = true;
+    note_cycle(x, LANE_FETCH);
 }
 
 INLINE void prefetch(execution *x)
@@ -116,7 +141,8 @@ INLINE void jump(execution *x, uint32_t target)
         abandon(x);
     } else if (UNLIKELY(target < cpu->fast.code_first || target > cpu->fast.code_last)) {
         const bt_m68k_page *page = page_of(cpu->fast.pages, target);
-        if (page->read && (target & PAGE_OFFSET_MASK) <= BT_M68K_PAGE_BYTES - LONG)
+        if (page->read && (target & PAGE_OFFSET_MASK) <= BT_M68K_PAGE_BYTES - LONG &&
+            page->refresh == cpu->fast.code_refresh)
             open_window(cpu, page, target);
         else
             abandon(x);
@@ -146,8 +172,28 @@ INLINE bool is_writable(const execution *x, const bt_m68k_page *page, uint32_t o
     return page->write && !is_near_code(x, page->write + offset, margin);
 }
 
+/* Data accesses after the first share a lane, and so must share their timers. */
+INLINE bool fits_lane(const execution *x, const bt_m68k_page *page)
+{
+    return x->cycles.accesses < 2 || page->refresh == x->cycles.later->refresh;
+}
+
+INLINE void note_access(execution *x, const bt_m68k_page *page, unsigned size)
+{
+    unsigned lane = x->cycles.accesses ? LANE_LATER : LANE_FIRST;
+    if (x->cycles.accesses == 0)
+        x->cycles.first = page;
+    else if (x->cycles.accesses == 1)
+        x->cycles.later = page;
+    x->cycles.accesses += x->cycles.accesses < 2;
+    note_cycle(x, lane);
+    if (size == LONG)
+        note_cycle(x, lane);
+}
+
 INLINE void spend_access(execution *x, const bt_m68k_page *page, unsigned size, unsigned how)
 {
+    note_access(x, page, size);
     if ((how & POLL_AT_LAST_WORD) && size != LONG)
         poll_interrupts(x);
     idle(x, 0);
@@ -164,7 +210,7 @@ INLINE uint32_t read_data(execution *x, uint32_t address, unsigned size, unsigne
     enum { MODIFY_MARGIN_BYTES = 4 };
     const bt_m68k_page *page = page_of(x->cpu->fast.pages, address);
     uint32_t offset = address & PAGE_OFFSET_MASK;
-    if (UNLIKELY(!is_simple(address, size) || !page->read ||
+    if (UNLIKELY(!is_simple(address, size) || !page->read || !fits_lane(x, page) ||
                  ((how & TO_MODIFY) && !is_writable(x, page, offset, MODIFY_MARGIN_BYTES)))) {
         abandon(x);
         return 0;
@@ -180,7 +226,8 @@ INLINE void write_data(execution *x, uint32_t address, unsigned size, uint32_t v
 {
     const bt_m68k_page *page = page_of(x->cpu->fast.pages, address);
     uint32_t offset = address & PAGE_OFFSET_MASK;
-    if (UNLIKELY(x->abandoned || !is_simple(address, size) || !is_writable(x, page, offset, 0))) {
+    if (UNLIKELY(x->abandoned || !is_simple(address, size) || !is_writable(x, page, offset, 0) ||
+                 !fits_lane(x, page))) {
         abandon(x);
         return;
     }
@@ -191,7 +238,7 @@ INLINE void write_data(execution *x, uint32_t address, unsigned size, uint32_t v
         store_word(bytes + WORD, value);
     } else if (size == WORD) {
         store_word(bytes, value);
-    } else {
+    } else if (!is_dropped(x->cpu, how)) {
         *bytes = (uint8_t)value;
     }
 }
@@ -206,8 +253,17 @@ INLINE void step_register(execution *x, unsigned index, uint32_t amount)
 
 INLINE void expect_long_instruction(execution *x)
 {
-    if (UNLIKELY(x->clock + LONG_INSTRUCTION_CLOCKS + SLOT_WAIT_CLOCKS >= x->cpu->until))
+    if (UNLIKELY(x->clock + LONG_INSTRUCTION_CLOCKS + 3 * MOST_WAIT_CLOCKS >= x->cpu->until))
         abandon(x);
+}
+
+INLINE void begin_spell(execution *x, unsigned spell, uint32_t address)
+{
+    x->cycles.spell = spell;
+    if (spell == DATA_SPELL) {
+        x->cycles.first = x->cycles.later = page_of(x->cpu->fast.pages, address);
+        x->cycles.accesses = 2;
+    }
 }
 
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes)
@@ -221,7 +277,8 @@ INLINE void expect_system_byte(execution *x, uint32_t status)
 {
     if (UNLIKELY((status & (SR_T | SR_S)) != SR_S))
         abandon(x);
-    x->cpu->fast.deadline = 0;
+    x->cpu->fast.end = 0;
+    x->ends_chain = true;
 }
 
 INLINE bool faults_show(const execution *x)
@@ -295,14 +352,58 @@ INLINE void dispatch(bt_m68k *cpu, uintptr_t address, bt_time clock)
     handlers[bt_m68k_shape_of_opcode[opcode]](cpu, address, clock, opcode);
 }
 
+/* A handler's deadline is the end of the chain or the next window, whichever comes first. One that
+ * only fetches need not look out for the timers of other memory. */
+INLINE void set_deadlines(bt_m68k *cpu)
+{
+    enum { FIRST_CYCLE_ENDS = BUS_CLOCKS - 1 };
+    unsigned seeing_fetches = (unsigned)cpu->fast.code_refresh | cpu->watching_timers;
+    bt_time fetching = bt_earlier(seeing_fetches & 1 ? cpu->refresh_opens[0] : NO_WINDOW,
+                                  seeing_fetches & 2 ? cpu->refresh_opens[1] : NO_WINDOW);
+    cpu->fast.deadlines[false] = bt_earlier(cpu->fast.end, fetching + FIRST_CYCLE_ENDS);
+    cpu->fast.deadlines[true] = bt_earlier(cpu->fast.end, next_window(cpu) + FIRST_CYCLE_ENDS);
+}
+
+static NOINLINE void meet_refresh(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock,
+                                  uint64_t starts, unsigned summary)
+{
+    refresh_waits waits = wait_in_arrears(cpu, clock + 1, poll_clock + 1, starts, summary);
+    clock += waits.all;
+    cpu->plain_until = bt_earlier(cpu->until, next_window(cpu));
+    if (clock >= cpu->fast.end || next > cpu->fast.code_last) {
+        end_chain(cpu, next, clock, poll_clock + waits.before_poll);
+    } else {
+        set_deadlines(cpu);
+        dispatch(cpu, next, clock);
+    }
+}
+
+static NOINLINE void meet_deadline(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock,
+                                   uint64_t starts, unsigned summary)
+{
+    if (clock >= cpu->plain_until)
+        meet_refresh(cpu, next, clock, poll_clock, starts, summary);
+    else
+        end_chain(cpu, next, clock, poll_clock);
+}
+
+INLINE unsigned summarise(const execution *x)
+{
+    uintptr_t first = x->cycles.accesses > 0 ? x->cycles.first->refresh : 0;
+    uintptr_t later = x->cycles.accesses > 1 ? x->cycles.later->refresh : 0;
+    return (unsigned)(first + (later << BT_REFRESH_TIMERS)) +
+           (x->cycles.spell << SUMMARY_SPELL_SHIFT) + (x->cycles.clocks << SUMMARY_CLOCKS_SHIFT);
+}
+
 INLINE void finish(const execution *x)
 {
     bt_m68k *cpu = x->cpu;
     uintptr_t next = x->pc - 2;
     if (UNLIKELY(x->abandoned))
         fast_undefined(cpu, x->start.pc, x->start.clock, x->opcode);
-    else if (UNLIKELY(x->clock >= cpu->fast.deadline || next > cpu->fast.code_last))
-        end_chain(cpu, next, x->clock, x->poll_clock);
+    else if (UNLIKELY(x->ends_chain || x->clock >= cpu->fast.deadlines[x->cycles.accesses > 0] ||
+                      next > cpu->fast.code_last))
+        meet_deadline(cpu, next, x->clock, x->poll_clock, x->cycles.starts, summarise(x));
     else
         dispatch(cpu, next, x->clock);
 }
@@ -336,7 +437,7 @@ static handler *const handlers[SHAPE_COUNT] = {fast_undefined, ALL_SHAPES};
 static bool continues(const bt_m68k_page *a, const bt_m68k_page *b)
 {
     return a->read && (uintptr_t)b->read == (uintptr_t)a->read + BT_M68K_PAGE_BYTES &&
-           a->slot_mask == b->slot_mask;
+           a->slot_mask == b->slot_mask && a->refresh == b->refresh;
 }
 
 /* Opens a window on the next instruction, and on the page after it if that is needed. */
@@ -361,7 +462,7 @@ static uint16_t fetched_word(const bt_m68k *cpu, uint32_t address)
 
 bool bt_m68k_run_fast(bt_m68k *cpu)
 {
-    enum { MARGIN_CLOCKS = SHORT_INSTRUCTION_CLOCKS + SLOT_WAIT_CLOCKS };
+    enum { MARGIN_CLOCKS = SHORT_INSTRUCTION_CLOCKS + MOST_WAIT_CLOCKS };
     bt_m68k_registers *regs = &cpu->registers;
     uint32_t address = regs->fetch_address - 4;
     cpu->fast.pages = pages_in_use(cpu);
@@ -371,7 +472,13 @@ bool bt_m68k_run_fast(bt_m68k *cpu)
         return false;
 
     bt_time deadline = bt_earlier(cpu->until - MARGIN_CLOCKS, cpu->clock + CHAIN_CLOCKS);
-    cpu->fast.deadline = bt_earlier(deadline, quiet_until(cpu));
+    cpu->fast.end = bt_earlier(deadline, quiet_until(cpu));
+    cpu->fast.deadlines[false] = cpu->fast.deadlines[true] = cpu->fast.end;
+    if (deadline > cpu->plain_until) {
+        if (cpu->bus_returns)
+            return false;
+        set_deadlines(cpu);
+    }
     cpu->fast.abandoned = false;
     dispatch(cpu, address, cpu->clock - 1);
 

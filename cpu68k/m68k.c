@@ -1,5 +1,6 @@
 /* The 68000's run loop, and its registers as a host sees them. */
 #include "interrupts.h"
+#include "refresh.h"
 
 #include <string.h>
 
@@ -18,13 +19,19 @@ const bt_field bt_m68k_fields[] = {
     BT_FIELD(bt_m68k, ipl.history),   BT_FIELD(bt_m68k, ipl.level7_edge),
     BT_FIELD(bt_m68k, fault.address), BT_FIELD(bt_m68k, fault.pc),
     BT_FIELD(bt_m68k, fault.status),  BT_FIELD(bt_m68k, fault.opcode),
-    BT_FIELD(bt_m68k, fault.vector),  {0},
+    BT_FIELD(bt_m68k, fault.vector),  BT_FIELD(bt_m68k, bus_returns),
+    BT_ARRAY(bt_m68k, refresh_opens), {0},
 };
 
 void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
 {
     *cpu = (bt_m68k){.activity = BT_M68K_RESET, .sync_at = BT_NEVER, .config = *config};
     bt_m68k_set(cpu, BT_M68K_SR, SR_S | SR_MASK);
+    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++) {
+        bt_time period = config->refresh[timer].period_clocks;
+        cpu->refresh_opens[timer] = period ? period : NO_WINDOW;
+        cpu->watching_timers |= (uint8_t)(config->refresh[timer].any_cycle << timer);
+    }
 }
 
 /* A stopped CPU polls every four clocks; the polls that cannot see anything are skipped. */
@@ -67,11 +74,14 @@ static void tidy_state(bt_m68k *cpu)
            sizeof cpu->cut.log - cpu->cut.steps * sizeof cpu->cut.log[0]);
     if (!cpu->cut.active)
         cpu->began = cpu->clock;
+    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
+        pass_windows(cpu, timer, cpu->clock);
 }
 
 void bt_m68k_run(bt_m68k *cpu, bt_time until)
 {
     cpu->until = until;
+    find_plain_until(cpu);
     set_ccr(&cpu->registers, cpu->registers.sr);
     while (cpu->clock < cpu->until && cpu->activity != BT_M68K_HALTED) {
         if (cpu->activity == BT_M68K_STOPPED) {
@@ -91,6 +101,27 @@ void bt_m68k_run(bt_m68k *cpu, bt_time until)
 void bt_m68k_run_until(bt_m68k *cpu, bt_time until)
 {
     cpu->until = until;
+    cpu->plain_until = bt_earlier(cpu->plain_until, until);
+}
+
+unsigned bt_m68k_refresh_wait(bt_m68k *cpu, bt_time clock, unsigned timers)
+{
+    return refresh_wait(cpu, clock, timers);
+}
+
+void bt_m68k_yield_bus(bt_m68k *cpu, bt_time from, bt_time until)
+{
+    if (until <= from)
+        return;
+    cpu->bus_returns = until;
+    cpu->plain_until = 0;
+    refresh_wait(cpu, cpu->clock, 0);
+    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++) {
+        if (cpu->config.refresh[timer].period_clocks && cpu->config.refresh[timer].pauses) {
+            pass_windows(cpu, timer, from);
+            cpu->refresh_opens[timer] += until - from;
+        }
+    }
 }
 
 bt_time bt_m68k_cycle_end(const bt_m68k *cpu, const bt_m68k_cycle *cycle)

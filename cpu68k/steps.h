@@ -30,6 +30,11 @@ enum {
     LOCKED = 1 << 4
 };
 
+INLINE bool is_dropped(const bt_m68k *cpu, unsigned how)
+{
+    return (how & LOCKED) && cpu->config.drops_locked_writes;
+}
+
 enum {
     VECTOR_BUS_ERROR = 2,
     VECTOR_ADDRESS_ERROR = 3,
@@ -72,6 +77,10 @@ INLINE void step_register(execution *x, unsigned index, uint32_t amount);
 
 /* Announces an instruction that takes longer than any with fixed timing. */
 INLINE void expect_long_instruction(execution *x);
+
+/* From here to the prefetch that ends it, the instruction spends a varying time in one way: idle,
+ * or in accesses to data that start at `address`. */
+INLINE void begin_spell(execution *x, unsigned spell, uint32_t address);
 
 /* Announces reads of this range, which need then not be repeatable. */
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes);

@@ -166,16 +166,8 @@ INLINE register_block begin_movem(execution *x)
     uint32_t list = extension_word(x);
     uint32_t address = operand_address(x, x->mode, low_field(x));
     latch_pc(x, queued_address(x) + 2);
+    begin_spell(x, DATA_SPELL, x->mode == PREDECREMENT ? address - 1 : address);
     return (register_block){list, address};
-}
-
-INLINE unsigned lowest_bit(uint32_t list)
-{
-#ifdef __GNUC__
-    return (unsigned)__builtin_ctz(list);
-#else
-    return count_ones((list & -list) - 1);
-#endif
 }
 
 INSTRUCTION(movem_load)

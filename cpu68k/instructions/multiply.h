@@ -26,7 +26,8 @@ INSTRUCTION(muls)
 /* The flags are those of the last test that the chip made before it gave up. */
 INLINE void trap_zero_divide(execution *x, uint32_t tested_word)
 {
-    set_logic_flags(x->regs, WORD, tested_word);
+    if (faults_show(x))
+        set_logic_flags(x->regs, WORD, tested_word);
     idle(x, 8);
     take_trap(x, VECTOR_ZERO_DIVIDE, queued_address(x));
 }
@@ -73,6 +74,7 @@ INSTRUCTION(divu)
         trap_zero_divide(x, dividend >> 16);
         return;
     }
+    begin_spell(x, IDLE_SPELL, 0);
     if (dividend >> 16 >= divisor) {
         set_quotient_overflow(x);
         idle(x, 6);
@@ -102,6 +104,7 @@ INSTRUCTION(divs)
     bool negative_dividend = top_bit(dividend, LONG);
     divisor = negate_if(negative_divisor, divisor);
     dividend = negate_if(negative_dividend, dividend);
+    begin_spell(x, IDLE_SPELL, 0);
     idle(x, negative_dividend ? 14 : 12);
     if (dividend >> 16 >= divisor) {
         set_quotient_overflow(x);

@@ -141,8 +141,10 @@ INSTRUCTION(chk)
 {
     int32_t bound = to_signed(read_operand(x), WORD);
     int32_t value = to_signed(x->regs->r[high_field(x)], WORD);
-    set_logic_flags(x->regs, WORD, (uint32_t)value);
-    if (value >= 0 && value <= bound) {
+    bool passes = value >= 0 && value <= bound;
+    if (passes || faults_show(x))
+        set_logic_flags(x->regs, WORD, (uint32_t)value);
+    if (passes) {
         idle(x, 6);
         poll_and_prefetch(x);
         return;

@@ -12,13 +12,14 @@
  * A bus cycle is carried out whole on its first clock. The registers change when the last bus
  * cycle of an instruction has begun; until then they read as they were before it.
  *
- * Not modelled: bus arbitration, HALT as an input, and bus retry.
+ * Not modelled: the arbitration pins (see bt_m68k_yield_bus), HALT as an input, and bus retry.
  */
 #ifndef BEAMTICK_M68K_H
 #define BEAMTICK_M68K_H
 
 #include <beamtick/clock.h>
 #include <beamtick/field.h>
+#include <beamtick/refresh.h>
 
 #include <stdbool.h>
 
@@ -35,6 +36,7 @@ typedef struct {
     const uint8_t *read; /* the page's first byte, or NULL to send reads to `cycle` */
     uint8_t *write;      /* the same pointer, or NULL to send writes to `cycle` */
     uintptr_t slot_mask; /* 0, 1 or 3: a cycle waits for a clock that has none of these bits */
+    uintptr_t refresh;   /* a bit for each timer that refreshes the page */
 } bt_m68k_page;
 
 /* Bits of a function code. All three together mark an interrupt acknowledge. */
@@ -93,6 +95,10 @@ typedef struct {
     void (*notice)(void *context, bt_time clock, bt_m68k_notice what, uint32_t frame);
     /* E falls in this clock (0 to 9) and in every tenth one after it. */
     unsigned e_fall;
+    /* Each must be valid, and first opens its window after one period. If there is any, no page
+     * may have a slot_mask. */
+    bt_refresh refresh[BT_REFRESH_TIMERS];
+    bool drops_locked_writes; /* the write of TAS takes its time, and changes no page */
 } bt_m68k_config;
 
 typedef enum {
@@ -121,9 +127,12 @@ typedef struct {
 typedef struct {
     bt_m68k_registers registers;
     bt_time clock; /* of the next step */
-    bt_time until;
+    bt_time until, plain_until;
     bt_time sync_at;
-    bt_time began; /* the first clock of the present activity */
+    bt_time began;       /* the first clock of the present activity */
+    bt_time bus_returns; /* or 0, if the CPU has the bus */
+    bt_time refresh_opens[BT_REFRESH_TIMERS];
+    uint8_t watching_timers; /* a bit for each with any_cycle */
     uint8_t activity;
     uint8_t polled_level; /* what the last poll let in, or 0 */
     uint8_t entry_level;  /* of the interrupt being entered */
@@ -147,8 +156,8 @@ typedef struct {
     } fault;
     struct {
         const bt_m68k_page *pages;
-        bt_time deadline, poll_clock;
-        uintptr_t code_bias, code_first, code_last, code_slot_mask;
+        bt_time end, deadlines[2], poll_clock;
+        uintptr_t code_bias, code_first, code_last, code_slot_mask, code_refresh;
         bool abandoned;
     } fast;
     bt_m68k_registers scrap;
@@ -173,6 +182,14 @@ void bt_m68k_set_ipl(bt_m68k *cpu, bt_time clock, unsigned level);
 /* Lets a host work out IPL lazily: the CPU calls `sync` before it samples IPL in `clock` or later.
  * The host should then name the next such clock, or BT_NEVER. */
 void bt_m68k_sync_at(bt_m68k *cpu, bt_time clock);
+
+/* From `cycle`: the wait of a cycle that starts in `clock`, to memory that `timers` refresh (a bit
+ * for each). The host adds it to `waits`. For other cycles there is no need to call this. */
+unsigned bt_m68k_refresh_wait(bt_m68k *cpu, bt_time clock, unsigned timers);
+
+/* From `cycle`: another master has the bus from clock `from`, and no cycle after this one starts
+ * before clock `until`. The CPU goes on with what needs no bus, and calls `sync` on its return. */
+void bt_m68k_yield_bus(bt_m68k *cpu, bt_time from, bt_time until);
 
 /* The clock after the last one of `cycle`, given its answer and waits. */
 bt_time bt_m68k_cycle_end(const bt_m68k *cpu, const bt_m68k_cycle *cycle);
