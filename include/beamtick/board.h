@@ -20,6 +20,7 @@
 #define BEAMTICK_BOARD_H
 
 #include <beamtick/chip.h>
+#include <beamtick/refresh.h>
 #include <beamtick/trace.h>
 
 typedef struct bt_board bt_board;
@@ -39,6 +40,9 @@ extern const bt_cpu_type bt_board_m68k;
 extern const bt_cpu_type bt_board_m6502;
 enum { BT_LEVEL_IRQ = 1, BT_LEVEL_NMI, BT_LEVEL_RDY, BT_LEVEL_RES };
 
+/* As timeout_clocks: the CPU would wait for ever, so the run stops with BT_CRASHED. */
+#define BT_NO_TIMEOUT UINT32_MAX
+
 typedef struct {
     const bt_cpu_type *cpu;
     uint32_t ticks_per_second;
@@ -50,6 +54,9 @@ typedef struct {
     uint32_t irq_lead_clocks;
     /* The length of a frame of one line, if no chip makes a raster. 0: a fiftieth of a second. */
     bt_time frame_ticks;
+    /* For a 68000. A board with refresh timers can have no slot_clocks. */
+    bt_refresh refresh[BT_REFRESH_TIMERS];
+    bool drops_locked_writes; /* TAS changes nothing but the flags */
 } bt_board_config;
 
 /* Returns NULL if there is no memory. */
@@ -107,7 +114,8 @@ typedef struct {
     /* On a 32-bit bus, if not 0: an access is split into parts of this many bytes, and each after
      * the first takes `part_clocks` more. */
     uint8_t part_bytes, part_clocks;
-    uint32_t banks; /* a bit for each bank in which the region is there; 0 for all */
+    uint32_t banks;  /* a bit for each bank in which the region is there; 0 for all */
+    uint8_t refresh; /* a bit for each of the board's refresh timers that holds it up */
 } bt_region;
 
 /* Memory is fastest in whole, aligned pages of the CPU, with no wait_clocks. */
@@ -149,7 +157,8 @@ typedef struct {
     unsigned level; /* 1 to 7 */
     bool vectored;  /* the chip supplies the vector; otherwise the CPU takes its autovector */
     uint32_t delay_ticks;
-    uint32_t wait_clocks; /* added to the acknowledge cycle */
+    int32_t wait_clocks;    /* added to the acknowledge cycle; -1 if VPA comes together with AS */
+    bool acknowledged_late; /* an autovectored chip learns of that cycle as it ends */
 } bt_irq;
 
 /* Requests on one level are ORed, and acknowledged in the order in which they were wired. */

@@ -45,8 +45,10 @@ typedef struct {
     uint32_t (*read)(void *chip, bt_time now, unsigned reg); /* if NULL, reading is peeking */
     bool reads_are_quiet; /* no read changes an output, a source or the next event */
     void (*write)(void *chip, bt_time now, unsigned reg, uint32_t value);
-    /* The ticks for which the chip holds up an access that begins at `now`. */
-    bt_time (*stall)(void *chip, bt_time now);
+    /* The ticks for which the chip holds up an access that begins at `now`. BT_NEVER: for good. */
+    bt_time (*stall)(void *chip, bt_time now, unsigned reg, bool write);
+    /* After a write by a 68000: the tick until which the chip has the bus, if that is to come. */
+    bt_time (*holds_bus)(const void *chip);
 
     void (*set_pin)(void *chip, bt_time now, unsigned pin, bool level);
     void (*set_wave)(void *chip, bt_time now, unsigned pin, const bt_wave *wave);

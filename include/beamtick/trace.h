@@ -19,6 +19,7 @@ typedef enum {
     BT_EVENT_RETURNED,     /* the handler's return has ended */
     BT_EVENT_WRITE,        /* the CPU writes a chip's register */
     BT_EVENT_OUTPUT,       /* the guest prints a character through the stand-in firmware */
+    BT_EVENT_STOLEN,       /* a chip takes the bus from the CPU */
     BT_EVENT_KINDS
 } bt_event_kind;
 
@@ -34,14 +35,14 @@ typedef struct {
     bt_time tick;
     bt_beam beam;
     const char *chip; /* all but OUTPUT: the chip's name on its board */
-    const char *name; /* all but OUTPUT: of the source, or of the register */
-    unsigned source;  /* all but WRITE and OUTPUT */
+    const char *name; /* all but OUTPUT and STOLEN: of the source, or of the register */
+    unsigned source;  /* all but WRITE, OUTPUT and STOLEN */
     unsigned level;   /* TAKEN, HANDLER, RETURNED */
     unsigned vector;  /* TAKEN, HANDLER, RETURNED */
     /* TAKEN: of the instruction that must wait. HANDLER: of the handler. RETURNED: where the CPU
      * goes on. WRITE: of the register. */
     uint32_t address;
-    uint32_t value; /* WRITE, OUTPUT */
+    uint32_t value; /* WRITE, OUTPUT. STOLEN: for how many ticks. */
     bt_time began;  /* TAKEN, HANDLER, RETURNED: when the CPU began to enter this interrupt */
 } bt_event;
 

@@ -43,10 +43,10 @@ bool write_trace_event(FILE *stream, const bt_event *event)
     set_number(object, "frame", event->beam.frame);
     set_number(object, "line", event->beam.line);
     set_number(object, "dot", event->beam.dot);
-    if (event->chip) {
+    if (event->chip)
         set_text(object, "chip", event->chip);
+    if (event->name)
         set_text(object, is_write ? "register" : "source", event->name);
-    }
     if (in_cpu) {
         set_number(object, "level", event->level);
         set_number(object, "vector", event->vector);
@@ -56,5 +56,7 @@ bool write_trace_event(FILE *stream, const bt_event *event)
         set_number(object, "address", event->address);
     if (is_write || event->kind == BT_EVENT_OUTPUT)
         set_number(object, "value", event->value);
+    if (event->kind == BT_EVENT_STOLEN)
+        set_number(object, "ticks", event->value);
     return write_line(stream, object);
 }

@@ -35,6 +35,8 @@ bt_board *bt_board_create(const bt_board_config *config)
         bt_board_stop(board, BT_MISBUILT, "a board needs a CPU, cpu_ticks and ticks_per_second");
     else if (config->irq_lead_clocks > MOST_IRQ_LEAD_CLOCKS)
         bt_board_stop(board, BT_MISBUILT, "irq_lead_clocks is above 6");
+    else if (!bt_refresh_is_valid(&config->refresh[0]) || !bt_refresh_is_valid(&config->refresh[1]))
+        bt_board_stop(board, BT_MISBUILT, "a refresh timer waits too long, or comes too often");
     else if ((board->port = bt_board_allocate(board, config->cpu->size)))
         config->cpu->init(board->port, board);
     return board;

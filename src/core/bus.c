@@ -19,6 +19,11 @@ static uint64_t regions_near(const bt_board *board, uint32_t address)
     return board->buckets[bucket_of(board, address)] & ~board->absent[board->bank];
 }
 
+static bool has_refresh(const bt_board *board)
+{
+    return board->config.refresh[0].period_clocks || board->config.refresh[1].period_clocks;
+}
+
 static void add_region(bt_board *board, const board_region *region)
 {
     const bt_region *range = &region->range;
@@ -28,6 +33,9 @@ static void add_region(bt_board *board, const board_region *region)
         !bt_core_require(board, range->early_clocks <= 3, "early_clocks is above 3") ||
         !bt_core_require(board, range->slot_clocks <= 4 && range->slot_clocks != 3,
                          "slot_clocks is neither 2 nor 4") ||
+        !bt_core_require(board, !(range->refresh >> BT_REFRESH_TIMERS), "no such refresh timer") ||
+        !bt_core_require(board, !range->slot_clocks || !has_refresh(board),
+                         "a board cannot have both slots and refresh") ||
         !bt_core_require(board, board->config.cpu->long_bus || !(range->flags & BT_LONGS),
                          "BT_LONGS needs a CPU with a 32-bit bus"))
         return;
@@ -212,10 +220,12 @@ static const board_chip *chip_in(const bt_board *board, const board_region *regi
     return region->target == TO_CHIP ? &board->chips[region->id] : NULL;
 }
 
-bt_time bt_core_stall(bt_board *board, const board_region *region, bt_time tick)
+bt_time bt_core_stall(bt_board *board, const board_region *region, const bus_access *access,
+                      bt_time tick)
 {
     const board_chip *chip = chip_in(board, region);
-    return chip->type->stall(chip->state, tick);
+    return chip->type->stall(chip->state, tick, register_at(&region->range, access->address),
+                             access->write);
 }
 
 static uint32_t peek_unit(const bt_board *board, const board_region *region, uint32_t address,

@@ -264,7 +264,8 @@ const board_region *bt_core_decode(const bt_board *board, const bus_access *acce
 
 /* For a region that stalls: the ticks for which its chip holds up an access that begins at `tick`.
  */
-bt_time bt_core_stall(bt_board *board, const board_region *region, bt_time tick);
+bt_time bt_core_stall(bt_board *board, const board_region *region, const bus_access *access,
+                      bt_time tick);
 
 /* Carries out an access whose bus cycle lasts from tick `start` to tick `end`. */
 void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,

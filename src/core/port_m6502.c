@@ -44,7 +44,7 @@ static uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool
     if (!region)
         return value;
     bt_time tick = clock * port->clock_ticks;
-    bt_time stall = region->stalls ? bt_core_stall(port->board, region, tick) : 0;
+    bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, tick) : 0;
     if (stall || region->range.wait_clocks)
         bt_m6502_stretch(&port->cpu, (uint32_t)clock_of(port, stall) + region->range.wait_clocks);
     bt_core_access(port->board, region, &access, tick, tick);

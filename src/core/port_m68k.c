@@ -38,8 +38,21 @@ static void on_sync(void *context, bt_time clock)
     bt_core_advance(port->board, (clock + port->lead_clocks) * port->clock_ticks);
 }
 
+static void hang(const m68k_port *port, const bt_m68k_cycle *cycle)
+{
+    char message[80];
+    snprintf(message, sizeof message, "the 68000 hangs: nothing answers its %s $%06X",
+             cycle->write ? "write to" : "read of", (unsigned)cycle->address + !cycle->upper);
+    bt_core_advance(port->board, (cycle->start + PLAIN_CYCLE_CLOCKS) * port->clock_ticks);
+    bt_board_stop(port->board, BT_CRASHED, message);
+}
+
 static void time_out(const m68k_port *port, bt_m68k_cycle *cycle)
 {
+    if (port->board->config.timeout_clocks == BT_NO_TIMEOUT) {
+        hang(port, cycle);
+        return;
+    }
     cycle->answer = BT_M68K_BERR;
     cycle->waits = (int32_t)bt_later(port->board->config.timeout_clocks, BERR_CYCLE_CLOCKS) -
                    BERR_CYCLE_CLOCKS;
@@ -52,14 +65,15 @@ static void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
     bt_time tick = cycle->start * port->clock_ticks;
     unsigned level = cycle->address >> 1 & (IRQ_LEVELS - 1);
     irq_answer who = bt_core_find_requester(board, level, tick);
-    int vector = who.wire ? bt_core_acknowledge(board, who.wire, tick) : -1;
+    bool late = who.wire && who.wire->irq.acknowledged_late && !who.wire->irq.vectored;
+    int vector = who.wire && !late ? bt_core_acknowledge(board, who.wire, tick) : -1;
     if (who.wire && !who.wire->irq.vectored) {
         cycle->answer = BT_M68K_VPA;
         vector = (int)(AUTOVECTOR_BASE + level);
     }
     if (who.wire && vector >= 0) {
         cycle->data = (uint8_t)vector;
-        cycle->waits = (int32_t)who.wire->irq.wait_clocks;
+        cycle->waits = who.wire->irq.wait_clocks;
     } else {
         time_out(port, cycle);
         vector = AUTOVECTOR_BASE;
@@ -73,6 +87,11 @@ static void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
                                         .address = port->interrupted_pc,
                                         .began = port->entry_began},
                             bt_m68k_get(&port->cpu, BT_M68K_SSP) - FRAME_BYTES);
+    if (late) {
+        tick = bt_m68k_cycle_end(&port->cpu, cycle) * port->clock_ticks;
+        bt_core_advance(board, tick);
+        bt_core_acknowledge(board, who.wire, tick);
+    }
     if (who.wire)
         bt_core_chip_changed(board, who.wire->from, tick);
 }
@@ -80,6 +99,20 @@ static void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
 static uint32_t slot_mask(const board_region *region)
 {
     return region->range.slot_clocks ? region->range.slot_clocks - 1 : 0;
+}
+
+/* A write may make a chip take the bus. */
+static void offer_bus(m68k_port *port, const board_chip *chip, bt_time clock)
+{
+    bt_time tick = clock * port->clock_ticks;
+    bt_time until = chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
+    if (until <= tick)
+        return;
+    bt_m68k_yield_bus(&port->cpu, clock, clock_of(port, until));
+    bt_core_emit(port->board, &(bt_event){.kind = BT_EVENT_STOLEN,
+                                          .tick = tick,
+                                          .chip = chip->name,
+                                          .value = (uint32_t)(until - tick)});
 }
 
 static void on_cycle(void *context, bt_m68k_cycle *cycle)
@@ -100,7 +133,14 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
         return;
     }
     bt_time start = cycle->start * port->clock_ticks;
-    bt_time stall = region->stalls ? bt_core_stall(port->board, region, start) : 0;
+    bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, start) : 0;
+    if (stall == BT_NEVER) {
+        time_out(port, cycle);
+        return;
+    }
+    if (region->range.refresh)
+        stall += bt_m68k_refresh_wait(&port->cpu, cycle->start, region->range.refresh) *
+                 port->clock_ticks;
     cycle->waits = (int32_t)((-cycle->start & slot_mask(region)) + region->range.wait_clocks +
                              (stall ? clock_of(port, stall) : 0));
     bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits -
@@ -109,8 +149,12 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
         cycle->answer = BT_M68K_VPA;
         end = bt_m68k_cycle_end(&port->cpu, cycle);
     }
+    if (cycle->write && cycle->locked && port->board->config.drops_locked_writes)
+        return;
     bt_core_access(port->board, region, &access, start, end * port->clock_ticks);
     cycle->data = access.data;
+    if (cycle->write && region->target == TO_CHIP)
+        offer_bus(port, &port->board->chips[region->id], end);
 }
 
 static void on_notice(void *context, bt_time clock, bt_m68k_notice what, uint32_t frame)
@@ -145,13 +189,16 @@ static void port_init(void *context, bt_board *board)
     port->clock_shift =
         port->clock_ticks & (port->clock_ticks - 1) ? -1 : lowest_set_bit(port->clock_ticks);
     port->lead_clocks = board->config.irq_lead_clocks;
-    bt_m68k_init(&port->cpu, &(bt_m68k_config){.context = port,
-                                               .cycle = on_cycle,
-                                               .user_pages = port->pages[0],
-                                               .supervisor_pages = port->pages[1],
-                                               .sync = on_sync,
-                                               .notice = on_notice,
-                                               .e_fall = E_FALL});
+    bt_m68k_init(&port->cpu,
+                 &(bt_m68k_config){.context = port,
+                                   .cycle = on_cycle,
+                                   .user_pages = port->pages[0],
+                                   .supervisor_pages = port->pages[1],
+                                   .sync = on_sync,
+                                   .notice = on_notice,
+                                   .e_fall = E_FALL,
+                                   .refresh = {board->config.refresh[0], board->config.refresh[1]},
+                                   .drops_locked_writes = board->config.drops_locked_writes});
 }
 
 static void port_run(void *context, bt_time until)
@@ -206,7 +253,7 @@ static bt_m68k_page find_page(const bt_board *board, uint32_t address, bool supe
         return (bt_m68k_page){0};
     access.write = true;
     bool writable = bt_core_plain_memory(board, &access, BT_M68K_PAGE_BYTES, &write) == reader;
-    return (bt_m68k_page){read, writable ? write : NULL, slot_mask(reader)};
+    return (bt_m68k_page){read, writable ? write : NULL, slot_mask(reader), reader->range.refresh};
 }
 
 static void port_remap(void *context, uint32_t first, uint32_t last)

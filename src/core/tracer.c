@@ -5,8 +5,9 @@
 
 const char *bt_event_kind_name(bt_event_kind kind)
 {
-    static const char *const names[BT_EVENT_KINDS] = {
-        "fired", "lost", "taken", "handler", "acknowledged", "returned", "write", "output"};
+    static const char *const names[BT_EVENT_KINDS] = {"fired",   "lost",         "taken",
+                                                      "handler", "acknowledged", "returned",
+                                                      "write",   "output",       "stolen"};
     return kind < BT_EVENT_KINDS ? names[kind] : "";
 }
 

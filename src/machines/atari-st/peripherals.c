@@ -38,9 +38,10 @@ static void ym_write(void *chip, bt_time now, unsigned reg, uint32_t value)
 }
 
 /* An access takes four more cycles, which also pay for three more that follow at once. */
-static bt_time ym_stall(void *chip, bt_time now)
+static bt_time ym_stall(void *chip, bt_time now, unsigned reg, bool write)
 {
     ym2149 *ym = chip;
+    (void)reg, (void)write;
     bt_time stall = now == ym->last_end && ym->burst_left ? 0 : BUS_TICKS;
     ym->burst_left = (uint8_t)((stall ? YM_BURST_ACCESSES : ym->burst_left) - 1);
     ym->last_end = now + stall + BUS_TICKS;
