@@ -43,6 +43,10 @@ enum { BT_LEVEL_IRQ = 1, BT_LEVEL_NMI, BT_LEVEL_RDY, BT_LEVEL_RES };
 /* As timeout_clocks: the CPU would wait for ever, so the run stops with BT_CRASHED. */
 #define BT_NO_TIMEOUT UINT32_MAX
 
+/* bt_board_cpu is then a bt_r3000. Addresses are its physical ones, of 29 bits. Levels 1 to 6 are
+ * its six inputs, and it has no acknowledge. An access is dated by its last clock. */
+extern const bt_cpu_type bt_board_r3000;
+
 typedef struct {
     const bt_cpu_type *cpu;
     uint32_t ticks_per_second;

@@ -1,0 +1,252 @@
+/* The steps that instructions are made of. All are inlined into the loop of execute.c. */
+#ifndef BT_R3000_STEPS_H
+#define BT_R3000_STEPS_H
+
+#include "bus.h"
+
+#ifdef __GNUC__
+#define STEP static inline __attribute__((always_inline))
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#else
+#define STEP static inline
+#define LIKELY(condition) (condition)
+#endif
+
+/* What the loop keeps in the host's registers. `pc` and `clock` move on when an instruction ends.
+ */
+typedef struct {
+    bt_r3000 *cpu;
+    const bt_r3000_decoded *now;
+    uint32_t pc, next_pc;
+    bt_time clock;
+    unsigned shadow;
+} stretch;
+
+#define RS (s->cpu->r[s->now->rs])
+#define RT (s->cpu->r[s->now->rt])
+#define CONSTANT (s->now->constant)
+#define ADDRESS (RS + CONSTANT)
+
+/* Before a call that may look at the CPU. */
+STEP bt_r3000 *shown(const stretch *s)
+{
+    s->cpu->pc = s->pc;
+    s->cpu->clock = s->clock;
+    return s->cpu;
+}
+
+STEP outcome result(stretch *s, uint32_t value)
+{
+    s->cpu->r[s->now->rd] = value;
+    return NO_EXCEPTION;
+}
+
+STEP outcome result_unless_overflow(stretch *s, int64_t value)
+{
+    return value == (int32_t)value ? result(s, (uint32_t)value) : OVERFLOW;
+}
+
+/* ---- The end of an instruction ---- */
+
+/* A load lands as its delay slot ends, unless that has written the same register. */
+STEP void land_load(stretch *s, unsigned written)
+{
+    bt_r3000 *cpu = s->cpu;
+    if (cpu->load.target != written) {
+        cpu->r[cpu->load.target] = cpu->load.value;
+        cpu->r[0] = 0;
+    }
+}
+
+STEP void pass_clock(stretch *s)
+{
+    if (s->shadow == 0) {
+        s->clock++;
+        return;
+    }
+    if (s->shadow & SHADOW_DELAY_SLOT) {
+        land_load(s, s->now->rd);
+        s->shadow &= SHADOW_OVERLAP;
+    }
+    if (s->now->uses >> s->cpu->load.target & 1)
+        s->shadow = 0;
+    s->clock += ~s->shadow & SHADOW_FREE;
+    s->shadow >>= 1;
+}
+
+STEP outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
+{
+    if (s->shadow & SHADOW_DELAY_SLOT)
+        land_load(s, s->now->rt);
+    s->cpu->load.target = s->now->rt;
+    s->cpu->load.value = value;
+    s->shadow = SHADOW_DELAY_SLOT | (waits ? SHADOW_OVERLAP : 0);
+    s->clock += 1 + waits;
+    return LOADED;
+}
+
+/* ---- Branches. In the slot of another, `next_pc` is that one's target. ---- */
+
+STEP outcome branch_to(stretch *s, uint32_t target, bool taken)
+{
+    bt_r3000 *cpu = s->cpu;
+    cpu->branch.slot = s->pc = s->next_pc;
+    cpu->branch.after = s->next_pc = taken ? target : s->pc + 4;
+    cpu->branch.target = target;
+    cpu->branch.taken = taken;
+    return BRANCHED;
+}
+
+STEP outcome branch_if(stretch *s, bool taken)
+{
+    return branch_to(s, s->next_pc + (CONSTANT << 2), taken);
+}
+
+STEP outcome and_link(stretch *s, outcome branched)
+{
+    result(s, s->pc + 4);
+    return branched;
+}
+
+/* ---- The multiplier ---- */
+
+STEP outcome start_multiplier(stretch *s, uint32_t hi, uint32_t lo, unsigned clocks)
+{
+    s->cpu->hi = hi;
+    s->cpu->lo = lo;
+    s->cpu->product_ready = s->clock + 1 + clocks;
+    return NO_EXCEPTION;
+}
+
+STEP outcome multiply(stretch *s, uint64_t product, uint32_t magnitude)
+{
+    unsigned clocks = magnitude < 0x800 ? 6 : magnitude < 0x100000 ? 9 : 13;
+    return start_multiplier(s, (uint32_t)(product >> 32), (uint32_t)product, clocks);
+}
+
+STEP outcome divide(stretch *s, int64_t dividend, int64_t divisor)
+{
+    enum { CLOCKS = 36 };
+    if (divisor == 0)
+        return start_multiplier(s, (uint32_t)dividend, dividend < 0 ? 1 : UINT32_MAX, CLOCKS);
+    return start_multiplier(s, (uint32_t)(dividend % divisor), (uint32_t)(dividend / divisor),
+                            CLOCKS);
+}
+
+STEP outcome result_when_ready(stretch *s, uint32_t value)
+{
+    if (s->clock < s->cpu->product_ready) {
+        s->clock = s->cpu->product_ready;
+        if (s->clock >= s->cpu->until)
+            return MUST_WAIT;
+    }
+    return result(s, value);
+}
+
+/* ---- Loads and stores. Cached addresses in pages are quick; bt_r3000_access does all. ---- */
+
+STEP outcome misaligned(stretch *s, outcome error)
+{
+    s->cpu->cop0[BAD_ADDRESS] = ADDRESS;
+    return error;
+}
+
+/* Sets `*value` to the bytes, as a number, and `*waits`. */
+STEP outcome read_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t *value,
+                         uint32_t *waits)
+{
+    if (LIKELY(address < s->cpu->quick_limit)) {
+        const bt_r3000_page *page = &s->cpu->config.pages[address >> BT_R3000_PAGE_BITS];
+        uint32_t offset = address % BT_R3000_PAGE_BYTES;
+        if (LIKELY(offset < page->readable && !is_queued(s->cpu, s->clock, address))) {
+            *value = read_bytes(page->bytes + offset, bytes);
+            *waits = page->waits;
+            return NO_EXCEPTION;
+        }
+    }
+    bt_r3000_cycle cycle = {.address = address, .bytes = (uint8_t)bytes};
+    outcome done = bt_r3000_access(shown(s), &cycle);
+    s->clock = s->cpu->clock;
+    *value = cycle.data >> address % 4 * 8 & UINT32_MAX >> (32 - 8 * bytes);
+    *waits = cycle.waits;
+    return done;
+}
+
+/* `sign` is the bit to extend, or 0. */
+STEP outcome load(stretch *s, unsigned bytes, uint32_t sign)
+{
+    uint32_t value;
+    uint32_t waits;
+    if (!LIKELY(ADDRESS % bytes == 0))
+        return misaligned(s, LOAD_ADDRESS_ERROR);
+    outcome done = read_memory(s, ADDRESS, bytes, &value, &waits);
+    return done == NO_EXCEPTION ? delayed_result(s, (value ^ sign) - sign, waits) : done;
+}
+
+/* Replaces `bytes` bytes of rt from bit `shift` up. It sees a load to rt that has not landed. */
+STEP outcome load_part(stretch *s, uint32_t address, unsigned bytes, unsigned shift)
+{
+    uint32_t value;
+    uint32_t waits;
+    outcome done = read_memory(s, address, bytes, &value, &waits);
+    if (done != NO_EXCEPTION)
+        return done;
+    bool forwarded = (s->shadow & SHADOW_DELAY_SLOT) && s->cpu->load.target == s->now->rt;
+    uint32_t kept =
+        (forwarded ? s->cpu->load.value : RT) & ~(UINT32_MAX >> (32 - 8 * bytes) << shift);
+    return delayed_result(s, kept | value << shift, waits);
+}
+
+STEP outcome write_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t value)
+{
+    if (LIKELY(address < s->cpu->quick_limit)) {
+        const bt_r3000_page *page = &s->cpu->config.pages[address >> BT_R3000_PAGE_BITS];
+        uint32_t offset = address % BT_R3000_PAGE_BYTES;
+        if (LIKELY(offset < page->writable && queue_has_room_at(s->cpu) <= s->clock)) {
+            if (!page->scratchpad)
+                enqueue(s->cpu, s->clock, address, page->waits);
+            write_bytes(page->bytes + offset, bytes, value);
+            return NO_EXCEPTION;
+        }
+    }
+    bt_r3000_cycle cycle = {.address = address,
+                            .bytes = (uint8_t)bytes,
+                            .write = true,
+                            .data = value << address % 4 * 8};
+    outcome done = bt_r3000_access(shown(s), &cycle);
+    s->clock = s->cpu->clock + cycle.waits;
+    return done;
+}
+
+STEP outcome store(stretch *s, unsigned bytes)
+{
+    if (!LIKELY(ADDRESS % bytes == 0))
+        return misaligned(s, STORE_ADDRESS_ERROR);
+    return write_memory(s, ADDRESS, bytes, RT);
+}
+
+/* ---- Coprocessors ---- */
+
+STEP outcome operate(stretch *s)
+{
+    uint32_t value = RT;
+    bool loads = false;
+    outcome done = bt_r3000_operate(shown(s), CONSTANT, &value, &loads);
+    s->clock = s->cpu->clock;
+    return done == NO_EXCEPTION && loads ? delayed_result(s, value, 0) : done;
+}
+
+/* A load to a coprocessor casts the shadow of a load to r0, which is what its rt is decoded as. */
+STEP outcome transfer(stretch *s, bool write)
+{
+    uint32_t offset = (uint32_t)(int16_t)CONSTANT;
+    bt_r3000_cycle cycle = {.address = RS + offset, .bytes = 4, .write = write};
+    outcome done = bt_r3000_transfer(shown(s), CONSTANT, &cycle);
+    s->clock = s->cpu->clock;
+    if (done == NO_EXCEPTION && !write)
+        return delayed_result(s, 0, cycle.waits);
+    s->clock += cycle.waits;
+    return done;
+}
+
+#endif

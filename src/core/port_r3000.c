@@ -1,0 +1,173 @@
+/* Puts an R3000A on a board: its page table, bus cycles and interrupt inputs. The board's addresses
+ * are the physical ones, which KUSEG, KSEG0 and KSEG1 all show. */
+#include "core.h"
+
+#include <beamtick/r3000.h>
+
+enum { ADDRESS_BITS = 29, SEGMENT_PAGES = 1 << (ADDRESS_BITS - BT_R3000_PAGE_BITS) };
+
+/* By the top three bits of an address. */
+enum { KUSEG = 0, KSEG0 = 4, KSEG1 = 5, MAPPED_SEGMENTS = 1 << KUSEG | 1 << KSEG0 | 1 << KSEG1 };
+
+typedef struct {
+    bt_r3000 cpu;
+    bt_board *board;
+    bt_time clock_ticks;
+    bt_r3000_page pages[BT_R3000_PAGES];
+} r3000_port;
+
+/* The first CPU clock that starts at or after `tick`. */
+static bt_time clock_of(const r3000_port *port, bt_time tick)
+{
+    return port->clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / port->clock_ticks + 1;
+}
+
+static void on_sync(void *context, bt_time clock)
+{
+    r3000_port *port = context;
+    bt_core_advance(port->board, clock * port->clock_ticks);
+}
+
+static uint32_t waits_of(const bt_region *range, unsigned bytes)
+{
+    unsigned more_parts = range->part_bytes ? (bytes - 1) / range->part_bytes : 0;
+    return range->wait_clocks + more_parts * range->part_clocks;
+}
+
+static void on_cycle(void *context, bt_r3000_cycle *cycle)
+{
+    r3000_port *port = context;
+    unsigned segment = cycle->address >> ADDRESS_BITS;
+    bus_access access = {.address = cycle->address % (UINT32_C(1) << ADDRESS_BITS),
+                         .bytes = cycle->bytes,
+                         .write = cycle->write,
+                         .supervisor = true};
+    const board_region *region =
+        MAPPED_SEGMENTS >> segment & 1 ? bt_core_decode(port->board, &access) : NULL;
+    cycle->error =
+        !region || ((region->range.flags & BT_SCRATCHPAD) && (cycle->fetch || segment == KSEG1));
+    if (cycle->error)
+        return;
+    bt_time start = cycle->start * port->clock_ticks;
+    cycle->waits = waits_of(&region->range, cycle->bytes);
+    if (region->stalls)
+        cycle->waits +=
+            (uint32_t)clock_of(port, bt_core_stall(port->board, region, &access, start));
+    cycle->data = bt_core_access_long(port->board, region, &access, cycle->data, start,
+                                      bt_r3000_cycle_end(cycle) * port->clock_ticks);
+}
+
+/* The CPU acknowledges nothing, so the trace names the source behind its highest open input. */
+static void trace_taken(r3000_port *port, bt_time tick, uint32_t depth)
+{
+    enum { LEVEL_0_BIT = 9, HIGHEST_LEVEL = 6 };
+    const bt_r3000 *cpu = &port->cpu;
+    uint32_t open = bt_r3000_get(cpu, BT_R3000_CAUSE) & bt_r3000_get(cpu, BT_R3000_SR);
+    unsigned level = HIGHEST_LEVEL;
+    while (level && !(open >> (LEVEL_0_BIT + level) & 1))
+        level--;
+    bt_core_trace_taken(
+        port->board,
+        &(bt_event){.tick = tick,
+                    .source = bt_core_find_requester(port->board, level, tick).source,
+                    .level = level,
+                    .address = bt_r3000_get(cpu, BT_R3000_EPC),
+                    .began = tick},
+        depth);
+}
+
+static void on_notice(void *context, bt_time clock, bt_r3000_notice what, uint32_t depth)
+{
+    r3000_port *port = context;
+    if (!bt_core_traces(port->board, BT_INTERRUPT_EVENTS))
+        return;
+    bt_time tick = clock * port->clock_ticks;
+    uint32_t pc = bt_r3000_get(&port->cpu, BT_R3000_PC);
+    if (what == BT_R3000_ENTRY_BEGINS)
+        trace_taken(port, tick, depth);
+    else if (what == BT_R3000_HANDLER_BEGINS)
+        bt_core_trace_handler(port->board, tick, pc);
+    else
+        bt_core_trace_return(port->board, tick, pc, depth);
+}
+
+static void port_init(void *context, bt_board *board)
+{
+    r3000_port *port = context;
+    port->board = board;
+    port->clock_ticks = board->config.cpu_ticks;
+    bt_r3000_init(&port->cpu, &(bt_r3000_config){.context = port,
+                                                 .cycle = on_cycle,
+                                                 .pages = port->pages,
+                                                 .sync = on_sync,
+                                                 .notice = on_notice});
+}
+
+static void port_run(void *context, bt_time until)
+{
+    r3000_port *port = context;
+    bt_r3000_run(&port->cpu, clock_of(port, until));
+}
+
+static void port_run_until(void *context, bt_time until)
+{
+    r3000_port *port = context;
+    bt_r3000_run_until(&port->cpu, clock_of(port, until));
+}
+
+static void port_quiet_until(void *context, bt_time tick)
+{
+    r3000_port *port = context;
+    bt_r3000_sync_at(&port->cpu, clock_of(port, tick));
+}
+
+static void port_set_requests(void *context, bt_time tick, unsigned levels)
+{
+    r3000_port *port = context;
+    (void)tick; /* the board is never ahead of the CPU's next instruction */
+    bt_r3000_set_interrupts(&port->cpu, levels >> 1);
+}
+
+/* A memory that is smaller than a page, such as the scratchpad, may still be the start of one. */
+static bt_r3000_page find_page(const bt_board *board, uint32_t address)
+{
+    enum { LINE_BYTES = 16 };
+    bus_access access = {.address = address, .supervisor = true, .pages_can_wait = true};
+    const board_region *first = bt_core_decode(board, &access);
+    if (!first || first->range.wait_clocks > UINT16_MAX)
+        return (bt_r3000_page){0};
+    uint32_t count = (uint32_t)bt_earlier(first->range.last - address + 1, BT_R3000_PAGE_BYTES);
+    uint8_t *read;
+    uint8_t *write;
+    if (count % LINE_BYTES || !bt_core_plain_memory(board, &access, count, &read))
+        return (bt_r3000_page){0};
+    access.write = true;
+    bool writable = bt_core_plain_memory(board, &access, count, &write) == first;
+    return (bt_r3000_page){read, count, writable ? count : 0, (uint16_t)first->range.wait_clocks,
+                           first->range.flags & BT_SCRATCHPAD};
+}
+
+static void port_remap(void *context, uint32_t first, uint32_t last)
+{
+    r3000_port *port = context;
+    for (uint32_t index = first >> BT_R3000_PAGE_BITS;
+         index <= last >> BT_R3000_PAGE_BITS && index < SEGMENT_PAGES; index++) {
+        bt_r3000_page page = find_page(port->board, index << BT_R3000_PAGE_BITS);
+        port->pages[KUSEG * SEGMENT_PAGES + index] = page;
+        port->pages[KSEG0 * SEGMENT_PAGES + index] = page;
+        port->pages[KSEG1 * SEGMENT_PAGES + index] = page.scratchpad ? (bt_r3000_page){0} : page;
+    }
+}
+
+const bt_cpu_type bt_board_r3000 = {
+    .size = sizeof(r3000_port),
+    .fields = bt_r3000_fields,
+    .address_bits = ADDRESS_BITS,
+    .long_bus = true,
+    .init = port_init,
+    .run = port_run,
+    .run_until = port_run_until,
+    .quiet_until = port_quiet_until,
+    .set_requests = port_set_requests,
+    .remap = port_remap,
+};
