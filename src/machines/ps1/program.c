@@ -1,0 +1,81 @@
+/* The PS-EXE loader. */
+#include "ps1.h"
+
+#include <beamtick/r3000.h>
+
+#include <string.h>
+
+#define DEFAULT_STACK UINT32_C(0x801FFF00)
+
+enum {
+    HEADER_PC = 0x10,
+    HEADER_GP = 0x14,
+    HEADER_IMAGE = 0x18, /* each of these three is followed by a size or an offset */
+    HEADER_ZEROED = 0x28,
+    HEADER_STACK = 0x30,
+    HEADER_BYTES = 0x800
+};
+
+bool bt_ps1_is_program(const bt_file *file)
+{
+    static const char magic[] = "PS-X EXE";
+    return file->size >= strlen(magic) && memcmp(file->bytes, magic, strlen(magic)) == 0;
+}
+
+/* The place of a range in RAM, through any segment and any of its four images; or NULL. */
+static uint8_t *place_in_ram(const ps1_machine *ps1, uint32_t address, uint32_t size)
+{
+    enum { SEGMENTS = 1 << 0 | 1 << 4 | 1 << 5, SEGMENT_BITS = 29 };
+    uint32_t offset = address % PS1_RAM_BYTES;
+    bool is_ram = (SEGMENTS >> (address >> SEGMENT_BITS) & 1) &&
+                  address % (1 << SEGMENT_BITS) < 4 * PS1_RAM_BYTES;
+    return is_ram && offset >= PS1_KERNEL_BYTES && size <= PS1_RAM_BYTES - offset
+               ? ps1->ram + offset
+               : NULL;
+}
+
+static bool refuse_range(machine_order *order, const char *what, uint32_t address, uint32_t size)
+{
+    return bt_refuse(order, &order->setup->program,
+                     "%s of %u bytes at $%08X is outside the free RAM, $80010000 to $801FFFFF",
+                     what, (unsigned)size, (unsigned)address);
+}
+
+bool bt_ps1_load_program(machine_order *order, const ps1_machine *ps1)
+{
+    const bt_setup *setup = order->setup;
+    const bt_file *file = &setup->program;
+    const uint8_t *header = file->bytes;
+    if (!bt_ps1_is_program(file))
+        return bt_refuse(order, file, "this is no PS-EXE: it does not begin with 'PS-X EXE'");
+    if (file->size < HEADER_BYTES)
+        return bt_refuse(order, file, "the file ends inside its header, of 2048 bytes");
+    uint32_t address =
+        setup->has_load_address ? setup->load_address : load_word(header + HEADER_IMAGE);
+    uint32_t size = load_word(header + HEADER_IMAGE + 4);
+    if (size > file->size - HEADER_BYTES)
+        return bt_refuse(order, file,
+                         "the header promises an image of %u bytes, but only %zu follow",
+                         (unsigned)size, file->size - HEADER_BYTES);
+    uint8_t *image = place_in_ram(ps1, address, size);
+    if (!image)
+        return refuse_range(order, "an image", address, size);
+    uint32_t zeroed_address = load_word(header + HEADER_ZEROED);
+    uint32_t zeroed_size = load_word(header + HEADER_ZEROED + 4);
+    uint8_t *zeroed = place_in_ram(ps1, zeroed_address, zeroed_size);
+    if (zeroed_size && !zeroed)
+        return refuse_range(order, "a zeroed area", zeroed_address, zeroed_size);
+    memcpy(image, header + HEADER_BYTES, size);
+    if (zeroed)
+        memset(zeroed, 0, zeroed_size);
+
+    bt_r3000 *cpu = bt_board_cpu(ps1->board);
+    uint32_t base = load_word(header + HEADER_STACK);
+    uint32_t stack = base ? base + load_word(header + HEADER_STACK + 4) : DEFAULT_STACK;
+    bt_r3000_set(cpu, BT_R3000_R0 + PS1_SP, stack);
+    bt_r3000_set(cpu, BT_R3000_R0 + PS1_FP, stack);
+    bt_r3000_set(cpu, BT_R3000_R0 + PS1_GP, load_word(header + HEADER_GP));
+    bt_r3000_set(cpu, BT_R3000_PC,
+                 setup->has_start_address ? setup->start_address : load_word(header + HEADER_PC));
+    return true;
+}

@@ -1,0 +1,62 @@
+/* What the files of the PlayStation share. */
+#ifndef BT_PS1_H
+#define BT_PS1_H
+
+#include "../maker.h"
+
+enum {
+    PS1_RAM_BYTES = 0x200000,
+    PS1_KERNEL_BYTES = 0x10000,
+    PS1_ROM_ADDRESS = 0x1FC00000,
+    PS1_ROM_BYTES = 0x80000,
+    PS1_IO_WAIT_CLOCKS = 4
+};
+
+typedef struct {
+    bt_board *board;
+    uint8_t *ram, *rom;
+    bt_chip_id gpu, counters, irq, dma;
+} ps1_machine;
+
+static inline uint32_t load_word(const uint8_t *bytes)
+{
+    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+}
+
+static inline void store_word(uint8_t *bytes, uint32_t value)
+{
+    for (unsigned i = 0; i < 4; i++)
+        bytes[i] = (uint8_t)(value >> 8 * i);
+}
+
+/* dma.c: the chip holds the registers. The handler, whose context is the machine, sees each write
+ * after it, and moves the data. */
+extern const bt_chip_type bt_ps1_dma;
+enum { PS1_DMA_IRQ };
+bt_write_handler bt_ps1_serve_dma;
+
+/* beam_map.c */
+void bt_ps1_add_display(const ps1_machine *ps1);
+
+/* program.c */
+bool bt_ps1_is_program(const bt_file *file);
+
+/* Puts the order's program in RAM, and sets the registers that its header gives. */
+bool bt_ps1_load_program(machine_order *order, const ps1_machine *ps1);
+
+/* bios.c: maps the port through which the stand-in calls the host, which must come before the ROM;
+ * and leaves everything as the kernel does to start the program. */
+void bt_ps1_map_host_port(ps1_machine *ps1);
+bool bt_ps1_start_stand_in(machine_order *order, const ps1_machine *ps1);
+
+/* call_names.c: the name of a kernel call, or "function". `table` is $A0, $B0 or $C0. */
+const char *bt_ps1_call_name(uint32_t table, uint32_t number);
+
+/* printing.c: each prints for the guest, whose arguments are in the CPU, and returns how many
+ * characters that was. */
+uint32_t bt_ps1_printf(bt_board *board, bt_time now);
+uint32_t bt_ps1_puts(bt_board *board, bt_time now);
+
+enum { PS1_V0 = 2, PS1_A0 = 4, PS1_A1, PS1_T1 = 9, PS1_GP = 28, PS1_SP, PS1_FP, PS1_RA };
+
+#endif
