@@ -5,12 +5,11 @@ from pathlib import Path
 from guests import AssembledFiles, run_tool, sources
 
 
-def assemble(source: Path, *options: str) -> bytes:
-    """Returns the load address, low byte first, and then the code."""
+def assemble(source: Path, form: str = "--cbm-prg") -> bytes:
+    """Returns, by default, the load address, low byte first, and then the code."""
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "prg")
-        run_tool("64tass", "--quiet", "--case-sensitive", "--cbm-prg", *options, "-o", output,
-                 source)
+        run_tool("64tass", "--quiet", "--case-sensitive", form, "-o", output, source)
         return output.read_bytes()
 
 

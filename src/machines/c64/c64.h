@@ -1,0 +1,86 @@
+/* What the files of the Commodore 64 share. A tick is a CPU cycle. */
+#ifndef BT_C64_H
+#define BT_C64_H
+
+#include "../maker.h"
+
+#include <beamtick/cia.h>
+#include <beamtick/vic2.h>
+
+enum { C64_RAM_BYTES = 0x10000, C64_COLOUR_BYTES = 0x400 };
+
+/* One memory holds the ROMs, in the order of their addresses. */
+enum {
+    C64_BASIC_OFFSET = 0,
+    C64_CHARACTERS_OFFSET = 0x2000,
+    C64_KERNAL_OFFSET = 0x3000,
+    C64_ROM_BYTES = 0x5000,
+    C64_LARGE_ROM_BYTES = 0x2000,
+    C64_CHARACTERS_BYTES = 0x1000
+};
+
+/* A bank's number is the 6510's P2-P0. These are the banks in which each thing is seen. */
+enum {
+    C64_WITH_BASIC = 1 << 3 | 1 << 7,
+    C64_WITH_CHARACTERS = 1 << 1 | 1 << 2 | 1 << 3,
+    C64_WITH_IO = 1 << 5 | 1 << 6 | 1 << 7,
+    C64_WITH_KERNAL = 1 << 2 | 1 << 3 | 1 << 6 | 1 << 7
+};
+
+typedef struct {
+    bt_vic2_model vic;
+    bt_cia_model cia;
+    bool exits_on_d7ff;
+    const bt_file *firmware;
+} c64_model;
+
+typedef struct {
+    bt_board *board;
+    const bt_vic2_geometry *geometry;
+    uint8_t *ram, *colours, *roms;
+    bool has_stand_in_kernal;
+    bt_chip_id port, vic, cia1, cia2, restore;
+    bt_vic2_view view;
+    bt_picture picture;
+    uint32_t pixels[BT_VIC2_MOST_LINES * BT_VIC2_STRIDE];
+} c64_machine;
+
+/* ---- c64.c ---- */
+
+/* Makes a board in `*made`, and returns the machine that lives in it; or NULL. Its VIC and CIAs are
+ * as in `booted`, unless that is NULL. The rest is about to come out of reset. */
+c64_machine *bt_c64_build(const c64_model *model, const c64_machine *booted, bt_board **made);
+
+/* ---- peripherals.c ---- */
+
+extern const bt_chip_type bt_c64_sid;
+
+/* Its input is low while the key is down, and its output pulls NMI. */
+extern const bt_chip_type bt_c64_restore;
+
+/* ---- video.c ---- */
+
+bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config);
+
+/* ---- firmware.c ---- */
+
+bool bt_c64_check_firmware(machine_order *order);
+
+/* Fills the ROMs: from the file, if it has bytes, and otherwise with the stand-in's. */
+void bt_c64_fit_roms(c64_machine *c64, const bt_file *firmware);
+
+/* ---- program.c ---- */
+
+bool bt_c64_is_program(const bt_file *program);
+
+/* The address in the SYS statement of a BASIC program that is at $0801, or -1. */
+int32_t bt_c64_find_sys(const uint8_t *text, size_t size);
+
+/* Makes order->board with the firmware booted and the program about to start. */
+c64_machine *bt_c64_start_program(machine_order *order, const c64_model *model);
+
+/* ---- keys.c ---- */
+
+bool bt_c64_script_presses(machine_order *order, const c64_machine *c64);
+
+#endif

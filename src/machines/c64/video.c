@@ -1,0 +1,52 @@
+/* The VIC-II's view of the C64's memory, and its picture. */
+#include "c64.h"
+
+enum { PAGE_BITS = 12, PAGES = 16, PAGE_BYTES = 1 << PAGE_BITS, CYCLE_PIXELS = 8 };
+
+/* At $1000 and $9000 the VIC sees the character ROM. */
+static bool is_rom(uint32_t address)
+{
+    return (address >> PAGE_BITS & 7) == 1;
+}
+
+static void guard_fetches(void *context, const bt_vic2 *vic)
+{
+    const c64_machine *c64 = context;
+    bt_vic2_range ranges[2];
+    bt_vic2_fetches(vic, ranges);
+    for (unsigned i = 0; i < 2; i++)
+        bt_board_guard(c64->board, i, c64->vic, ranges[i].address,
+                       is_rom(ranges[i].address) ? 0 : ranges[i].count);
+}
+
+/* The guards keep the VIC up with memory, so it only has to be run to the end. */
+static bt_time draw(void *context, bt_time now)
+{
+    const c64_machine *c64 = context;
+    bt_board_catch_up(c64->board, c64->vic, now);
+    return BT_NEVER;
+}
+
+static void begin(void *context, bt_time now)
+{
+    c64_machine *c64 = context;
+    draw(c64, now);
+    c64->view.pixels = c64->pixels;
+}
+
+bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config)
+{
+    for (uint32_t address = 0; address < PAGES * PAGE_BYTES; address += PAGE_BYTES)
+        c64->view.pages[address >> PAGE_BITS] =
+            is_rom(address) ? c64->roms + C64_CHARACTERS_OFFSET : c64->ram + address;
+    c64->view.colours = c64->colours;
+    c64->picture = (bt_picture){.pixels = c64->pixels,
+                                .stride = BT_VIC2_STRIDE,
+                                .width = c64->geometry->line_cycles * (uint32_t)CYCLE_PIXELS,
+                                .height = c64->geometry->lines,
+                                .dot_pixels = CYCLE_PIXELS,
+                                .line_pixels = 1};
+    bt_board_set_display(c64->board, &(bt_display){c64, begin, draw, &c64->picture});
+    return bt_board_add_chip(c64->board, "vic", &bt_vic2_type,
+                             &(bt_vic2_board_config){*config, &c64->view, guard_fetches, c64});
+}
