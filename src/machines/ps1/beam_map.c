@@ -19,6 +19,7 @@ typedef struct {
     const bt_ps1gpu *gpu;
     bt_ps1gpu_raster raster; /* as it was at `beam` */
     bt_beam beam;
+    uint64_t changed_in; /* the last frame in which the ranges did */
     bt_picture picture;
     uint32_t pixels[MOST_LINES * MOST_DOTS];
 } beam_map;
@@ -34,6 +35,8 @@ static uint32_t colour_at(const bt_ps1gpu_raster *raster, uint32_t line, uint32_
 
 static void paint_to(beam_map *map, uint32_t line, uint32_t dot)
 {
+    if (map->beam.frame > map->changed_in + 1)
+        return;
     uint32_t end = (uint32_t)bt_earlier(line * MOST_DOTS + dot, (bt_time)MOST_LINES * MOST_DOTS);
     for (uint32_t at = map->beam.line * MOST_DOTS + map->beam.dot; at < end; at++)
         map->pixels[at] = colour_at(&map->raster, at / MOST_DOTS, at % MOST_DOTS);
@@ -47,13 +50,18 @@ static void begin(void *context, bt_time now)
     map->beam = bt_ps1gpu_beam(map->gpu, now);
 }
 
+static bool same_ranges(const bt_ps1gpu_raster *a, const bt_ps1gpu_raster *b)
+{
+    return a->x1 == b->x1 && a->x2 == b->x2 && a->y1 == b->y1 && a->y2 == b->y2;
+}
+
 static bt_time draw(void *context, bt_time now)
 {
     beam_map *map = context;
     bt_beam beam = bt_ps1gpu_beam(map->gpu, now);
     if (beam.frame > map->beam.frame) {
         if (beam.frame > map->beam.frame + 1)
-            map->beam = (bt_beam){0};
+            map->beam.line = map->beam.dot = 0;
         paint_to(map, MOST_LINES, 0);
         map->beam = (bt_beam){.frame = beam.frame};
     }
@@ -62,6 +70,8 @@ static bt_time draw(void *context, bt_time now)
         paint_to(map, beam.line, beam.dot);
         map->beam = beam;
     }
+    if (!same_ranges(&map->raster, bt_ps1gpu_present_raster(map->gpu)))
+        map->changed_in = beam.frame;
     map->raster = *bt_ps1gpu_present_raster(map->gpu);
     /* The short field of an interlaced frame is given the height of the long one. */
     map->picture.height = map->raster.lines | (map->raster.lines < MOST_LINES);

@@ -143,6 +143,11 @@ class Calls(Ps1Test):
             self.assertIn("ended with code 9",
                           beamtick("run", self.program(body), "--frames", 1).stdout)
 
+    def test_a_run_ends_in_the_same_state_however_it_is_sliced(self):
+        words = (self.program("call 0xA0, 0x3E, word\n call 0xA0, 0x06", 'word: .asciz "hey"'),
+                 "--frames", 1)
+        self.assertEqual(run_json(*words), run_json(*words, "--slice", 1))
+
     def test_critical_sections_set_and_clear_two_bits_of_sr(self):
         self.assertEqual(self.results(6, """
             .irp number, 2, 1, 1

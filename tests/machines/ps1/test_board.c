@@ -144,6 +144,27 @@ TEST(a_list_that_goes_round_in_a_circle_stays_busy_and_the_cpu_goes_on)
     assert_int_equal(ps1_peek(I_STAT) & IRQ_DMA, 0);
 }
 
+static bool shows_picture(const bt_picture *picture, size_t line)
+{
+    const uint32_t *row = picture->pixels + line * picture->stride;
+    return (row[401] & 0xFF) > (row[401] >> 16); /* it is blue, and the blanks are grey */
+}
+
+TEST(the_beam_map_shows_a_new_range_from_where_it_is_written)
+{
+    enum { LINE_CYCLES = 2153, Y_RANGE = 0x07000000 };
+    const bt_picture *picture = bt_board_draw(ps1_board());
+    ps1_put(PS1_CODE, WORDS(HANG));
+    bt_board_run(ps1_board(), BT_NEVER, 5);
+    bt_board_run(ps1_board(), bt_board_time(ps1_board()) + (bt_time)100 * LINE_CYCLES, BT_NEVER);
+    bt_board_write_register(ps1_board(), bt_board_find_chip(ps1_board(), "gpu"), 1,
+                            Y_RANGE | 200 << 10 | 40);
+    bt_board_run(ps1_board(), BT_NEVER, 6);
+    assert_true(shows_picture(picture, 39) && !shows_picture(picture, 201));
+    bt_board_run(ps1_board(), BT_NEVER, 10);
+    assert_true(!shows_picture(picture, 39) && shows_picture(picture, 41));
+}
+
 #define ON_PS1(name) cmocka_unit_test_setup_teardown(name, open_ps1, ps1_close)
 
 int main(void)
@@ -159,6 +180,7 @@ int main(void)
         ON_PS1(blocks_reach_the_gpu_and_come_back_as_zeroes),
         ON_PS1(a_transfer_waits_until_its_channel_is_enabled),
         ON_PS1(a_list_that_goes_round_in_a_circle_stays_busy_and_the_cpu_goes_on),
+        ON_PS1(the_beam_map_shows_a_new_range_from_where_it_is_written),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
