@@ -45,6 +45,8 @@ typedef struct {
     uint32_t (*read)(void *chip, bt_time now, unsigned reg); /* if NULL, reading is peeking */
     bool reads_are_quiet; /* no read changes an output, a source or the next event */
     void (*write)(void *chip, bt_time now, unsigned reg, uint32_t value);
+    /* Whether a write now would change none of those, nor the frame's end. That is quicker. */
+    bool (*write_is_quiet)(const void *chip, unsigned reg, uint32_t value);
     /* The ticks for which the chip holds up an access that begins at `now`. BT_NEVER: for good. */
     bt_time (*stall)(void *chip, bt_time now, unsigned reg, bool write);
     /* After a write by a 68000: the tick until which the chip has the bus, if that is to come. */

@@ -162,8 +162,10 @@ void bt_core_write_chip(bt_board *board, bt_chip_id chip, bt_time tick, unsigned
     const bt_chip_type *type = board->chips[chip].type;
     if (!type->write)
         return;
+    bool quiet = type->write_is_quiet && type->write_is_quiet(board->chips[chip].state, reg, value);
     type->write(board->chips[chip].state, tick, reg, value);
-    chip_reprogrammed(board, chip, tick);
+    if (!quiet)
+        chip_reprogrammed(board, chip, tick);
 }
 
 void bt_core_reset_chips(bt_board *board, bt_time tick)

@@ -30,6 +30,13 @@ static bt_time device_stall(void *chip, bt_time now, unsigned reg, bool write)
     return reg == NEVER_ANSWERS ? BT_NEVER : reg == STALLS_WRITES && write ? 30 : 0;
 }
 
+/* Wrong on purpose for the value 1, which shows that the board believes it. */
+static bool device_write_is_quiet(const void *chip, unsigned reg, uint32_t value)
+{
+    (void)chip;
+    return reg != REQUESTS || value == 1;
+}
+
 static bt_time device_holds_bus(const void *chip)
 {
     return ((const device *)chip)->holds_until;
@@ -50,6 +57,7 @@ static int device_acknowledge(void *chip, bt_time now, unsigned pin)
 static const bt_chip_type device_type = {.name = "device",
                                          .size = sizeof(device),
                                          .write = device_write,
+                                         .write_is_quiet = device_write_is_quiet,
                                          .stall = device_stall,
                                          .holds_bus = device_holds_bus,
                                          .outputs = device_outputs,
@@ -135,6 +143,13 @@ TEST(a_chip_can_learn_of_its_acknowledge_as_that_cycle_ends)
     assert_int_equal(RUN(plain, STORE(REQUESTS), NOP, LOOP)->acknowledged_at, 50);
 }
 
+TEST(after_a_quiet_write_the_board_does_not_look_at_the_outputs)
+{
+    enum { MOVEQ_1 = 0x7001 };
+    assert_true(RUN(plain, MOVEQ_1, STORE(REQUESTS), LOOP)->requests);
+    assert_false(RUN(plain, NOP, STORE(REQUESTS), LOOP)->requests);
+}
+
 TEST(a_board_can_drop_the_write_of_tas)
 {
     for (unsigned drops = 0; drops < 2; drops++) {
@@ -173,6 +188,7 @@ int main(void)
         cmocka_unit_test(a_chip_that_takes_the_bus_holds_the_next_cycle_and_shows_in_the_trace),
         cmocka_unit_test(with_no_timeout_an_unanswered_access_stops_the_run),
         cmocka_unit_test(a_chip_can_learn_of_its_acknowledge_as_that_cycle_ends),
+        cmocka_unit_test(after_a_quiet_write_the_board_does_not_look_at_the_outputs),
         cmocka_unit_test(a_board_can_drop_the_write_of_tas),
         cmocka_unit_test(a_refresh_holds_up_only_its_own_regions),
         cmocka_unit_test(a_refresh_that_comes_too_often_is_refused),
