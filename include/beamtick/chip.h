@@ -49,7 +49,8 @@ typedef struct {
     bool (*write_is_quiet)(const void *chip, unsigned reg, uint32_t value);
     /* The ticks for which the chip holds up an access that begins at `now`. BT_NEVER: for good. */
     bt_time (*stall)(void *chip, bt_time now, unsigned reg, bool write);
-    /* After a write by a 68000: the tick until which the chip has the bus, if that is to come. */
+    /* The tick until which the chip has the bus, if that is to come. A 68000 asks after a write. A
+     * 6502 asks when the chip pulls RDY, for the trace alone. */
     bt_time (*holds_bus)(const void *chip);
 
     void (*set_pin)(void *chip, bt_time now, unsigned pin, bool level);
