@@ -213,7 +213,7 @@ void *bt_board_cpu(bt_board *board);
  * the addresses answer; the others give 0xFF. */
 size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, size_t count);
 
-/* Between runs: acts on a chip at the board's time. */
+/* Between runs, or from a machine's handler: acts on a chip at the board's time. */
 void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value);
 void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level);
 
