@@ -11,11 +11,12 @@ static const bt_vic2_geometry geometries[] = {
     [BT_VIC2_6567R8] = {263, 65, 59, 59, .is_hmos = false},
     [BT_VIC2_8562] = {263, 65, 59, 59, .is_hmos = true},
     [BT_VIC2_6567R56A] = {262, 64, 59, 58, .is_hmos = false},
+    [BT_VIC2_6569R1] = {312, 63, 58, 58, .flags_only_held_pen = true},
 };
 
 const bt_vic2_geometry *bt_vic2_geometry_of(bt_vic2_model model)
 {
-    return &geometries[(unsigned)model <= BT_VIC2_6567R56A ? model : BT_VIC2_6569];
+    return &geometries[(unsigned)model <= BT_VIC2_6569R1 ? model : BT_VIC2_6569];
 }
 
 void bt_vic2_init(bt_vic2 *vic, const bt_vic2_config *config)
@@ -261,6 +262,11 @@ static uint32_t type_outputs(const void *chip)
     return bt_vic2_outputs(chip);
 }
 
+static bt_time type_holds_bus(const void *chip)
+{
+    return bt_vic2_holds_bus(chip);
+}
+
 static int type_requester(const void *chip, unsigned pin)
 {
     const bt_vic2 *vic = chip;
@@ -327,6 +333,7 @@ const bt_chip_type bt_vic2_type = {
     .peek = type_peek,
     .read = type_read,
     .write = type_write,
+    .holds_bus = type_holds_bus,
     .set_pin = type_set_pin,
     .outputs = type_outputs,
     .requester = type_requester,

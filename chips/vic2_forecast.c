@@ -110,6 +110,11 @@ static bt_time distance_to_ba_change(const bt_vic2 *vic)
                                     late_cycle(vic, vic->cycle));
 }
 
+bt_time bt_vic2_holds_bus(const bt_vic2 *vic)
+{
+    return pulls_ba(vic) ? tick_at(vic, distance_to_ba_change(vic)) : 0;
+}
+
 /* ---- Interrupts ---- */
 
 unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from)

@@ -91,13 +91,14 @@ static void check_sides(bt_vic2 *vic, unsigned from, unsigned to)
 
 /* ---- The light pen. Probe: lightpen. ---- */
 
-static void latch_pen(bt_vic2 *vic, unsigned cycle, unsigned x)
+static void latch_pen(bt_vic2 *vic, unsigned cycle, unsigned x, bool is_held)
 {
     unsigned raster = raster_in(vic, cycle);
     if (!vic->pen_is_spent && (raster != vic->geometry.lines - 1U || cycle == 1)) {
         vic->reg[BT_VIC2_PEN_X] = (uint8_t)x;
         vic->reg[BT_VIC2_PEN_Y] = (uint8_t)raster;
-        set_flag(vic, FLAG_PEN);
+        if (is_held || !vic->geometry.flags_only_held_pen)
+            set_flag(vic, FLAG_PEN);
     }
     vic->pen_is_spent = true;
 }
@@ -107,7 +108,7 @@ static void begin_frame(bt_vic2 *vic)
     vic->vc = vic->vc_base = 0;
     vic->allows_bad_lines = vic->pen_is_spent = false;
     if (vic->pen_is_low)
-        latch_pen(vic, 2, vic->geometry.line_cycles == LONGEST_LINE_CYCLES ? 0xD5 : 0xD1);
+        latch_pen(vic, 2, vic->geometry.line_cycles == LONGEST_LINE_CYCLES ? 0xD5 : 0xD1, true);
 }
 
 /* ---- Characters and bitmaps ---- */
@@ -343,7 +344,8 @@ void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, uns
     if (!is_early && vic->written != NOT_WRITTEN)
         check_line(vic, from, to);
     if (vic->pen_is_due)
-        latch_pen(vic, to, x_group(vic, to % cycles + 1) * 4 + (vic->geometry.is_hmos ? 1 : 2));
+        latch_pen(vic, to, x_group(vic, to % cycles + 1) * 4 + (vic->geometry.is_hmos ? 1 : 2),
+                  false);
     run_graphics(vic, view, from, to, is_idle, is_shut);
     if (spans(from, to, SPRITE_ADVANCE_CYCLE))
         advance_sprites(&vic->sprites);

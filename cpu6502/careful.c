@@ -142,23 +142,31 @@ static uint8_t *in_zero_page(const bt_m6502_map *map, uint16_t address)
                : NULL;
 }
 
-INLINE void access_bus(bt_m6502 *cpu, core *c)
+/* Returns false if the map does not cover the step. */
+INLINE bool access_memory(const bt_m6502 *cpu, core *c)
 {
     const bt_m6502_map *map = cpu->map;
     uint16_t address = c->bus_address;
     if (c->cycle & WRITES) {
         uint8_t *page = map->write[address >> 8];
-        if (page || (page = in_zero_page(map, address)))
+        page = LIKELY(page) ? page : in_zero_page(map, address);
+        if (page)
             page[address & 0xFF] = c->data;
-        else
-            cpu->config.write(cpu->config.context, cpu->clock, address, c->data);
-    } else {
-        const uint8_t *page = map->read[address >> 8];
-        if (page || (page = in_zero_page(map, address)))
-            c->data = page[address & 0xFF];
-        else
-            c->data = cpu->config.read(cpu->config.context, cpu->clock, address);
+        return page;
     }
+    const uint8_t *page = map->read[address >> 8];
+    page = LIKELY(page) ? page : in_zero_page(map, address);
+    if (page)
+        c->data = page[address & 0xFF];
+    return page;
+}
+
+static void call_host(const bt_m6502 *cpu, core *c)
+{
+    if (c->cycle & WRITES)
+        cpu->config.write(cpu->config.context, cpu->clock, c->bus_address, c->data);
+    else
+        c->data = cpu->config.read(cpu->config.context, cpu->clock, c->bus_address);
 }
 
 /* An entry fetches an opcode like any instruction, and runs BRK in its place. */
@@ -210,7 +218,8 @@ static void hold(bt_m6502 *cpu, core *c, bool is_settled)
 static void hold_in_reset(bt_m6502 *cpu, core *c)
 {
     begin_instruction(c);
-    access_bus(cpu, c);
+    if (!access_memory(cpu, c))
+        call_host(cpu, c);
     clear_signals(cpu, INTERRUPTED | HANDLER_IS_NEXT | HAS_RETURNED);
     cpu->signals |= RESET_IS_NEXT;
 }
@@ -250,36 +259,46 @@ static bool is_calm(const bt_m6502 *cpu)
     return signals == 0 || (signals == (BT_M6502_IRQ | SEEN_IRQ) && cpu->core.i);
 }
 
-INLINE void take_step(bt_m6502 *cpu, core *c)
+/* Goes on from a step that has been carried out. */
+static NOT_INLINE void end_step(bt_m6502 *cpu)
 {
-    access_bus(cpu, c);
+    core *c = &cpu->core;
     if (c->step++ == 0)
         decode(cpu, c);
     if (resume(cpu, c, cpu->map))
         begin_instruction(c);
     c->held = false;
+    cpu->clock++;
 }
 
-/* Takes the fast path if that is open. Returns whether the next cycle carries out a step. */
-static NOT_INLINE bool look_ahead(bt_m6502 *cpu, core *c)
-{
-    if (cpu->clock >= cpu->sync_clock) {
-        cpu->sync_clock = BT_NEVER;
-        cpu->config.sync(cpu->config.context, cpu->clock);
-    }
-    if (c->step == 0 && cpu->clock + LONGEST_INSTRUCTION_CYCLES < deadline_of(cpu) &&
-        is_calm(cpu) && cpu->map->read[c->pc >> 8])
-        bt_m6502_run_fast(cpu, deadline_of(cpu));
-    return !cpu->signals || attend_to_signals(cpu, c);
-}
-
-void bt_m6502_run(bt_m6502 *cpu, bt_time until)
+static NOT_INLINE void run_cycles(bt_m6502 *cpu)
 {
     core *c = &cpu->core;
-    for (cpu->until = until; cpu->clock < cpu->until; cpu->clock++) {
-        bool is_plain = cpu->clock < cpu->sync_clock && !cpu->signals &&
-                        (cpu->clock + LONGEST_INSTRUCTION_CYCLES >= cpu->until || c->step != 0);
-        if (LIKELY(is_plain) || look_ahead(cpu, c))
-            take_step(cpu, c);
+    while (cpu->clock < cpu->until) {
+        if (cpu->clock >= cpu->sync_clock) {
+            cpu->sync_clock = BT_NEVER;
+            cpu->config.sync(cpu->config.context, cpu->clock);
+        }
+        if (c->step == 0 && cpu->clock + LONGEST_INSTRUCTION_CYCLES < deadline_of(cpu) &&
+            is_calm(cpu) && cpu->map->read[c->pc >> 8])
+            bt_m6502_run_fast(cpu, deadline_of(cpu));
+        if (cpu->signals && !attend_to_signals(cpu, c)) {
+            cpu->clock++;
+            continue;
+        }
+        if (!access_memory(cpu, c))
+            call_host(cpu, c);
+        end_step(cpu);
     }
+}
+
+/* A single quiet cycle in plain memory skips the loop. */
+void bt_m6502_run(bt_m6502 *cpu, bt_time until)
+{
+    cpu->until = until;
+    if (until == cpu->clock + 1 && until <= cpu->sync_clock && !cpu->signals &&
+        access_memory(cpu, &cpu->core))
+        end_step(cpu);
+    else
+        run_cycles(cpu);
 }

@@ -14,7 +14,7 @@
  * write to the addresses that bt_vic2_fetches names. It works out pixels only under sprites, unless
  * it is given somewhere to draw.
  *
- * Not modelled: the 6569R1's light pen flag; the 6572; the colour that a matrix fetch takes from
+ * Not modelled: the 6572; the colour that a matrix fetch takes from
  * the CPU's bus when it comes before AEC (it is 15); the pairing of multicolour pixels in the
  * character in which MCM is set; the memory corruption that a late bad line can cause.
  */
@@ -65,7 +65,8 @@ typedef enum {
     BT_VIC2_8565,
     BT_VIC2_6567R8,
     BT_VIC2_8562,
-    BT_VIC2_6567R56A
+    BT_VIC2_6567R56A,
+    BT_VIC2_6569R1 /* the first, with a fault in its light pen */
 } bt_vic2_model;
 
 enum {
@@ -78,9 +79,10 @@ enum {
 typedef struct {
     uint16_t lines;
     uint8_t line_cycles;
-    uint8_t sprite_cycle;  /* in which sprite 0's pointer is fetched */
-    uint8_t display_cycle; /* in which sprites are turned on and off */
-    bool is_hmos;          /* the later chips, whose registers reach the pixels at other times */
+    uint8_t sprite_cycle;     /* in which sprite 0's pointer is fetched */
+    uint8_t display_cycle;    /* in which sprites are turned on and off */
+    bool is_hmos;             /* the later chips, whose registers reach the pixels at other times */
+    bool flags_only_held_pen; /* the pen's flag is set only if LP is low as the frame begins */
 } bt_vic2_geometry;
 
 typedef struct {
@@ -148,6 +150,9 @@ void bt_vic2_run(bt_vic2 *vic, const bt_vic2_view *view, bt_time until);
 bt_time bt_vic2_next_event(const bt_vic2 *vic);
 
 uint32_t bt_vic2_outputs(const bt_vic2 *vic);
+
+/* The tick at which BA will rise, unless the chip is written to; or 0 if it is high. */
+bt_time bt_vic2_holds_bus(const bt_vic2 *vic);
 
 /* A dot is a cycle, from 0. */
 bt_beam bt_vic2_beam(const bt_vic2 *vic, bt_time now);

@@ -32,6 +32,14 @@ static bt_time clock_of(const m6502_port *port, bt_time tick)
 
 /* ---- The bus ---- */
 
+static void hang(const m6502_port *port, bt_time tick, uint16_t address)
+{
+    char message[80];
+    snprintf(message, sizeof message, "the 6502 hangs: its access to $%04X never ends", address);
+    bt_core_advance(port->board, tick);
+    bt_board_stop(port->board, BT_CRASHED, message);
+}
+
 static uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool write,
                          uint8_t value)
 {
@@ -45,6 +53,10 @@ static uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool
         return value;
     bt_time tick = clock * port->clock_ticks;
     bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, tick) : 0;
+    if (stall == BT_NEVER) {
+        hang(port, tick, address);
+        return value;
+    }
     if (stall || region->range.wait_clocks)
         bt_m6502_stretch(&port->cpu, (uint32_t)clock_of(port, stall) + region->range.wait_clocks);
     bt_core_access(port->board, region, &access, tick, tick);
@@ -123,25 +135,31 @@ static void on_sync(void *context, bt_time clock)
     bt_core_advance(port->board, clock * port->clock_ticks);
 }
 
-static void remember_sources(m6502_port *port, unsigned risen)
+static void trace_theft(const bt_board *board, const board_chip *chip, bt_time tick)
 {
-    const bt_board *board = port->board;
-    for (uint32_t rest = board->asserted_irqs; rest; rest &= rest - 1) {
-        const board_wire *wire = &board->wires[lowest_set_bit(rest)];
-        if (risen >> wire->irq.level & 1)
-            port->last_source[wire->irq.level] = bt_core_source_behind(board, wire);
-    }
+    bt_time until = chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
+    bt_core_emit(board, &(bt_event){.kind = BT_EVENT_STOLEN,
+                                    .tick = tick,
+                                    .chip = chip->name,
+                                    .value = (uint32_t)(bt_later(until, tick) - tick)});
 }
 
 static void port_set_requests(void *context, bt_time tick, unsigned levels)
 {
     m6502_port *port = context;
-    unsigned risen = levels & ~port->levels & (1 << BT_LEVEL_IRQ | 1 << BT_LEVEL_NMI);
-    (void)tick;
+    const bt_board *board = port->board;
+    unsigned risen = levels & ~port->levels;
     port->levels = levels;
-    if (risen)
-        remember_sources(port, risen);
     bt_m6502_set_pins(&port->cpu, levels >> BT_LEVEL_IRQ);
+    for (uint32_t rest = risen ? board->asserted_irqs : 0; rest; rest &= rest - 1) {
+        const board_wire *wire = &board->wires[lowest_set_bit(rest)];
+        unsigned level = wire->irq.level;
+        if (risen >> level & 1 && level <= BT_LEVEL_NMI)
+            port->last_source[level] = bt_core_source_behind(board, wire);
+        else if (risen >> level & 1 && level == BT_LEVEL_RDY &&
+                 bt_core_traces(board, 1 << BT_EVENT_STOLEN))
+            trace_theft(board, &board->chips[wire->from], tick);
+    }
 }
 
 static void trace_taken(m6502_port *port, bt_time tick, unsigned level)

@@ -300,6 +300,15 @@ TEST(the_pen_latches_one_less_on_the_8565_and_d5_if_held_on_the_r8)
     assert_int_equal(get(at(263, 2), BT_VIC2_PEN_X), 0xD5);
 }
 
+TEST(the_6569r1_flags_the_pen_only_if_it_is_held_into_the_next_frame)
+{
+    begin(BT_VIC2_6569R1, 0);
+    bt_vic2_set_pin(&vic, &view, at(100, 30), BT_VIC2_LP, false);
+    assert_int_equal(get(at(101, 1), BT_VIC2_PEN_X), 70);
+    assert_int_equal(get(at(312, 1), BT_VIC2_IRQ_FLAGS) & 8, 0);
+    assert_int_equal(get(at(312, 2), BT_VIC2_IRQ_FLAGS) & 8, 8);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -323,6 +332,7 @@ int main(void)
         cmocka_unit_test(foreground_is_a_one_or_a_pair_of_10_or_11_whatever_the_priority),
         cmocka_unit_test(the_lower_border_has_no_foreground_unless_it_is_opened),
         cmocka_unit_test(the_pen_latches_one_less_on_the_8565_and_d5_if_held_on_the_r8),
+        cmocka_unit_test(the_6569r1_flags_the_pen_only_if_it_is_held_into_the_next_frame),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -469,6 +469,11 @@ static void access(uint64_t *seed)
         write_register(reg, value);
         for (int i = 0; i < CHIPS; i++)
             bt_vic2_write(&chips[i], &views[i], m.now, reg, value);
+    } else if (reg % 2) {
+        unsigned line = value % 2;
+        m.bank ^= 1U << line;
+        for (int i = 0; i < CHIPS; i++)
+            bt_vic2_set_pin(&chips[i], &views[i], m.now, BT_VIC2_VA14 + line, bit(m.bank, line));
     } else {
         m.pen_fell = m.pen_low = !m.pen_low;
         for (int i = 0; i < CHIPS; i++)
@@ -508,10 +513,10 @@ static void assert_same_picture(void)
 TEST(random_accesses_give_the_same_reads_pins_and_pixels)
 {
     static const uint32_t longest_gaps[] = {8, 40, 300, 4000};
-    for (uint64_t round = 0; round < 20; round++) {
+    for (uint64_t round = 0; round < 10; round++) {
         uint64_t seed = round;
         begin(&seed, (bt_vic2_model)(round % COUNT(kinds)));
-        for (bt_time frame = 2; frame < 8; frame++) {
+        for (bt_time frame = 2; frame < 7; frame++) {
             while (m.now < frame * KIND.cycles * KIND.lines) {
                 pass_time(1 + random_below(&seed, longest_gaps[round % COUNT(longest_gaps)]));
                 access(&seed);

@@ -1,12 +1,11 @@
 /* Single instructions, against a simulation of the 6502's transistors. */
 #include "cases.h"
+#include "public_data.h"
 #include "testing.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <unistd.h>
 
-static char path[4096];
+static const char *path;
 
 TEST(every_opcode_makes_the_bus_cycles_of_the_silicon)
 {
@@ -15,9 +14,7 @@ TEST(every_opcode_makes_the_bus_cycles_of_the_silicon)
 
 int main(void)
 {
-    const char *folder = getenv("BEAMTICK_TESTDATA");
-    snprintf(path, sizeof path, "%s/vectors/m6502/steps.jsonl.gz",
-             folder ? folder : SOURCE_DIR "/../shared");
+    path = public_data_path("vectors/m6502/steps.jsonl.gz");
     if (access(path, R_OK) != 0) {
         printf("nothing at %s\n", path);
         return EXIT_SKIPPED;

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 
+enum { PAL_LINES = 312 };
 enum { OPTION_VIC, OPTION_CIA, OPTION_D7FF };
 
 /* clang-format off */
@@ -112,7 +113,7 @@ static void map(c64_machine *c64, bool exits_on_d7ff, bt_memory_id ram, bt_memor
 
 c64_machine *bt_c64_build(const c64_model *model, const c64_machine *booted, bt_board **made)
 {
-    const clocks *clock = model->vic == BT_VIC2_6569 || model->vic == BT_VIC2_8565 ? &pal : &ntsc;
+    const clocks *clock = bt_vic2_geometry_of(model->vic)->lines == PAL_LINES ? &pal : &ntsc;
     bt_board *board = *made =
         bt_board_create(&(bt_board_config){.cpu = &bt_board_m6502,
                                            .ticks_per_second = clock->crystal_hz / clock->divider,
@@ -139,7 +140,7 @@ c64_machine *bt_c64_build(const c64_model *model, const c64_machine *booted, bt_
 
 static bool make(machine_order *order)
 {
-    static const bt_vic2_model pal_vics[] = {BT_VIC2_6569, BT_VIC2_8565};
+    static const bt_vic2_model pal_vics[] = {BT_VIC2_6569, BT_VIC2_8565, BT_VIC2_6569R1};
     static const bt_vic2_model ntsc_vics[] = {BT_VIC2_6567R8, BT_VIC2_6567R56A, BT_VIC2_8562};
     static const bt_cia_model cias[] = {BT_CIA_6526, BT_CIA_8521, BT_CIA_6526_4485};
     const c64_model model = {
@@ -158,7 +159,7 @@ static bool make(machine_order *order)
 const bt_machine bt_c64 = {
     .name = "c64",
     .about = "Commodore 64, PAL: 6510, VIC-II and two CIAs; runs a .prg",
-    .options = OPTIONS("6569|8565"),
+    .options = OPTIONS("6569|8565|6569r1"),
     .maker = &(const bt_machine_maker){.recognises = bt_c64_is_program,
                                        .make = make,
                                        .takes_presses = true},
