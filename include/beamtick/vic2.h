@@ -14,9 +14,9 @@
  * write to the addresses that bt_vic2_fetches names. It works out pixels only under sprites, unless
  * it is given somewhere to draw.
  *
- * Not modelled: the 6572; the colour that a matrix fetch takes from
- * the CPU's bus when it comes before AEC (it is 15); the pairing of multicolour pixels in the
- * character in which MCM is set; the memory corruption that a late bad line can cause.
+ * Not modelled: the 6572; the colour that a matrix fetch takes from the CPU's bus when it comes
+ * before AEC (it is 15); the pairing of multicolour pixels in the character in which MCM is set;
+ * the memory corruption that a late bad line can cause.
  */
 #ifndef BEAMTICK_VIC2_H
 #define BEAMTICK_VIC2_H
