@@ -1,9 +1,9 @@
 /* MOS 6526 and 8521 CIA: two timers, a time-of-day clock, a serial register, two ports, and the
  * interrupt register with its races.
  *
- * Pins: PA0-7, PB0-7, CNT and SP, which both sides may pull low; FLAG in; IRQ and PC out; the mains
- * on TOD. Clock: one cycle of phi2 every `cycle_ticks`. The chip steps first in a cycle, so a read
- * sees that cycle's events, and a write or a pin's change acts from the next.
+ * Pins: PA0-7, PB0-7, CNT and SP, which both sides may pull low; FLAG and TOD in; IRQ and PC out.
+ * Clock: one cycle of phi2 every `cycle_ticks`. The chip steps first in a cycle, so a read sees
+ * that cycle's events, and a write or a pin's change acts from the next.
  *
  *     bt_cia cia;
  *     bt_cia_init(&cia, &(bt_cia_config){.model = BT_CIA_6526, .mains = {50, 985248}});
@@ -11,8 +11,7 @@
  *     bt_cia_write(&cia, 20, BT_CIA_CRA, 0x11);
  *     while (!bt_cia_irq(&cia)) bt_cia_run(&cia, bt_cia_next_event(&cia));
  *
- * Not modelled: the strength of the drivers. A line that one side drives high and the other low is
- * low.
+ * Not modelled: the strength of the drivers. On any line, low wins.
  */
 #ifndef BEAMTICK_CIA_H
 #define BEAMTICK_CIA_H

@@ -34,6 +34,18 @@ static void latch_write(void *chip, bt_time now, unsigned reg, uint32_t value)
     ((latch *)chip)->value = (uint8_t)value;
 }
 
+static void latch_set_pin(void *chip, bt_time now, unsigned pin, bool level)
+{
+    latch_write(chip, now, pin, level);
+}
+
+/* Register 1 never answers. */
+static bt_time latch_stall(void *chip, bt_time now, unsigned reg, bool write)
+{
+    (void)chip, (void)now, (void)write;
+    return reg == 1 ? BT_NEVER : 0;
+}
+
 static uint32_t latch_outputs(const void *chip)
 {
     return ((const latch *)chip)->value;
@@ -44,6 +56,8 @@ static const bt_chip_type latch_type = {.name = "latch",
                                         .init = latch_init,
                                         .run = latch_run,
                                         .write = latch_write,
+                                        .stall = latch_stall,
+                                        .set_pin = latch_set_pin,
                                         .outputs = latch_outputs};
 
 static struct {
@@ -74,7 +88,7 @@ static void build(const uint8_t *program, size_t size, uint32_t cpu_ticks)
     rig.event_count = 0;
     bt_board_map_memory(rig.board, rig.memory, &(bt_region){.first = 0, .last = LATCH - 1});
     bt_board_map_memory(rig.board, rig.memory, &(bt_region){0xFF00, 0xFFFF, .offset = 0xFF00});
-    bt_board_map_chip(rig.board, rig.latch, &(bt_region){.first = LATCH, .last = LATCH});
+    bt_board_map_chip(rig.board, rig.latch, &(bt_region){.first = LATCH, .last = LATCH + 1});
     memset(rig.ram + START, 0xEA, HANDLER - START);
     memcpy(rig.ram + START, program, size);
     rig.ram[HANDLER] = 0x40; /* RTI */
@@ -175,6 +189,36 @@ TEST(a_jam_stops_the_board_and_names_its_address)
     assert_non_null(strstr(bt_board_message(rig.board), "$12 at $0401"));
 }
 
+TEST(an_access_that_never_ends_stops_the_board)
+{
+    BUILD(1, PUT(LATCH + 1, 0));
+    assert_int_equal(bt_board_run(rig.board, 100, BT_NEVER), BT_CRASHED);
+    assert_non_null(strstr(bt_board_message(rig.board), "$8001"));
+}
+
+TEST(a_script_sets_pins_on_their_ticks_and_must_be_in_order)
+{
+    BUILD(1, 0xEA);
+    const bt_pin_change changes[] = {
+        {10, rig.latch, 0, true}, {30, rig.latch, 0, false}, {20, rig.latch, 0, true}};
+    bt_board_wire_irq(rig.board, rig.latch, 0, &(bt_irq){.level = BT_LEVEL_RDY});
+    bt_board_script(rig.board, changes, 2);
+    run(40);
+    assert_int_equal(bt_m6502_get(bt_board_cpu(rig.board)).pc, START + 10);
+    BUILD(1, 0xEA);
+    bt_board_script(rig.board, changes, 3);
+    assert_int_equal(bt_board_status(rig.board), BT_MISBUILT);
+}
+
+TEST(the_first_exit_status_stands)
+{
+    BUILD(1, 0xEA);
+    bt_board_exit(rig.board, 7, "first");
+    bt_board_exit(rig.board, 8, "second");
+    assert_int_equal(bt_board_status(rig.board), BT_EXITED);
+    assert_int_equal(bt_board_exit_status(rig.board), 7);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -185,6 +229,9 @@ int main(void)
         cmocka_unit_test(a_guarded_chip_runs_just_before_a_write_and_not_for_its_neighbour),
         cmocka_unit_test(wait_clocks_stretch_a_cycle),
         cmocka_unit_test(a_jam_stops_the_board_and_names_its_address),
+        cmocka_unit_test(an_access_that_never_ends_stops_the_board),
+        cmocka_unit_test(a_script_sets_pins_on_their_ticks_and_must_be_in_order),
+        cmocka_unit_test(the_first_exit_status_stands),
     };
     int failed = cmocka_run_group_tests(tests, NULL, NULL);
     bt_board_destroy(rig.board);

@@ -26,8 +26,7 @@ static const clocks ntsc = {14318181, 14, 60};
 static void add_chips(c64_machine *c64, const c64_model *model, const clocks *clock,
                       const c64_machine *booted)
 {
-    /* The banking lines and the cassette's switch have pull-ups; its motor's transistor pulls down.
-     */
+    /* The banking lines and the cassette's switch are pulled up, and its motor's line down. */
     const bt_port6510_config port = {.pulled_up = 0x17, .pulled_down = 0x20, .fade_ticks = 350000};
     const bt_vic2 *vic = booted ? bt_board_chip(booted->board, booted->vic) : NULL;
     bt_cia_config cia = {.model = model->cia,
