@@ -220,6 +220,19 @@ static const board_chip *chip_in(const bt_board *board, const board_region *regi
     return region->target == TO_CHIP ? &board->chips[region->id] : NULL;
 }
 
+bool bt_core_is_bare_register(const bt_board *board, const board_region *region, uint32_t address,
+                              unsigned *reg)
+{
+    const bt_region *range = &region->range;
+    if (region->target != TO_CHIP ||
+        (range->flags & (BT_WORDS | BT_SYNCHRONOUS | BT_SHOWN)) != BT_WORDS || range->slot_clocks ||
+        range->wait_clocks || range->early_clocks || range->refresh ||
+        (regions_near(board, address) & board->eavesdroppers) || guards_of(board, address, 2))
+        return false;
+    *reg = register_at(range, address);
+    return true;
+}
+
 bt_time bt_core_stall(bt_board *board, const board_region *region, const bus_access *access,
                       bt_time tick)
 {

@@ -158,6 +158,13 @@ struct bt_board {
     } watched;
 };
 
+/* For the long way round, beside a short one that should stay lean. */
+#ifdef __GNUC__
+#define OUT_OF_LINE __attribute__((noinline))
+#else
+#define OUT_OF_LINE
+#endif
+
 static inline int lowest_set_bit(uint64_t bits)
 {
 #ifdef __GNUC__
@@ -266,6 +273,11 @@ const board_region *bt_core_decode(const bt_board *board, const bus_access *acce
  */
 bt_time bt_core_stall(bt_board *board, const board_region *region, const bus_access *access,
                       bt_time tick);
+
+/* Whether a write of a word takes no more than the chip's stall, and then bt_core_write_chip on
+ * `*reg`. */
+bool bt_core_is_bare_register(const bt_board *board, const board_region *region, uint32_t address,
+                              unsigned *reg);
 
 /* Carries out an access whose bus cycle lasts from tick `start` to tick `end`. */
 void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,

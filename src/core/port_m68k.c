@@ -4,8 +4,18 @@
 #include <beamtick/m68k.h>
 
 #include <stdio.h>
+#include <string.h>
 
 enum { AUTOVECTOR_BASE = 24, FRAME_BYTES = 6, PLAIN_CYCLE_CLOCKS = 4, BERR_CYCLE_CLOCKS = 5 };
+
+/* A chip's word register that has been written lately, and needs no more than a call. */
+typedef struct {
+    uint32_t key; /* of the cycle, or 0 */
+    bt_chip_id chip;
+    unsigned reg;
+} shortcut;
+
+enum { SHORTCUTS = 16 };
 
 typedef struct {
     bt_m68k cpu;
@@ -15,6 +25,7 @@ typedef struct {
     bt_time lead_clocks;
     bt_time entry_began;
     uint32_t interrupted_pc;
+    shortcut shortcuts[SHORTCUTS];
     bt_m68k_page pages[2][BT_M68K_PAGES]; /* user, supervisor */
 } m68k_port;
 
@@ -115,9 +126,19 @@ static void offer_bus(m68k_port *port, const board_chip *chip, bt_time clock)
                                           .value = (uint32_t)(until - tick)});
 }
 
-static void on_cycle(void *context, bt_m68k_cycle *cycle)
+static uint32_t key_of(const bt_m68k_cycle *cycle)
 {
-    m68k_port *port = context;
+    return cycle->address << 8 | (uint32_t)cycle->function_code << 1 |
+           (cycle->write & cycle->upper & cycle->lower);
+}
+
+static shortcut *shortcut_for(m68k_port *port, const bt_m68k_cycle *cycle)
+{
+    return &port->shortcuts[cycle->address / 2 % SHORTCUTS];
+}
+
+static OUT_OF_LINE void carry_out(m68k_port *port, bt_m68k_cycle *cycle)
+{
     if (cycle->function_code == BT_M68K_FC_ACKNOWLEDGE) {
         acknowledge(port, cycle);
         return;
@@ -132,6 +153,10 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
         time_out(port, cycle);
         return;
     }
+    unsigned reg;
+    if (cycle->write && access.bytes == 2 &&
+        bt_core_is_bare_register(port->board, region, access.address, &reg))
+        *shortcut_for(port, cycle) = (shortcut){key_of(cycle), region->id, reg};
     bt_time start = cycle->start * port->clock_ticks;
     bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, start) : 0;
     if (stall == BT_NEVER) {
@@ -155,6 +180,31 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
     cycle->data = access.data;
     if (cycle->write && region->target == TO_CHIP)
         offer_bus(port, &port->board->chips[region->id], end);
+}
+
+static void on_cycle(void *context, bt_m68k_cycle *cycle)
+{
+    m68k_port *port = context;
+    bt_board *board = port->board;
+    shortcut way = *shortcut_for(port, cycle);
+    if (way.key != key_of(cycle) || bt_core_traces(board, 1 << BT_EVENT_WRITE)) {
+        carry_out(port, cycle);
+        return;
+    }
+    const board_chip *chip = &board->chips[way.chip];
+    bt_time stall =
+        chip->type->stall
+            ? chip->type->stall(chip->state, cycle->start * port->clock_ticks, way.reg, true)
+            : 0;
+    if (stall == BT_NEVER) {
+        time_out(port, cycle);
+        return;
+    }
+    cycle->waits = stall ? (int32_t)clock_of(port, stall) : 0;
+    bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits;
+    bt_core_advance(board, end * port->clock_ticks);
+    bt_core_write_chip(board, way.chip, end * port->clock_ticks, way.reg, cycle->data);
+    offer_bus(port, chip, end);
 }
 
 static void on_notice(void *context, bt_time clock, bt_m68k_notice what, uint32_t frame)
@@ -259,6 +309,7 @@ static bt_m68k_page find_page(const bt_board *board, uint32_t address, bool supe
 static void port_remap(void *context, uint32_t first, uint32_t last)
 {
     m68k_port *port = context;
+    memset(port->shortcuts, 0, sizeof port->shortcuts);
     for (uint32_t page = first >> BT_M68K_PAGE_BITS;
          page <= last >> BT_M68K_PAGE_BITS && page < BT_M68K_PAGES; page++)
         for (int supervisor = 0; supervisor < 2; supervisor++)

@@ -93,6 +93,11 @@ static wire_change *send(bt_board *board, board_wire *wire, bt_time tick)
 static void send_level(bt_board *board, board_wire *wire, bool level, bt_time tick)
 {
     wire->sent.rest = level;
+    if (wire->to == TO_CPU && !wire->irq.delay_ticks && !wire->in_flight) { /* no need to queue */
+        wire->level = wire->delivered.rest = level;
+        set_irq_level(board, wire, tick);
+        return;
+    }
     send(board, wire, tick)->wave.rest = level;
 }
 
