@@ -20,6 +20,7 @@ typedef struct {
     uint32_t pc, next_pc;
     bt_time clock;
     unsigned shadow;
+    uint32_t loaded; /* the bit of the last load's register */
 } stretch;
 
 #define RS (s->cpu->r[s->now->rs])
@@ -60,18 +61,19 @@ STEP void land_load(stretch *s, unsigned written)
 
 STEP void pass_clock(stretch *s)
 {
-    if (s->shadow == 0) {
-        s->clock++;
+    s->clock++;
+    if (LIKELY(s->shadow == 0))
         return;
-    }
     if (s->shadow & SHADOW_DELAY_SLOT) {
         land_load(s, s->now->rd);
         s->shadow &= SHADOW_OVERLAP;
     }
-    if (s->now->uses >> s->cpu->load.target & 1)
+    if (LIKELY(!(s->now->uses & s->loaded))) {
+        s->clock -= s->shadow & SHADOW_FREE;
+        s->shadow >>= 1;
+    } else {
         s->shadow = 0;
-    s->clock += ~s->shadow & SHADOW_FREE;
-    s->shadow >>= 1;
+    }
 }
 
 STEP outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
@@ -80,6 +82,7 @@ STEP outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
         land_load(s, s->now->rt);
     s->cpu->load.target = s->now->rt;
     s->cpu->load.value = value;
+    s->loaded = UINT32_C(1) << s->now->rt;
     s->shadow = SHADOW_DELAY_SLOT | (waits ? SHADOW_OVERLAP : 0);
     s->clock += 1 + waits;
     return LOADED;
