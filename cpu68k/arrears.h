@@ -28,13 +28,18 @@ INLINE uint32_t lane_of(uint64_t starts, unsigned lane)
     return starts >> lane * LANE_BITS & LANE_MASK;
 }
 
-/* The cycles, as one lane, that go to memory which `timer` refreshes. */
-INLINE uint32_t cycles_of_timer(const bt_m68k *cpu, uint64_t starts, unsigned summary,
-                                unsigned timer)
+#define LANE(n) ((uint64_t)LANE_MASK << (n)*LANE_BITS)
+#define EVERY_LANE (UINT64_C(1) | UINT64_C(1) << LANE_BITS | UINT64_C(1) << 2 * LANE_BITS)
+
+/* The lanes that go to memory which `timer` refreshes. */
+INLINE uint64_t lanes_of_timer(const bt_m68k *cpu, unsigned summary, unsigned timer)
 {
-    return (lane_of(starts, LANE_FETCH) & -(uint32_t)(cpu->fast.code_refresh >> timer & 1)) |
-           (lane_of(starts, LANE_FIRST) & -(summary >> timer & 1)) |
-           (lane_of(starts, LANE_LATER) & -(summary >> (BT_REFRESH_TIMERS + timer) & 1));
+    static const uint64_t data_lanes[] = {[1] = LANE(LANE_FIRST),
+                                          [1 << BT_REFRESH_TIMERS] = LANE(LANE_LATER),
+                                          [1 | 1 << BT_REFRESH_TIMERS] =
+                                              LANE(LANE_FIRST) | LANE(LANE_LATER)};
+    return data_lanes[summary >> timer & (1 | 1 << BT_REFRESH_TIMERS)] |
+           (cpu->fast.code_refresh >> timer & 1) * LANE(LANE_FETCH);
 }
 
 INLINE uint32_t all_cycles(uint64_t starts)
@@ -56,14 +61,14 @@ INLINE refresh_waits wait_for_timer(bt_m68k *cpu, unsigned timer, bt_time end, b
     bt_time opens = cpu->refresh_opens[timer];
     opens += opens & cpu->config.refresh[timer].opens_evenly;
     unsigned too_soon = (unsigned)bt_earlier((bt_later(opens, start) - start + 1) / 2, LANE_BITS);
-    uint32_t own = cycles_of_timer(cpu, starts, summary, timer);
-    uint32_t seen =
-        (cpu->watching_timers >> timer & 1 ? all_cycles(starts) : own) >> too_soon << too_soon;
+    uint64_t own = starts & lanes_of_timer(cpu, summary, timer);
+    uint32_t seen = all_cycles(cpu->watching_timers >> timer & 1 ? starts : own) >> too_soon;
     if (!seen)
         return (refresh_waits){0};
-    unsigned bit = lowest_bit(seen);
-    unsigned wait = meet_timer(cpu, timer, start + (bt_time)2 * bit, own >> bit & 1);
-    return (refresh_waits){wait, start + (bt_time)2 * bit < poll ? wait : 0};
+    unsigned bit = lowest_bit(seen) + too_soon;
+    start += (bt_time)2 * bit;
+    unsigned wait = meet_timer(cpu, timer, start, own & EVERY_LANE << bit);
+    return (refresh_waits){wait, start < poll ? wait : 0};
 }
 
 INLINE refresh_waits wait_in_arrears(bt_m68k *cpu, bt_time end, bt_time poll, uint64_t starts,

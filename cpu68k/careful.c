@@ -103,6 +103,7 @@ static void raise_fault(execution *x, unsigned vector, uint32_t address, bool wr
 static void ask_host(bt_m68k *cpu, bt_m68k_cycle *cycle)
 {
     cycle->start = cpu->clock;
+    cpu->fast.asked_host = true;
     cpu->config.cycle(cpu->config.context, cycle);
     if (cycle->answer == BT_M68K_DTACK && cycle->waits >= 0)
         cpu->clock += BUS_CLOCKS + (bt_time)cycle->waits;

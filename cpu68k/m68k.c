@@ -66,6 +66,24 @@ static void announce(bt_m68k *cpu)
     }
 }
 
+static uint32_t *device_hint(bt_m68k *cpu)
+{
+    enum { HINTS = sizeof cpu->fast.device_code / sizeof cpu->fast.device_code[0] };
+    return &cpu->fast.device_code[cpu->registers.fetch_address / 2 % HINTS];
+}
+
+/* An instruction that went to a device last time is not offered to the fast path. */
+static void run_instructions(bt_m68k *cpu)
+{
+    if (*device_hint(cpu) != cpu->registers.fetch_address && bt_m68k_run_fast(cpu))
+        return;
+    uint32_t *hint = device_hint(cpu);
+    uint32_t address = cpu->registers.fetch_address;
+    cpu->fast.asked_host = false;
+    bt_m68k_run_careful(cpu);
+    *hint = cpu->fast.asked_host ? address : 0;
+}
+
 /* Leaves in the listed fields nothing that depends on which path ran. */
 static void tidy_state(bt_m68k *cpu)
 {
@@ -88,12 +106,12 @@ void bt_m68k_run(bt_m68k *cpu, bt_time until)
             wait_in_stop(cpu);
             continue;
         }
-        if (!cpu->cut.active) {
+        if (!cpu->cut.active)
             announce(cpu);
-            if (cpu->activity == BT_M68K_INSTRUCTION && bt_m68k_run_fast(cpu))
-                continue;
-        }
-        bt_m68k_run_careful(cpu);
+        if (!cpu->cut.active && cpu->activity == BT_M68K_INSTRUCTION)
+            run_instructions(cpu);
+        else
+            bt_m68k_run_careful(cpu);
     }
     tidy_state(cpu);
 }

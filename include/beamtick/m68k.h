@@ -158,7 +158,8 @@ typedef struct {
         const bt_m68k_page *pages;
         bt_time end, deadlines[2], poll_clock;
         uintptr_t code_bias, code_first, code_last, code_slot_mask, code_refresh;
-        bool abandoned;
+        uint32_t device_code[8]; /* where instructions lately needed the host */
+        bool abandoned, asked_host;
     } fast;
     bt_m68k_registers scrap;
     bt_m68k_config config;
