@@ -1,0 +1,187 @@
+/* The VDP's descriptor. It keeps the links beside the chip, and runs the chip with them. */
+#include "vdp_private.h"
+
+typedef struct {
+    bt_vdp vdp;
+    const bt_vdp_links *links;
+} linked_vdp;
+
+/* From the start of a 68000's bus cycle to its date. */
+enum { CYCLE_TICKS = 4 * 7 };
+
+static void type_init(void *chip, const void *config)
+{
+    bt_vdp_init(chip, config);
+    ((linked_vdp *)chip)->links = ((const bt_vdp_config *)config)->links;
+}
+
+static void type_run(void *chip, bt_time until)
+{
+    linked_vdp *linked = chip;
+    if (until >= linked->vdp.logic.wake || (linked->links && linked->links->screen))
+        bt_vdp_run_with(chip, until, linked->links);
+    else
+        linked->vdp.logic.now = bt_later(linked->vdp.logic.now, until);
+}
+
+static bt_time type_next_event(const void *chip)
+{
+    return bt_vdp_next_event(chip);
+}
+
+static uint32_t type_peek(const void *chip, bt_time now, unsigned reg)
+{
+    return bt_vdp_peek(chip, now, reg);
+}
+
+static uint32_t type_read(void *chip, bt_time now, unsigned reg)
+{
+    type_run(chip, now);
+    return bt_vdp_read(chip, now, reg);
+}
+
+static void type_write(void *chip, bt_time now, unsigned reg, uint32_t value)
+{
+    type_run(chip, now);
+    bt_vdp_write(chip, now, reg, (uint16_t)value);
+}
+
+static bool type_write_is_quiet(const void *chip, unsigned reg, uint32_t value)
+{
+    return bt_vdp_write_is_quiet(chip, reg, (uint16_t)value);
+}
+
+static bt_time type_stall(void *chip, bt_time now, unsigned reg, bool write)
+{
+    return bt_vdp_stall(chip, now + CYCLE_TICKS, reg, write);
+}
+
+static bt_time type_holds_bus(const void *chip)
+{
+    return bt_vdp_bus_free(chip);
+}
+
+static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
+{
+    type_run(chip, now);
+    bt_vdp_set_pin(chip, now, (bt_vdp_pin)pin, level);
+}
+
+static uint32_t type_outputs(const void *chip)
+{
+    return bt_vdp_outputs(chip);
+}
+
+static int type_acknowledge(void *chip, bt_time now, unsigned pin)
+{
+    (void)pin;
+    type_run(chip, now);
+    bt_vdp_acknowledge(chip, now);
+    return -1;
+}
+
+static int type_requester(const void *chip, unsigned pin)
+{
+    (void)chip;
+    return (int)pin;
+}
+
+static bt_time type_next_fire(const void *chip)
+{
+    const bt_vdp_logic *logic = &((const bt_vdp *)chip)->logic;
+    return bt_vdp_next_fire(logic, 1 << BT_VDP_HINT | 1 << BT_VDP_VINT);
+}
+
+static bt_beam type_beam(const void *chip, bt_time now)
+{
+    return bt_vdp_beam(chip, now);
+}
+
+static bt_time type_frame_end(const void *chip, uint64_t frame)
+{
+    const bt_vdp *vdp = chip;
+    return frame < vdp->logic.frame ? vdp->logic.frame_start : bt_vdp_frame_end(vdp);
+}
+
+#define LOGIC(member) BT_FIELD(bt_vdp, logic.member)
+/* NOLINTBEGIN(bugprone-macro-parentheses): the argument names a member */
+#define ENTRY_FIELDS(entry) \
+    LOGIC(entry.entered), LOGIC(entry.left), LOGIC(entry.address), LOGIC(entry.data), \
+        LOGIC(entry.code), LOGIC(entry.slots)
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+static const bt_field fields[] = {
+    LOGIC(now),
+    BT_ARRAY(bt_vdp, logic.registers),
+    LOGIC(setting.tick),
+    LOGIC(setting.number),
+    LOGIC(setting.value),
+    LOGIC(line_start),
+    LOGIC(frame_start),
+    LOGIC(frame),
+    LOGIC(v),
+    LOGIC(line),
+    LOGIC(last_frame_lines),
+    LOGIC(line_counter),
+    LOGIC(interlace),
+    LOGIC(pal),
+    LOGIC(vblank),
+    LOGIC(was_vblank),
+    LOGIC(odd),
+    LOGIC(reloaded),
+    LOGIC(pending),
+    LOGIC(hl),
+    LOGIC(latched_hv),
+    LOGIC(address),
+    LOGIC(code),
+    LOGIC(half_written),
+    ENTRY_FIELDS(fifo[0]),
+    ENTRY_FIELDS(fifo[1]),
+    ENTRY_FIELDS(fifo[2]),
+    ENTRY_FIELDS(fifo[3]),
+    LOGIC(fifo_next),
+    LOGIC(fifo_count),
+    ENTRY_FIELDS(fetch),
+    LOGIC(dma),
+    LOGIC(copied),
+    LOGIC(dma_from),
+    LOGIC(bus_returned),
+    LOGIC(busy_until),
+    BT_FIELD(bt_vdp, sprite_flags),
+    BT_ARRAY(bt_vdp, sprite_cache),
+    BT_ARRAY(bt_vdp, cram),
+    BT_ARRAY(bt_vdp, vsram),
+    BT_ARRAY(bt_vdp, vram),
+    {0},
+};
+
+static const char *const register_names[] = {"DATA", "DATA", "CONTROL", "CONTROL"};
+static const char *const source_names[] = {"external", "hint", "vint"};
+
+const bt_chip_type bt_vdp_type = {
+    .name = "vdp",
+    .size = sizeof(linked_vdp),
+    .fields = fields,
+    .register_names = register_names,
+    .register_count = sizeof register_names / sizeof register_names[0],
+    .source_names = source_names,
+    .source_count = sizeof source_names / sizeof source_names[0],
+    .init = type_init,
+    .run = type_run,
+    .next_event = type_next_event,
+    .peek = type_peek,
+    .read = type_read,
+    .reads_are_quiet = true,
+    .write = type_write,
+    .write_is_quiet = type_write_is_quiet,
+    .stall = type_stall,
+    .holds_bus = type_holds_bus,
+    .set_pin = type_set_pin,
+    .outputs = type_outputs,
+    .acknowledge = type_acknowledge,
+    .requester = type_requester,
+    .next_fire = type_next_fire,
+    .events_offset = offsetof(bt_vdp, logic.events),
+    .beam = type_beam,
+    .frame_end = type_frame_end,
+};
