@@ -6,8 +6,8 @@
 #include <string.h>
 
 static const bt_machine *const machines[] = {
-    &bt_atari_st, &bt_neogeo, &bt_neogeo_pal, &bt_neogeo_cd, &bt_ps1,
-    &bt_ps1_pal,  &bt_c64,    &bt_c64_ntsc,   &bt_bare68k,   &bt_bare6502,
+    &bt_atari_st, &bt_megadrive, &bt_megadrive_pal, &bt_neogeo,   &bt_neogeo_pal, &bt_neogeo_cd,
+    &bt_ps1,      &bt_ps1_pal,   &bt_c64,           &bt_c64_ntsc, &bt_bare68k,    &bt_bare6502,
 };
 
 const bt_machine *bt_machine_at(size_t index)

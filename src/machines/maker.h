@@ -21,6 +21,7 @@ struct bt_machine_maker {
 
 extern const bt_machine bt_atari_st, bt_ps1, bt_ps1_pal, bt_bare68k, bt_bare6502;
 extern const bt_machine bt_c64, bt_c64_ntsc;
+extern const bt_machine bt_megadrive, bt_megadrive_pal;
 extern const bt_machine bt_neogeo, bt_neogeo_pal, bt_neogeo_cd;
 
 /* Sets the error, after the name of `file` if that is not NULL. Returns false. */

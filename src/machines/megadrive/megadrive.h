@@ -1,0 +1,55 @@
+/* What the files of the Mega Drive share. */
+#ifndef BT_MEGADRIVE_H
+#define BT_MEGADRIVE_H
+
+#include "../maker.h"
+
+enum { MD_CARTRIDGE_BYTES = 0x400000 };
+
+/* ---- peripherals.c ---- */
+
+/* The I/O chip. Its config is the version byte, and its one output is 1 while it pulls HL low. */
+extern const bt_chip_type bt_md_io;
+enum { MD_IO_HL };
+enum {
+    MD_VERSION_TMSS = 0x01,
+    MD_VERSION_NO_EXPANSION = 0x20,
+    MD_VERSION_PAL = 0x40,
+    MD_VERSION_OVERSEAS = 0x80
+};
+
+/* Who has the Z80's bus. Its one output is 1 while the 68000 has. */
+extern const bt_chip_type bt_md_arbiter;
+enum { MD_ARBITER_REQUEST, MD_ARBITER_RESET };
+enum { MD_ARBITER_GRANTED };
+
+/* The Z80's side of that bus, as the 68000 finds it. A register is a byte of its address space.
+ * Its config is a bool, whether to stand in for a sound driver, and its one input the grant. */
+extern const bt_chip_type bt_md_z80_space;
+
+/* The lock on the VDP. Its one output is 1 while it holds "SEGA". */
+extern const bt_chip_type bt_md_tmss;
+enum { MD_TMSS_OPEN };
+
+/* ---- cartridge.c ---- */
+
+typedef struct {
+    const uint8_t *bytes;
+    size_t size;
+    enum { MD_RAW, MD_SWAPPED, MD_INTERLEAVED } layout;
+} md_cartridge;
+
+/* Bits of the header's region digit. */
+enum { MD_JAPAN = 1, MD_AMERICAS = 4, MD_EUROPE = 8 };
+
+md_cartridge bt_md_cartridge(const bt_file *file);
+bool bt_md_has_header(const md_cartridge *cartridge);
+unsigned bt_md_regions(const md_cartridge *cartridge);
+
+/* Refuses a cartridge that cannot be run. */
+bool bt_md_check_cartridge(machine_order *order, const md_cartridge *cartridge);
+
+/* Fills `size` bytes of ROM, at least as many as the cartridge has. */
+void bt_md_copy_cartridge(const md_cartridge *cartridge, uint8_t *rom, size_t size);
+
+#endif
