@@ -19,7 +19,7 @@ static sprite_shape shape_of(const bt_vdp *vdp, unsigned number)
 {
     const uint8_t *cached = &vdp->sprite_cache[(size_t)number * CACHED_BYTES];
     unsigned doubled = is_doubled(&vdp->logic);
-    unsigned y = ((unsigned)cached[0] << 8 | cached[1]) % (COUNTER_VALUES << doubled);
+    unsigned y = ((unsigned)cached[0] << 8 | cached[1]) % ((unsigned)COUNTER_VALUES << doubled);
     return (sprite_shape){(int)y - (ORIGIN << doubled), ((cached[2] & 3U) + 1) * cell_lines(vdp),
                           (cached[2] >> 2 & 3U) + 1, cached[3] & LINK_MASK};
 }

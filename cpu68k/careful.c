@@ -27,7 +27,7 @@ struct execution {
 #include "exceptions.h"
 #include "instructions/all.h"
 
-static void leave_for_scrap(execution *x, int state)
+static void leave_for_scrap(execution *x, unsigned state)
 {
     x->state = state;
     x->regs = &x->cpu->scrap;
