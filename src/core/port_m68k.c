@@ -10,7 +10,8 @@ enum { AUTOVECTOR_BASE = 24, FRAME_BYTES = 6, PLAIN_CYCLE_CLOCKS = 4, BERR_CYCLE
 
 /* A chip's word register that has been written lately, and needs no more than a call. */
 typedef struct {
-    uint32_t key; /* of the cycle, or 0 */
+    uint32_t address;
+    uint8_t function_code; /* 0 if there is none */
     bt_chip_id chip;
     unsigned reg;
 } shortcut;
@@ -116,7 +117,7 @@ static uint32_t slot_mask(const board_region *region)
 static void offer_bus(m68k_port *port, const board_chip *chip, bt_time clock)
 {
     bt_time tick = clock * port->clock_ticks;
-    bt_time until = chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
+    bt_time until = chip->type->holds_bus(chip->state);
     if (until <= tick)
         return;
     bt_m68k_yield_bus(&port->cpu, clock, clock_of(port, until));
@@ -124,12 +125,6 @@ static void offer_bus(m68k_port *port, const board_chip *chip, bt_time clock)
                                           .tick = tick,
                                           .chip = chip->name,
                                           .value = (uint32_t)(until - tick)});
-}
-
-static uint32_t key_of(const bt_m68k_cycle *cycle)
-{
-    return cycle->address << 8 | (uint32_t)cycle->function_code << 1 |
-           (cycle->write & cycle->upper & cycle->lower);
 }
 
 static shortcut *shortcut_for(m68k_port *port, const bt_m68k_cycle *cycle)
@@ -156,7 +151,8 @@ static OUT_OF_LINE void carry_out(m68k_port *port, bt_m68k_cycle *cycle)
     unsigned reg;
     if (cycle->write && access.bytes == 2 &&
         bt_core_is_bare_register(port->board, region, access.address, &reg))
-        *shortcut_for(port, cycle) = (shortcut){key_of(cycle), region->id, reg};
+        *shortcut_for(port, cycle) =
+            (shortcut){cycle->address, cycle->function_code, region->id, reg};
     bt_time start = cycle->start * port->clock_ticks;
     bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, start) : 0;
     if (stall == BT_NEVER) {
@@ -178,19 +174,13 @@ static OUT_OF_LINE void carry_out(m68k_port *port, bt_m68k_cycle *cycle)
         return;
     bt_core_access(port->board, region, &access, start, end * port->clock_ticks);
     cycle->data = access.data;
-    if (cycle->write && region->target == TO_CHIP)
+    if (cycle->write && region->target == TO_CHIP && port->board->chips[region->id].type->holds_bus)
         offer_bus(port, &port->board->chips[region->id], end);
 }
 
-static void on_cycle(void *context, bt_m68k_cycle *cycle)
+static OUT_OF_LINE void take_shortcut(m68k_port *port, bt_m68k_cycle *cycle, shortcut way)
 {
-    m68k_port *port = context;
     bt_board *board = port->board;
-    shortcut way = *shortcut_for(port, cycle);
-    if (way.key != key_of(cycle) || bt_core_traces(board, 1 << BT_EVENT_WRITE)) {
-        carry_out(port, cycle);
-        return;
-    }
     const board_chip *chip = &board->chips[way.chip];
     bt_time stall =
         chip->type->stall
@@ -204,7 +194,19 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
     bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits;
     bt_core_advance(board, end * port->clock_ticks);
     bt_core_write_chip(board, way.chip, end * port->clock_ticks, way.reg, cycle->data);
-    offer_bus(port, chip, end);
+    if (chip->type->holds_bus)
+        offer_bus(port, chip, end);
+}
+
+static void on_cycle(void *context, bt_m68k_cycle *cycle)
+{
+    const shortcut *way = shortcut_for(context, cycle);
+    if (way->address == cycle->address && way->function_code == cycle->function_code &&
+        cycle->write && cycle->upper && cycle->lower &&
+        !bt_core_traces(((m68k_port *)context)->board, 1 << BT_EVENT_WRITE))
+        take_shortcut(context, cycle, *way);
+    else
+        carry_out(context, cycle);
 }
 
 static void on_notice(void *context, bt_time clock, bt_m68k_notice what, uint32_t frame)
