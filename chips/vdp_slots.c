@@ -2,6 +2,13 @@
  * and copies. A slot is offered in every odd dot that drawing and refresh leave free. */
 #include "vdp_private.h"
 
+/* For a loop that is compiled once for the chip, and once for a copy with no memories. */
+#ifdef __GNUC__
+#define FOLDED inline __attribute__((always_inline))
+#else
+#define FOLDED inline
+#endif
+
 enum { SLOT_DOTS = 2, NO_SLOT = 0x3FF };
 
 /* Dots from a slot until the 68000 can tell: that a word has left the FIFO, that one is there to
@@ -148,10 +155,15 @@ static bt_vdp_entry *entry_before_next(bt_vdp_logic *logic, unsigned places)
 }
 
 /* VRAM is a byte wide, so a word takes two slots. */
+static inline uint8_t slots_of_word(const bt_vdp_logic *logic)
+{
+    return (logic->code & CODE_TARGET) == CODE_WRITE_VRAM && !has_128k(logic) ? 2 : 1;
+}
+
 static inline void enter(bt_vdp_logic *logic, bt_time tick, uint16_t data)
 {
     uint8_t code = logic->code & CODE_TARGET;
-    uint8_t slots = code == CODE_WRITE_VRAM && !has_128k(logic) ? 2 : 1;
+    uint8_t slots = slots_of_word(logic);
     logic->fifo[logic->fifo_next] =
         (bt_vdp_entry){tick, BT_NEVER, logic->address, data, code, slots};
     logic->fifo_next = (logic->fifo_next + 1U) % BT_VDP_FIFO_WORDS;
@@ -164,7 +176,7 @@ void bt_vdp_enter(bt_vdp_logic *logic, bt_time tick, uint16_t data)
     enter(logic, tick, data);
 }
 
-static inline void write_oldest(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
+static FOLDED void write_oldest(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
 {
     bt_vdp_entry *entry = entry_before_next(logic, logic->fifo_count);
     if (entry->entered && entry->entered > tick_of_dot(logic, dot))
@@ -274,7 +286,8 @@ static void use_slot(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
 /* DMA from the bus, in the slots from `dot` up to `end`. Returns where it has got to.
  *
  * A word comes in one dot after each slot if there is room, except in the two after a refresh. */
-static unsigned transfer(bt_vdp_logic *logic, unsigned dot, unsigned end, const vdp_reach *reach)
+static FOLDED unsigned transfer(bt_vdp_logic *logic, unsigned dot, unsigned end,
+                                const vdp_reach *reach)
 {
     enum { BANK_BITS = 0x7F };
     uint32_t bank = (uint32_t)(logic->registers[DMA_MODE] & BANK_BITS) << 16;
@@ -303,11 +316,30 @@ static unsigned transfer(bt_vdp_logic *logic, unsigned dot, unsigned end, const 
     return dot;
 }
 
+/* While the slots set the pace, the FIFO never runs dry and every one of them is used. */
+void bt_vdp_skip_transfer_line(bt_vdp_logic *logic)
+{
+    static const uint8_t line_slots[2][2] = {{166, 204}, {16, 18}};
+    unsigned slots = slots_of_word(logic);
+    unsigned words = line_slots[is_drawing(logic)][is_wide(logic)] / slots;
+    if ((slots == 1 && !is_drawing(logic)) || logic->dma_from > logic->now ||
+        logic->fifo_count < BT_VDP_FIFO_WORDS - 1 ||
+        transfers_left(logic) < words + 2 * BT_VDP_FIFO_WORDS)
+        return;
+    count_transfers(logic, words, 0);
+    logic->slot_due = BT_NEVER;
+}
+
 void bt_vdp_use_slots(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach)
 {
     if (logic->dma == DMA_BUS) {
-        vdp_reach own = *reach; /* which the compiler then knows no write to memory to change */
-        bt_vdp_find_slot(logic, transfer(logic, logic->slot_dot, dot_at(logic, until) + 1, &own));
+        unsigned dot = logic->slot_dot;
+        unsigned end = dot_at(logic, until) + 1;
+        if (!reach->vdp)
+            dot = transfer(logic, dot, end, &(vdp_reach){0});
+        else
+            dot = transfer(logic, dot, end, &(vdp_reach){reach->vdp, reach->links, reach->screen});
+        bt_vdp_find_slot(logic, dot);
     }
     while (logic->slot_due <= until) {
         use_slot(logic, logic->slot_dot, reach);

@@ -71,21 +71,4 @@ INLINE refresh_waits wait_for_timer(bt_m68k *cpu, unsigned timer, bt_time end, b
     return (refresh_waits){wait, start < poll ? wait : 0};
 }
 
-INLINE refresh_waits wait_in_arrears(bt_m68k *cpu, bt_time end, bt_time poll, uint64_t starts,
-                                     unsigned summary)
-{
-    bt_time last_start = end - BUS_CLOCKS + BT_REFRESH_MOST_WAIT;
-    unsigned seeing = cpu->watching_timers | (unsigned)cpu->fast.code_refresh | summary |
-                      summary >> BT_REFRESH_TIMERS;
-    unsigned open = ((cpu->refresh_opens[0] <= last_start) |
-                     (unsigned)(cpu->refresh_opens[1] <= last_start) << 1) &
-                    seeing;
-    if (UNLIKELY(open == TIMER_MASK || (summary >> SUMMARY_SPELL_SHIFT & SPELL_MASK)))
-        return bt_m68k_wait_by_cycles(cpu, end, poll, starts, summary);
-    if (!open)
-        return (refresh_waits){0};
-    return open == 1 ? wait_for_timer(cpu, 0, end, poll, starts, summary)
-                     : wait_for_timer(cpu, 1, end, poll, starts, summary);
-}
-
 #endif

@@ -80,7 +80,6 @@ INLINE void open_window(bt_m68k *cpu, const bt_m68k_page *page, uint32_t address
     cpu->fast.code_first = first;
     cpu->fast.code_last = first + (BT_M68K_PAGE_BYTES - CODE_REACH_BYTES);
     cpu->fast.code_slot_mask = page->slot_mask;
-    cpu->fast.code_refresh = page->refresh;
 }
 
 INLINE void note_cycle(execution *x, unsigned lane)
@@ -253,7 +252,8 @@ INLINE void step_register(execution *x, unsigned index, uint32_t amount)
 
 INLINE void expect_long_instruction(execution *x)
 {
-    if (UNLIKELY(x->clock + LONG_INSTRUCTION_CLOCKS + 3 * MOST_WAIT_CLOCKS >= x->cpu->until))
+    if (UNLIKELY(x->clock + LONG_INSTRUCTION_CLOCKS + (bt_time)3 * MOST_WAIT_CLOCKS >=
+                 x->cpu->until))
         abandon(x);
 }
 
@@ -357,20 +357,18 @@ INLINE void dispatch(bt_m68k *cpu, uintptr_t address, bt_time clock)
 INLINE void set_deadlines(bt_m68k *cpu)
 {
     enum { FIRST_CYCLE_ENDS = BUS_CLOCKS - 1 };
-    unsigned seeing_fetches = (unsigned)cpu->fast.code_refresh | cpu->watching_timers;
-    bt_time fetching = bt_earlier(seeing_fetches & 1 ? cpu->refresh_opens[0] : NO_WINDOW,
-                                  seeing_fetches & 2 ? cpu->refresh_opens[1] : NO_WINDOW);
+    bt_time fetching = bt_earlier(cpu->refresh_opens[0] | cpu->fast.blind[0],
+                                  cpu->refresh_opens[1] | cpu->fast.blind[1]);
     cpu->fast.deadlines[false] = bt_earlier(cpu->fast.end, fetching + FIRST_CYCLE_ENDS);
     cpu->fast.deadlines[true] = bt_earlier(cpu->fast.end, next_window(cpu) + FIRST_CYCLE_ENDS);
 }
 
-static NOINLINE void meet_refresh(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock,
-                                  uint64_t starts, unsigned summary)
+INLINE void go_on(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock,
+                  refresh_waits waits)
 {
-    refresh_waits waits = wait_in_arrears(cpu, clock + 1, poll_clock + 1, starts, summary);
     clock += waits.all;
     cpu->plain_until = bt_earlier(cpu->until, next_window(cpu));
-    if (clock >= cpu->fast.end || next > cpu->fast.code_last) {
+    if (UNLIKELY(clock >= cpu->fast.end || next > cpu->fast.code_last)) {
         end_chain(cpu, next, clock, poll_clock + waits.before_poll);
     } else {
         set_deadlines(cpu);
@@ -378,13 +376,34 @@ static NOINLINE void meet_refresh(bt_m68k *cpu, uintptr_t next, bt_time clock, b
     }
 }
 
+/* Each way to add the waits is a function of its own, and so needs few registers. */
+#define MEET(name, waits) \
+    static NOINLINE void name(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock, \
+                              uint64_t starts, unsigned summary) \
+    { \
+        go_on(cpu, next, clock, poll_clock, waits); \
+    }
+MEET(meet_timer_0, wait_for_timer(cpu, 0, clock + 1, poll_clock + 1, starts, summary))
+MEET(meet_timer_1, wait_for_timer(cpu, 1, clock + 1, poll_clock + 1, starts, summary))
+MEET(meet_any_timers, bt_m68k_wait_by_cycles(cpu, clock + 1, poll_clock + 1, starts, summary))
+#undef MEET
+
 static NOINLINE void meet_deadline(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock,
                                    uint64_t starts, unsigned summary)
 {
-    if (clock >= cpu->plain_until)
-        meet_refresh(cpu, next, clock, poll_clock, starts, summary);
-    else
+    /* A wait for one timer may push the last cycle into the other's window. */
+    bt_time last_start = clock + 1 - BUS_CLOCKS + BT_REFRESH_MOST_WAIT;
+    bool has_spell = summary & SPELL_MASK << SUMMARY_SPELL_SHIFT;
+    bool has_data = starts > LANE_MASK;
+    if (clock < cpu->plain_until)
         end_chain(cpu, next, clock, poll_clock);
+    else if (!has_spell &&
+             (cpu->refresh_opens[1] > last_start || (cpu->fast.blind[1] && !has_data)))
+        meet_timer_0(cpu, next, clock, poll_clock, starts, summary);
+    else if (!has_spell && cpu->refresh_opens[0] > last_start)
+        meet_timer_1(cpu, next, clock, poll_clock, starts, summary);
+    else
+        meet_any_timers(cpu, next, clock, poll_clock, starts, summary);
 }
 
 INLINE unsigned summarise(const execution *x)
@@ -447,6 +466,8 @@ static bool find_code(bt_m68k *cpu, uint32_t address)
     const bt_m68k_page *page = page_of(pages, address);
     if (!page->read || (address & 1))
         return false;
+    if (UNLIKELY(page->refresh != cpu->fast.code_refresh))
+        set_code_refresh(cpu, page->refresh);
     open_window(cpu, page, address);
     if (address > cpu->fast.code_last && page < pages + BT_M68K_PAGES - 1 &&
         continues(page, page + 1))

@@ -32,6 +32,7 @@ void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
         cpu->refresh_opens[timer] = period ? period : NO_WINDOW;
         cpu->watching_timers |= (uint8_t)(config->refresh[timer].any_cycle << timer);
     }
+    set_code_refresh(cpu, 0);
 }
 
 /* A stopped CPU polls every four clocks; the polls that cannot see anything are skipped. */

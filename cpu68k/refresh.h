@@ -46,6 +46,14 @@ INLINE unsigned refresh_wait(bt_m68k *cpu, bt_time clock, unsigned timers)
     return wait;
 }
 
+/* These timers refresh the code that the fast path runs. */
+INLINE void set_code_refresh(bt_m68k *cpu, uintptr_t timers)
+{
+    cpu->fast.code_refresh = timers;
+    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
+        cpu->fast.blind[timer] = (timers | cpu->watching_timers) >> timer & 1 ? 0 : NO_WINDOW;
+}
+
 INLINE bt_time next_window(const bt_m68k *cpu)
 {
     return bt_earlier(cpu->refresh_opens[0], cpu->refresh_opens[1]);

@@ -426,7 +426,7 @@ static void send_command(uint64_t *seed)
     while (m.dma >= FILLING) /* so that the length stays short */
         pass(100);
     control(0x9300 + 1 + random_below(seed, 40));
-    control(0x9400 + !random_below(seed, 40));
+    control(0x9400 + !random_below(seed, 10));
     control(0x9700U + RANDOM_OF(seed, dma_modes));
     control((code & 3) << 14 | (address & 0x3FFF) * (code != 2));
     if (random_below(seed, 20))
