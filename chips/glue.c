@@ -422,6 +422,7 @@ const bt_chip_type bt_glue_type = {
     ADAPTED_CHIP(glue),
     .source_names = source_names,
     .source_count = sizeof source_names / sizeof source_names[0],
+    .unmaskable_sources = 1 << BT_GLUE_HBL | 1 << BT_GLUE_VBL,
     .reset = type_reset,
     .reads_are_quiet = true,
     .wave = type_wave,

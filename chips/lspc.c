@@ -133,7 +133,7 @@ static void load_if_due(bt_lspc *lspc)
 {
     bool written = lspc->low_writes >> (LOAD_DELAY_PIXELS - 1) & 1;
     bool at_vblank = place_in_frame(lspc, lspc->pixel) == vblank_place(lspc) + VBLANK_LOAD_X;
-    lspc->low_writes = (uint8_t)(lspc->low_writes << 1 & ((1U << LOAD_DELAY_PIXELS) - 1));
+    lspc->low_writes = (uint8_t)((unsigned)lspc->low_writes << 1 & ((1U << LOAD_DELAY_PIXELS) - 1));
     if ((written && (lspc->mode & BT_LSPC_LOAD_ON_WRITE)) ||
         (at_vblank && (lspc->mode & BT_LSPC_LOAD_AT_VBLANK)))
         lspc->counter = lspc->reload;
@@ -390,6 +390,8 @@ const bt_chip_type bt_lspc_type = {
     ADAPTED_CHIP(lspc),
     .source_names = source_names,
     .source_count = sizeof source_names / sizeof source_names[0],
+    .enabled_sources = 1 << BT_LSPC_TIMER,
+    .unmaskable_sources = 1 << BT_LSPC_RESET | 1 << BT_LSPC_VBLANK,
     .reset = type_reset,
     .reads_are_quiet = true,
     .requester = type_requester,

@@ -99,14 +99,16 @@ static bool input_is_active(const bt_mfp *mfp, unsigned t)
 /* The last XTAL edge that shows by `tick`, and the tick at which an edge shows. */
 static bt_time xtal_edge_at(const bt_mfp *mfp, bt_time tick)
 {
-    return bt_clocks_at(mfp->config.xtal, tick - tick % mfp->config.clk_ticks);
+    return bt_clocks_at(mfp->config.xtal,
+                        tick - tick % mfp->config.clk_ticks + mfp->config.xtal_lead_ticks);
 }
 
 static bt_time tick_of_xtal_edge(const bt_mfp *mfp, bt_time edge)
 {
     if (edge == BT_NEVER)
         return BT_NEVER;
-    bt_time tick = bt_tick_of(mfp->config.xtal, edge) + mfp->config.clk_ticks - 1;
+    bt_time tick = bt_tick_of(mfp->config.xtal, edge) - mfp->config.xtal_lead_ticks +
+                   mfp->config.clk_ticks - 1;
     return tick - tick % mfp->config.clk_ticks;
 }
 
@@ -541,6 +543,7 @@ const bt_chip_type bt_mfp_type = {
     ADAPTED_CHIP(mfp),
     .source_names = source_names,
     .source_count = BT_MFP_CHANNELS,
+    .enabled_sources = UINT16_MAX,
     .reset = type_reset,
     .reads_are_quiet = true,
     .set_pin = type_set_pin,

@@ -16,7 +16,7 @@ uint16_t bt_shifter_peek(const bt_shifter *shifter, unsigned reg)
     if (reg < BT_SHIFTER_COLOURS)
         return shifter->palette[reg];
     if (reg == BT_SHIFTER_RESOLUTION)
-        return (uint16_t)(shifter->resolution << RESOLUTION_SHIFT |
+        return (uint16_t)((unsigned)shifter->resolution << RESOLUTION_SHIFT |
                           ~((unsigned)RESOLUTION_BITS << RESOLUTION_SHIFT));
     return UINT16_MAX;
 }

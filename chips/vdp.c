@@ -323,6 +323,11 @@ uint16_t bt_vdp_peek(const bt_vdp *vdp, bt_time now, unsigned port)
     return port_value(&copy, port);
 }
 
+bool bt_vdp_writes_colour(const bt_vdp *vdp, unsigned port)
+{
+    return is_data(port) && (vdp->logic.code & CODE_TARGET) == CODE_WRITE_CRAM;
+}
+
 static void begin_fetch(bt_vdp_logic *logic)
 {
     uint8_t code = logic->code & CODE_TARGET;

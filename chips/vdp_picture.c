@@ -166,6 +166,14 @@ static unsigned first_pixel_dot(const bt_vdp *vdp)
     return vdp->logic.geometry.zero_dot + FIRST_PIXEL_H;
 }
 
+bool bt_vdp_is_within_width(const bt_vdp *vdp, unsigned dot)
+{
+    enum { NARROW_WIDTH = 256 };
+    const bt_vdp_geometry *geometry = &vdp->logic.geometry;
+    return (dot + geometry->dots - first_pixel_dot(vdp)) % geometry->dots <
+           (geometry->wide ? BT_VDP_MOST_WIDTH : NARROW_WIDTH);
+}
+
 static void put(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot, uint32_t rgb)
 {
     enum { HALF_BRIGHT = 0x7F7F7F };

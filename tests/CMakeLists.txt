@@ -66,3 +66,6 @@ endforeach()
 
 beamtick_add_test(workloads Python3::Interpreter -m support.probes bench)
 beamtick_add_test(assembled-files Python3::Interpreter ../tools/assemble.py --check)
+
+# These need Chromium, so only the sanitize preset, and so `./dev check`, runs them.
+set_tests_properties(browser/report PROPERTIES LABELS browser)

@@ -58,6 +58,7 @@ typedef struct {
     uint32_t irq_lead_clocks;
     /* The length of a frame of one line, if no chip makes a raster. 0: a fiftieth of a second. */
     bt_time frame_ticks;
+    uint32_t e_phase_clocks; /* puts a 68000's E clock so much later */
     /* For a 68000. A board with refresh timers can have no slot_clocks. */
     bt_refresh refresh[BT_REFRESH_TIMERS];
     bool drops_locked_writes; /* TAS changes nothing but the flags */
@@ -209,6 +210,12 @@ bt_beam bt_board_beam(const bt_board *board);
 const bt_board_config *bt_board_configuration(const bt_board *board);
 void *bt_board_cpu(bt_board *board);
 
+/* "68000", "6502" or "R3000A". */
+const char *bt_board_cpu_name(const bt_board *board);
+
+/* Before the first run: the CPU starts this many of its clocks late, while the chips do not. */
+void bt_board_delay_cpu(bt_board *board, uint32_t clocks);
+
 /* Copies what the CPU would read, in supervisor mode and with no side effect. Returns how many of
  * the addresses answer; the others give 0xFF. */
 size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, size_t count);
@@ -237,6 +244,17 @@ uint64_t bt_board_state_hash(bt_board *board);
  * peek at the board, but must not change it. */
 void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, void *context);
 
+/* Has writes to these addresses traced, with BT_WATCHED, even if they are to memory. Such writes
+ * are slow, and those to memory are dated by the start of their cycle. At most 8 ranges. */
+enum { BT_MOST_TRACED_RANGES = 8 };
+void bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count);
+
+/* For a machine: code in the region's addresses and banks is firmware. At most 4 regions. */
+void bt_board_mark_firmware(bt_board *board, const bt_region *region);
+
+/* Sets the names of a source. Returns false if the board has no source of that number. */
+bool bt_board_source(const bt_board *board, unsigned source, const char **chip, const char **name);
+
 /* For a machine's handlers: the guest prints a character. */
 void bt_board_output(bt_board *board, bt_time now, uint8_t character);
 
@@ -256,6 +274,9 @@ typedef struct {
     void (*begin)(void *context, bt_time now);
     bt_time (*draw)(void *context, bt_time now);
     const bt_picture *picture;
+    /* For the trace, whether or not it draws: the flags of a write that is about to be made, of
+     * BT_COLOUR, BT_IN_BLANKING and BT_IN_PICTURE. `chip` is -1 for memory. May be NULL. */
+    unsigned (*describe_write)(void *context, bt_time now, bt_chip_id chip, unsigned reg);
 } bt_display;
 
 void bt_board_set_display(bt_board *board, const bt_display *display);

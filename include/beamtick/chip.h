@@ -34,6 +34,8 @@ typedef struct {
     unsigned register_count;
     const char *const *source_names;
     unsigned source_count; /* at most 32 */
+    /* A bit for each source that fires only while enabled; and for each that has no enable. */
+    uint32_t enabled_sources, unmaskable_sources;
 
     void (*init)(void *chip, const void *config);
     void (*reset)(void *chip, bt_time now);

@@ -125,4 +125,7 @@ bt_m6502_registers bt_m6502_get(const bt_m6502 *cpu);
 /* Between runs: drops any instruction, entry or reset in progress, and goes on at registers->pc. */
 void bt_m6502_set(bt_m6502 *cpu, const bt_m6502_registers *registers);
 
+/* Writes the instruction that `bytes` begin, if they are at `address`. Returns its length. */
+unsigned bt_m6502_disassemble(const uint8_t bytes[3], uint16_t address, char *text, size_t size);
+
 #endif

@@ -39,6 +39,7 @@ typedef struct {
     const char *name;
     const char *values; /* separated by '|'; the first is the default */
     const char *about;
+    bool varies; /* from one machine or power-on to the next, so that no program may rely on it */
 } bt_machine_option;
 
 typedef struct bt_machine_maker bt_machine_maker;

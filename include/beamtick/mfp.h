@@ -46,8 +46,9 @@ typedef enum {
 
 typedef struct {
     bt_ratio xtal;
-    uint32_t clk_ticks;   /* a time-out shows on the next edge of CLK. 0 counts as 1. */
-    uint8_t input_levels; /* of I0-I7 at power-on */
+    uint32_t xtal_lead_ticks; /* its phase: it has run for so long at tick 0 */
+    uint32_t clk_ticks;       /* a time-out shows on the next edge of CLK. 0 counts as 1. */
+    uint8_t input_levels;     /* of I0-I7 at power-on */
     /* A bit for each of TAO-TDO, from bit 0, whose changes bt_mfp_next_event is to announce. */
     uint8_t used_timer_outputs;
 } bt_mfp_config;

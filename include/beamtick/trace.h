@@ -20,30 +20,62 @@ typedef enum {
     BT_EVENT_WRITE,        /* the CPU writes a chip's register */
     BT_EVENT_OUTPUT,       /* the guest prints a character through the stand-in firmware */
     BT_EVENT_STOLEN,       /* a chip takes the bus from the CPU */
+    BT_EVENT_REQUEST,      /* a wire to one of the CPU's inputs changes */
+    BT_EVENT_ENTRY,       /* the CPU begins an entry; TAKEN follows, unless it proves to be a BRK */
+    BT_EVENT_INSTRUCTION, /* an instruction starts */
     BT_EVENT_KINDS
 } bt_event_kind;
 
-/* Sets of kinds have bit `kind` for each. */
-enum { BT_INTERRUPT_EVENTS = (1 << BT_EVENT_WRITE) - 1, BT_ALL_EVENTS = (1 << BT_EVENT_KINDS) - 1 };
+/* Sets of kinds have bit `kind` for each. To hear of each instruction, a board must run one step at
+ * a time, so those kinds are not among "all". */
+enum {
+    BT_INTERRUPT_EVENTS = (1 << BT_EVENT_WRITE) - 1,
+    BT_ALL_EVENTS = (1 << BT_EVENT_ENTRY) - 1,
+    BT_STEP_EVENTS = 1 << BT_EVENT_ENTRY | 1 << BT_EVENT_INSTRUCTION
+};
+
+/* An event's flags. */
+enum {
+    BT_WAS_ENABLED = 1 << 0,   /* FIRED: the source fires only while software has it enabled */
+    BT_HAS_NO_ENABLE = 1 << 1, /* FIRED: nothing but the CPU's mask keeps the source out */
+    BT_WATCHED = 1 << 2,       /* WRITE: see bt_board_trace_writes */
+    BT_COLOUR = 1 << 3,        /* WRITE: to a colour */
+    BT_IN_BLANKING = 1 << 4,   /* WRITE */
+    BT_IN_PICTURE = 1 << 5,    /* WRITE: neither in blanking nor in the border */
+    BT_IN_FIRMWARE = 1 << 6,   /* INSTRUCTION */
+    BT_IN_NOTHING = 1 << 7, /* INSTRUCTION: a handler's first, and its memory is blank or absent */
+    BT_RETURNS = 1 << 8,    /* INSTRUCTION: RTE, RTI or RFE */
+    BT_TRAPS = 1 << 9,      /* INSTRUCTION: it calls through an exception */
+    BT_HOLDS_BUS = 1 << 10  /* REQUEST: the input stalls the CPU, and is no interrupt */
+};
 
 /* Sources are numbered from 0 in each board. This one stands for an interrupt that nobody owns. */
 enum { BT_SOURCE_SPURIOUS = 0, BT_MOST_SOURCES = 128 };
 
-/* Fields that a kind does not mention are 0 or NULL. Names last as long as the board. */
+/* Names last as long as the board. What is not listed for a kind is 0 or NULL.
+ *
+ *               chip, name      source  level     vector, began  address             value
+ * FIRED, LOST,
+ * ACKNOWLEDGED  the source      yes
+ * TAKEN         the source      yes     yes       yes            who must wait       ticks of the
+ * cycle HANDLER       the source      yes     yes       yes            the handler RETURNED the
+ * source      yes     yes       yes            where it goes on WRITE         the register yes yes
+ * OUTPUT                                                                             the character
+ * STOLEN        the chip alone                                                       ticks
+ * REQUEST       the source      yes     yes                                          1 or 0
+ * INSTRUCTION                           see below                yes                 stack pointer
+ */
 typedef struct {
     bt_event_kind kind;
+    unsigned flags;
     bt_time tick;
     bt_beam beam;
-    const char *chip; /* all but OUTPUT: the chip's name on its board */
-    const char *name; /* all but OUTPUT and STOLEN: of the source, or of the register */
-    unsigned source;  /* all but WRITE, OUTPUT and STOLEN */
-    unsigned level;   /* TAKEN, HANDLER, RETURNED */
-    unsigned vector;  /* TAKEN, HANDLER, RETURNED */
-    /* TAKEN: of the instruction that must wait. HANDLER: of the handler. RETURNED: where the CPU
-     * goes on. WRITE: of the register. */
-    uint32_t address;
-    uint32_t value; /* WRITE, OUTPUT. STOLEN: for how many ticks. */
-    bt_time began;  /* TAKEN, HANDLER, RETURNED: when the CPU began to enter this interrupt */
+    const char *chip, *name;
+    unsigned source;
+    unsigned level; /* INSTRUCTION: a bit for each level that is masked as it starts */
+    unsigned vector;
+    uint32_t address, value;
+    bt_time began; /* when the CPU began to enter this interrupt */
 } bt_event;
 
 typedef void bt_listener(void *context, const bt_event *event);

@@ -198,6 +198,12 @@ void bt_vdp_acknowledge(bt_vdp *vdp, bt_time now);
 /* `now` may lie up to a line before the tick that the chip has run to. */
 bt_beam bt_vdp_beam(const bt_vdp *vdp, bt_time now);
 
+/* Whether a write to `port` would go to CRAM. */
+bool bt_vdp_writes_colour(const bt_vdp *vdp, unsigned port);
+
+/* Whether `dot` is one of a line's 256 or 320 pixels. */
+bool bt_vdp_is_within_width(const bt_vdp *vdp, unsigned dot);
+
 /* When the frame that the chip has run to will end, unless the mode changes. */
 bt_time bt_vdp_frame_end(const bt_vdp *vdp);
 

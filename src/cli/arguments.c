@@ -1,4 +1,4 @@
-/* The arguments of `beamtick run`. */
+/* The arguments of the commands that run a program. */
 #include "cli.h"
 
 #include <getopt.h>
@@ -9,36 +9,11 @@
 /* Keeps every count of ticks well inside 64 bits. */
 #define MOST_CYCLES (UINT64_C(1) << 56)
 #define MOST_FRAMES (UINT64_C(1) << 36)
+#define MOST_DELAY (UINT64_C(1) << 24)
+#define MOST_JOBS 256
 #define MOST_DUMP_BYTES (UINT64_C(1) << 24)
 
-void print_usage(void)
-{
-    puts("usage: beamtick run [--machine NAME] [FILE] (--frames N | --cycles N) [OPTION]...\n"
-         "       beamtick machines\n"
-         "\n"
-         "Runs a program, and says where each interrupt landed.\n"
-         "\n"
-         "  --machine NAME       one of `beamtick machines`; by default the file decides\n"
-         "  --option NAME=VALUE  sets one of the machine's options\n"
-         "  --firmware ROM       in place of the stand-in firmware; or a folder of ROMs\n"
-         "  --frames N           how long to run, in frames\n"
-         "  --cycles N           or in CPU clocks\n"
-         "  --load ADDR          where the program goes\n"
-         "  --start ADDR         where it starts\n"
-         "  --press KEY@F[+N]    holds a key from frame F, for N frames or 2; may be repeated\n"
-         "  --dump ADDR:LEN      prints memory at the end; may be repeated\n"
-         "  --slice N            drives the library N CPU clocks a call\n"
-         "  --json               prints one JSON object in place of the table\n"
-         "  --no-summary         does not count interrupts, which is faster\n"
-         "  --trace FILE.jsonl   writes every event\n"
-         "  --picture FILE.png   writes the last frame, with its interrupts marked\n"
-         "\n"
-         "Numbers may be decimal, 0x.. or $..\n"
-         "Exit status: 0 fine, 2 bad arguments or files, 3 the guest could not go on.");
-}
-
-/* Reads a number that is followed by `terminator`. Returns what comes after that, or NULL. */
-static const char *scan_number(const char *text, char terminator, uint64_t *number)
+const char *scan_number(const char *text, char terminator, uint64_t *number)
 {
     size_t prefix = text[0] == '$' ? 1 : strncasecmp(text, "0x", 2) == 0 ? 2 : 0;
     size_t digits = strspn(text + prefix, prefix ? "0123456789abcdefABCDEF" : "0123456789");
@@ -102,15 +77,38 @@ static bool add_press(run_arguments *arguments, const char *text)
     return true;
 }
 
-static bool add_option(bt_setup *setup, const char *text)
+static bool add_name(const char *option, const char **names, size_t most, const char *text)
 {
-    for (size_t i = 0; i < BT_MOST_OPTIONS; i++) {
-        if (!setup->options[i]) {
-            setup->options[i] = text;
+    for (size_t i = 0; i < most; i++) {
+        if (!names[i]) {
+            names[i] = text;
             return true;
         }
     }
-    return complain("--option: at most %d can be given", BT_MOST_OPTIONS);
+    return complain("--%s: at most %zu can be given", option, most);
+}
+
+static bool parse_range(const char *option, const char *text, uint64_t most, bt_range *range)
+{
+    const char *rest = scan_number(text, '-', &range->first);
+    range->last = UINT64_MAX;
+    bool parsed = rest ? !*rest || scan_number(rest, '\0', &range->last)
+                       : scan_number(text, '\0', &range->first) != NULL;
+    if (!rest)
+        range->last = range->first;
+    if (!parsed || range->first > range->last)
+        return complain("--%s: '%s' is not a range; write 5, 5-9 or 5-", option, text);
+    return range->last <= most ||
+           complain("--%s: %s goes beyond %llu", option, text, (unsigned long long)most);
+}
+
+static bool parse_pair(const char *option, const char *text, const char *form, uint64_t *first,
+                       uint64_t *second)
+{
+    const char *rest = scan_number(text, form[strcspn(form, ":/")], first);
+    if (rest && scan_number(rest, '\0', second) && *first <= MOST_FRAMES && *second <= MOST_FRAMES)
+        return true;
+    return complain("--%s: '%s' is not %s", option, text, form);
 }
 
 static bool set_program(run_arguments *arguments, const char *path)
@@ -125,29 +123,95 @@ static bool set_program(run_arguments *arguments, const char *path)
 /* clang-format off */
 enum {
     PROGRAM = 1, /* what getopt gives for a word that is no option */
-    MACHINE, OPTION, FIRMWARE, FRAMES, CYCLES, LOAD, START, DUMP, SLICE, JSON, NO_SUMMARY, TRACE,
-    PICTURE, PRESS, HELP = 'h', MISSING_VALUE = ':'
+    MISSING_VALUE = ':', HELP = 'h',
+    /* In groups, by the commands that take them. */
+    MACHINE = 256, OPTION, FIRMWARE, FRAMES, CYCLES, LOAD, START, PRESS, WATCH, DURING, SYMBOLS,
+    SYMBOLS_AT, JSON,
+    DELAY, DUMP, SLICE, NO_SUMMARY, TRACE, PICTURE, REPORT,
+    SOURCE,
+    WORST, AT,
+    COUNT, LINES, MAX_LATENCY, IN_BLANKING, ON_DOT, NO_DIAGNOSES,
+    MAX_JITTER,
+    PHASES, JOBS, SHARD
 };
 
+#define WITH_VALUE(name, code) {name, required_argument, NULL, code}
+#define FLAG(name, code) {name, no_argument, NULL, code}
+
 static const struct option options[] = {
-    {"machine",    required_argument, NULL, MACHINE},
-    {"option",     required_argument, NULL, OPTION},
-    {"firmware",   required_argument, NULL, FIRMWARE},
-    {"frames",     required_argument, NULL, FRAMES},
-    {"cycles",     required_argument, NULL, CYCLES},
-    {"load",       required_argument, NULL, LOAD},
-    {"start",      required_argument, NULL, START},
-    {"press",      required_argument, NULL, PRESS},
-    {"dump",       required_argument, NULL, DUMP},
-    {"slice",      required_argument, NULL, SLICE},
-    {"json",       no_argument,       NULL, JSON},
-    {"no-summary", no_argument,       NULL, NO_SUMMARY},
-    {"trace",      required_argument, NULL, TRACE},
-    {"picture",    required_argument, NULL, PICTURE},
-    {"help",       no_argument,       NULL, HELP},
+    WITH_VALUE("machine", MACHINE), WITH_VALUE("option", OPTION), WITH_VALUE("firmware", FIRMWARE),
+    WITH_VALUE("frames", FRAMES), WITH_VALUE("cycles", CYCLES), WITH_VALUE("load", LOAD),
+    WITH_VALUE("start", START), WITH_VALUE("press", PRESS), WITH_VALUE("watch", WATCH),
+    WITH_VALUE("during", DURING), WITH_VALUE("symbols", SYMBOLS),
+    WITH_VALUE("symbols-at", SYMBOLS_AT), FLAG("json", JSON), FLAG("help", HELP),
+    WITH_VALUE("delay", DELAY), WITH_VALUE("dump", DUMP), WITH_VALUE("slice", SLICE),
+    FLAG("no-summary", NO_SUMMARY), WITH_VALUE("trace", TRACE), WITH_VALUE("picture", PICTURE),
+    WITH_VALUE("report", REPORT),
+    WITH_VALUE("source", SOURCE), WITH_VALUE("worst", WORST), WITH_VALUE("at", AT),
+    WITH_VALUE("count", COUNT), WITH_VALUE("lines", LINES), WITH_VALUE("max-latency", MAX_LATENCY),
+    FLAG("in-blanking", IN_BLANKING), WITH_VALUE("on-dot", ON_DOT),
+    FLAG("no-diagnoses", NO_DIAGNOSES), WITH_VALUE("max-jitter", MAX_JITTER),
+    WITH_VALUE("phases", PHASES), WITH_VALUE("jobs", JOBS), WITH_VALUE("shard", SHARD),
     {0},
 };
 /* clang-format on */
+
+static bool takes_option(command_kind command, int option)
+{
+    if (option < SOURCE)
+        return option < DELAY || command != SWEEP;
+    if (option == SOURCE)
+        return command == EXPLAIN || command == CHECK;
+    if (option == MAX_JITTER)
+        return command == CHECK || command == SWEEP;
+    return command == (option < COUNT ? EXPLAIN : option < PHASES ? CHECK : SWEEP);
+}
+
+static bool take_limit(run_arguments *a, int option, const char *value)
+{
+    bt_limits *limits = &a->limits;
+    a->has_limits = true;
+    switch (option) {
+    case COUNT:
+        return parse_range("count", value, UINT64_MAX, &limits->count);
+    case LINES:
+        return parse_range("lines", value, UINT64_MAX, &limits->lines);
+    case MAX_LATENCY:
+        return parse_number("max-latency", value, 0, MOST_CYCLES, &limits->most_latency_clocks);
+    case MAX_JITTER:
+        return parse_number("max-jitter", value, 0, MOST_CYCLES, &limits->most_jitter_clocks);
+    case IN_BLANKING:
+        return limits->writes_in_blanking = true;
+    case ON_DOT:
+        limits->writes_on_one_dot = true;
+        return strcmp(value, "same") == 0 ||
+               parse_number("on-dot", value, 0, UINT32_MAX, &limits->dot);
+    default:
+        return a->no_diagnoses = true;
+    }
+}
+
+static bool take_analysis_option(run_arguments *a, int option, const char *value)
+{
+    switch (option) {
+    case SOURCE:
+        return add_name("source", a->sources, MOST_NAMES, value);
+    case WORST:
+        return parse_number("worst", value, 0, MOST_WORST, &a->worst);
+    case AT:
+        return parse_pair("at", value, "FRAME:LINE", &a->at_frame, &a->at_line);
+    case PHASES:
+        return parse_range("phases", value, MOST_DELAY, &a->phases);
+    case JOBS:
+        return parse_number("jobs", value, 1, MOST_JOBS, &a->jobs);
+    case SHARD:
+        return parse_pair("shard", value, "I/N", &a->shard, &a->shards) &&
+               ((a->shard >= 1 && a->shard <= a->shards) ||
+                complain("--shard: in I/N, I goes from 1 to N"));
+    default:
+        return take_limit(a, option, value);
+    }
+}
 
 static bool take_option(run_arguments *a, int option, const char *value, const char *word)
 {
@@ -157,7 +221,7 @@ static bool take_option(run_arguments *a, int option, const char *value, const c
     case MACHINE:
         return (a->machine = value) != NULL;
     case OPTION:
-        return add_option(&a->setup, value);
+        return add_name("option", a->setup.options, BT_MOST_OPTIONS, value);
     case FIRMWARE:
         return (a->firmware = value) != NULL;
     case FRAMES:
@@ -170,6 +234,16 @@ static bool take_option(run_arguments *a, int option, const char *value, const c
         return parse_address("start", value, &a->setup.has_start_address, &a->setup.start_address);
     case PRESS:
         return add_press(a, value);
+    case WATCH:
+        return add_name("watch", a->watches, MOST_NAMES, value);
+    case DURING:
+        return parse_range("during", value, UINT64_MAX, &a->during);
+    case SYMBOLS:
+        return add_name("symbols", a->symbol_files, MOST_NAMES, value);
+    case SYMBOLS_AT:
+        return parse_number("symbols-at", value, 0, UINT32_MAX, &a->symbols_at);
+    case DELAY:
+        return parse_number("delay", value, 0, MOST_DELAY, &a->delay);
     case DUMP:
         return add_dump(a, value);
     case SLICE:
@@ -182,12 +256,15 @@ static bool take_option(run_arguments *a, int option, const char *value, const c
         return (a->trace = value) != NULL;
     case PICTURE:
         return (a->picture = value) != NULL;
+    case REPORT:
+        return (a->report = value) != NULL;
     case HELP:
         return a->help = true;
     case MISSING_VALUE:
         return complain("%s needs a value", word);
     default:
-        return complain("no option '%s'; see beamtick --help", word);
+        return option >= SOURCE ? take_analysis_option(a, option, value)
+                                : complain("no option '%s'; see beamtick --help", word);
     }
 }
 
@@ -201,7 +278,7 @@ static bool is_abbreviated(const char *word)
     return strncmp(word, "--", 2) == 0;
 }
 
-static bool has_extension(const char *path, const char *extension)
+bool has_extension(const char *path, const char *extension)
 {
     const char *dot = strrchr(path, '.');
     return dot && strcasecmp(dot, extension) == 0;
@@ -213,21 +290,48 @@ static bool check_whole(const run_arguments *arguments)
         return complain("say how long to run, with either --frames N or --cycles N");
     if (!arguments->program && !arguments->firmware)
         return complain("name a program to run");
-    if (arguments->trace && !has_extension(arguments->trace, ".jsonl"))
-        return complain("%s: a trace's name must end in .jsonl", arguments->trace);
+    if (arguments->trace && !find_trace_format(arguments->trace))
+        return complain("%s: a trace's name must end in .jsonl, .csv, .vcd or .json",
+                        arguments->trace);
+    if (arguments->report && !has_extension(arguments->report, ".html"))
+        return complain("%s: a report's name must end in .html", arguments->report);
+    if (arguments->command == CHECK && !arguments->has_limits)
+        return complain("name a limit to check; see beamtick --help");
+    if (!arguments->watches[0] &&
+        (arguments->command == SWEEP || arguments->limits.writes_in_blanking ||
+         arguments->limits.writes_on_one_dot))
+        return complain("say which write to look at, with --watch ADDR");
     if (arguments->picture && !has_extension(arguments->picture, ".png"))
         return complain("%s: a picture's name must end in .png", arguments->picture);
     return true;
 }
 
-bool parse_run_arguments(int count, char **words, run_arguments *arguments)
+bool parse_run_arguments(command_kind command, int count, char **words, run_arguments *arguments)
 {
-    *arguments = (run_arguments){.frames = BT_NEVER, .cycles = BT_NEVER, .slice = BT_NEVER};
+    const bt_range any = {0, UINT64_MAX};
+    *arguments = (run_arguments){.command = command,
+                                 .frames = BT_NEVER,
+                                 .cycles = BT_NEVER,
+                                 .slice = BT_NEVER,
+                                 .during = any,
+                                 .worst = 1,
+                                 .at_frame = BT_NEVER,
+                                 .at_line = BT_NEVER,
+                                 .limits = {.count = any,
+                                            .lines = any,
+                                            .most_latency_clocks = UINT64_MAX,
+                                            .most_jitter_clocks = UINT64_MAX,
+                                            .dot = UINT64_MAX},
+                                 .phases = {0, 63},
+                                 .shard = 1,
+                                 .shards = 1};
     for (;;) {
         const char *word = words[optind];
         int option = getopt_long(count, words, "-:h", options, NULL);
         if (option < 0)
             break;
+        if (!takes_option(command, option))
+            return complain("%s is not for `%s`; see beamtick --help", word, words[0]);
         if (!take_option(arguments, is_abbreviated(word) ? '?' : option, optarg, word))
             return false;
     }

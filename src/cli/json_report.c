@@ -31,7 +31,7 @@ static json_t *spread_to_json(bt_spread spread, uint64_t unit)
     return json_pack("{s:I, s:I, s:I}", "least", least, "most", most, "jitter", most - least);
 }
 
-static json_t *source_to_json(const run_result *result, const bt_source_summary *source)
+static json_t *source_to_json(const job *j, const bt_source_summary *source)
 {
     json_t *lines = json_array();
     for (unsigned first = 0, last; next_line_range(source, &first, &last); first = last + 1)
@@ -40,42 +40,49 @@ static json_t *source_to_json(const run_result *result, const bt_source_summary 
         "{s:s, s:s, s:I, s:I, s:I, s:f, s:o, s:o, s:o}", "chip", source->chip, "source",
         source->name, "fired", (json_int_t)source->fired, "taken", (json_int_t)source->taken,
         "lost", (json_int_t)source->lost, "per_frame",
-        bt_summary_per_frame(source, bt_board_frames(result->board)), "lines", lines, "dots",
+        bt_summary_per_frame(source, bt_board_frames(j->board)), "lines", lines, "dots",
         spread_to_json(source->dots, 1), "latency",
-        spread_to_json(source->latency_ticks, bt_board_configuration(result->board)->cpu_ticks));
+        spread_to_json(source->latency_ticks, bt_board_configuration(j->board)->cpu_ticks));
 }
 
-static json_t *sources_to_json(const run_result *result)
+static json_t *sources_to_json(const job *j)
 {
     json_t *sources = json_array();
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
-        if (result->summary->sources[i].name)
-            json_array_append_new(sources, source_to_json(result, &result->summary->sources[i]));
+        if (j->summary.sources[i].name)
+            json_array_append_new(sources, source_to_json(j, &j->summary.sources[i]));
     return sources;
 }
 
-bool print_json_report(const run_result *result)
+json_t *json_report(const job *j)
 {
     static const char *const statuses[] = {
         [BT_RUNNING] = "running", [BT_EXITED] = "exited", [BT_CRASHED] = "crashed"};
-    bt_board *board = result->board;
+    bt_board *board = j->board;
     char hash[17];
     snprintf(hash, sizeof hash, "%016" PRIx64, bt_board_state_hash(board));
     json_t *dumps = json_array();
     bool whole = true;
-    for (size_t i = 0; i < result->arguments->dump_count; i++)
-        whole &=
-            json_array_append_new(dumps, dump_to_json(board, result->arguments->dumps[i])) == 0;
-    json_t *report =
-        json_pack("{s:s, s:I, s:I, s:s, s:s, s:s, s:s, s:o*, s:o}", "machine",
-                  result->machine->name, "frames", (json_int_t)bt_board_frames(board), "cycles",
-                  (json_int_t)to_cpu_clocks(result, bt_board_time(board)), "state_hash", hash,
-                  "status", statuses[bt_board_status(board)], "message", bt_board_message(board),
-                  "console", result->console, "sources",
-                  result->arguments->no_summary ? NULL : sources_to_json(result), "dumps", dumps);
-    whole &= report != NULL;
-    if (whole && json_dumpf(report, stdout, JSON_REAL_PRECISION(12)) == 0)
+    for (size_t i = 0; i < j->arguments.dump_count; i++)
+        whole &= json_array_append_new(dumps, dump_to_json(board, j->arguments.dumps[i])) == 0;
+    json_t *report = json_pack("{s:s, s:I, s:I, s:s, s:s, s:s, s:s, s:o*, s:o}", "machine",
+                               j->machine->name, "frames", (json_int_t)bt_board_frames(board),
+                               "cycles", (json_int_t)to_cpu_clocks(j, bt_board_time(board)),
+                               "state_hash", hash, "status", statuses[bt_board_status(board)],
+                               "message", bt_board_message(board), "console", j->console, "sources",
+                               j->arguments.no_summary ? NULL : sources_to_json(j), "dumps", dumps);
+    if (whole)
+        return report;
+    json_decref(report);
+    return NULL;
+}
+
+bool print_json(json_t *report)
+{
+    if (!report)
+        return complain("out of memory");
+    if (json_dumpf(report, stdout, JSON_REAL_PRECISION(12)) == 0)
         putchar('\n');
     json_decref(report);
-    return whole || complain("out of memory");
+    return true;
 }

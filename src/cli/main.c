@@ -2,7 +2,6 @@
 #include "cli.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -33,11 +32,52 @@ static void list_machines(void)
     }
 }
 
+static const struct {
+    const char *name;
+    int (*run)(job *j);
+} commands[] = {[RUN] = {"run", run_command},
+                [EXPLAIN] = {"explain", explain_command},
+                [CHECK] = {"check", check_command},
+                [SWEEP] = {"sweep", sweep_command}};
+
+volatile sig_atomic_t stop_signal;
+
+static void on_signal(int number)
+{
+    stop_signal = number;
+}
+
+static int do_job(command_kind command, int count, char **words)
+{
+    static job j;
+    if (!parse_run_arguments(command, count, words, &j.arguments))
+        return EXIT_BAD_INPUT;
+    if (j.arguments.help) {
+        print_usage();
+        return EXIT_FINE;
+    }
+    int status = EXIT_BAD_INPUT;
+    if (open_job(&j)) {
+        signal(SIGINT, on_signal);
+        signal(SIGTERM, on_signal);
+        status = commands[command].run(&j);
+    }
+    close_job(&j);
+    if (stop_signal) {
+        signal(stop_signal, SIG_DFL);
+        raise(stop_signal);
+    }
+    return status;
+}
+
 static int dispatch(int count, char **words)
 {
     const char *command = count > 1 ? words[1] : "";
-    if (strcmp(command, "run") == 0)
-        return run_command(count - 1, words + 1);
+    for (size_t i = 0; i < sizeof commands / sizeof commands[0]; i++)
+        if (strcmp(command, commands[i].name) == 0)
+            return do_job((command_kind)i, count - 1, words + 1);
+    if (strcmp(command, "merge") == 0)
+        return merge_command(count - 2, words + 2);
     if (strcmp(command, "--help") == 0 || strcmp(command, "-h") == 0 ||
         strcmp(command, "help") == 0) {
         print_usage();
@@ -49,9 +89,9 @@ static int dispatch(int count, char **words)
         if (strcmp(command, "machines") == 0)
             complain("machines takes no arguments");
         else if (count > 1)
-            complain("no command '%s'; try run, machines or --help", command);
+            complain("no command '%s'; see beamtick --help", command);
         else
-            complain("name a command: run, machines or --help");
+            complain("name a command, such as run; see beamtick --help");
         return EXIT_BAD_INPUT;
     }
     return EXIT_FINE;

@@ -80,24 +80,49 @@ static void paint_marks(const canvas *c, const bt_picture *picture, bt_beam end,
     }
 }
 
+static canvas paint_picture(const bt_picture *picture, uint32_t line_pixels)
+{
+    canvas c = {.width = picture->width, .height = picture->height * line_pixels};
+    c.bytes = calloc((size_t)c.width * c.height, 3);
+    for (uint32_t y = 0; c.bytes && y < c.height; y++)
+        for (uint32_t x = 0; x < c.width; x++)
+            put_pixel(&c, x, y, picture->pixels[y / line_pixels * picture->stride + x]);
+    return c;
+}
+
+static png_image image_of(const canvas *c)
+{
+    return (png_image){.version = PNG_IMAGE_VERSION,
+                       .width = c->width,
+                       .height = c->height,
+                       .format = PNG_FORMAT_RGB};
+}
+
 bool write_picture(FILE *stream, const bt_picture *picture, bt_beam end, const mark_list *marks,
                    const bt_summary *summary)
 {
-    canvas c = {.width = picture->width, .height = picture->height * picture->line_pixels};
-    c.bytes = calloc((size_t)c.width * c.height, 3);
+    canvas c = paint_picture(picture, picture->line_pixels);
     if (!c.bytes)
         return false;
-    for (uint32_t y = 0; y < c.height; y++)
-        for (uint32_t x = 0; x < c.width; x++)
-            put_pixel(&c, x, y, picture->pixels[y / picture->line_pixels * picture->stride + x]);
     paint_marks(&c, picture, end, marks, summary, true);
     paint_marks(&c, picture, end, marks, summary, false);
-
-    png_image image = {.version = PNG_IMAGE_VERSION,
-                       .width = c.width,
-                       .height = c.height,
-                       .format = PNG_FORMAT_RGB};
+    png_image image = image_of(&c);
     bool written = png_image_write_to_stdio(&image, stream, 0, c.bytes, 0, NULL);
     free(c.bytes);
     return written;
+}
+
+uint8_t *picture_to_png(const bt_picture *picture, size_t *size)
+{
+    canvas c = paint_picture(picture, 1);
+    png_image image = image_of(&c);
+    png_alloc_size_t room = PNG_IMAGE_PNG_SIZE_MAX(image);
+    uint8_t *png = c.bytes ? malloc(room) : NULL;
+    if (png && !png_image_write_to_memory(&image, png, &room, 0, c.bytes, 0, NULL)) {
+        free(png);
+        png = NULL;
+    }
+    free(c.bytes);
+    *size = room;
+    return png;
 }

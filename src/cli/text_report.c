@@ -41,7 +41,7 @@ static void describe_lines(const bt_source_summary *source, char *cell)
         snprintf(cell, CELL_BYTES, "%u in %u-%u", count, lowest, highest);
 }
 
-static void print_row(const run_result *result, const bt_source_summary *source)
+static void print_row(const job *j, const bt_source_summary *source)
 {
     char name[CELL_BYTES];
     char lines[CELL_BYTES] = "";
@@ -51,10 +51,10 @@ static void print_row(const run_result *result, const bt_source_summary *source)
     if (source->dots.count)
         append_range(dots, source->dots.least, source->dots.most);
     printf("%-14s %8" PRIu64 " %9.2f  %-18s %-9s", name, source->taken,
-           bt_summary_per_frame(source, bt_board_frames(result->board)), *lines ? lines : "-",
+           bt_summary_per_frame(source, bt_board_frames(j->board)), *lines ? lines : "-",
            *dots ? dots : "-");
-    uint64_t least = to_cpu_clocks(result, source->latency_ticks.least);
-    uint64_t most = to_cpu_clocks(result, source->latency_ticks.most);
+    uint64_t least = to_cpu_clocks(j, source->latency_ticks.least);
+    uint64_t most = to_cpu_clocks(j, source->latency_ticks.most);
     if (source->latency_ticks.count)
         printf(" %6" PRIu64 " %6" PRIu64 " %6" PRIu64, least, most, most - least);
     else
@@ -62,33 +62,33 @@ static void print_row(const run_result *result, const bt_source_summary *source)
     printf(" %8" PRIu64 "\n", source->lost);
 }
 
-static void print_table(const run_result *result)
+static void print_table(const job *j)
 {
     bool any = false;
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
-        if (!result->summary->sources[i].name)
+        if (!j->summary.sources[i].name)
             continue;
         if (!any)
             printf("\n%35s%-29s%s\n%-14s %8s %9s  %-18s %-9s %6s %6s %6s %8s\n", "",
                    "handler starts at", "latency (CPU clocks)", "source", "taken", "per frame",
                    "lines", "dots", "least", "most", "jitter", "lost");
         any = true;
-        print_row(result, &result->summary->sources[i]);
+        print_row(j, &j->summary.sources[i]);
     }
     if (!any)
         puts("no interrupt fired");
 }
 
-static void print_picture_note(const run_result *result)
+static void print_picture_note(const job *j)
 {
-    printf("\npicture: %s\n", result->arguments->picture);
+    printf("\npicture: %s\n", j->arguments.picture);
     bool any = false;
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
-        const bt_source_summary *source = &result->summary->sources[i];
+        const bt_source_summary *source = &j->summary.sources[i];
         if (source->taken)
             printf("%s %s.%s %s",
                    any ? "," : "marks (thin: fired, thick: handler starts):", source->chip,
-                   source->name, mark_colour_name(result->summary, i));
+                   source->name, mark_colour_name(&j->summary, i));
         any |= source->taken != 0;
     }
     if (any)
@@ -109,17 +109,24 @@ static void print_dump(const bt_board *board, dump_range range)
     }
 }
 
-void print_text_report(const run_result *result)
+void print_dumps(const job *j)
 {
-    uint64_t frames = bt_board_frames(result->board);
-    bool exited = bt_board_status(result->board) == BT_EXITED;
-    printf("%s: %" PRIu64 " frame%s, %" PRIu64 " CPU clocks%s%s\n", result->machine->name, frames,
-           frames == 1 ? "" : "s", to_cpu_clocks(result, bt_board_time(result->board)),
-           exited ? "; " : "", exited ? bt_board_message(result->board) : "");
-    if (!result->arguments->no_summary)
-        print_table(result);
-    if (result->arguments->picture)
-        print_picture_note(result);
-    for (size_t i = 0; i < result->arguments->dump_count; i++)
-        print_dump(result->board, result->arguments->dumps[i]);
+    for (size_t i = 0; i < j->arguments.dump_count; i++)
+        print_dump(j->board, j->arguments.dumps[i]);
+}
+
+void print_text_report(const job *j)
+{
+    uint64_t frames = bt_board_frames(j->board);
+    bool exited = bt_board_status(j->board) == BT_EXITED;
+    printf("%s: %" PRIu64 " frame%s, %" PRIu64 " CPU clocks%s%s\n", j->machine->name, frames,
+           frames == 1 ? "" : "s", to_cpu_clocks(j, bt_board_time(j->board)), exited ? "; " : "",
+           exited ? bt_board_message(j->board) : "");
+    if (!j->arguments.no_summary)
+        print_table(j);
+    if (j->arguments.picture)
+        print_picture_note(j);
+    if (j->arguments.report)
+        printf("\nreport: %s\n", j->arguments.report);
+    print_dumps(j);
 }

@@ -155,6 +155,17 @@ const bt_board_config *bt_board_configuration(const bt_board *board)
     return &board->config;
 }
 
+const char *bt_board_cpu_name(const bt_board *board)
+{
+    return board->port ? board->config.cpu->name : "";
+}
+
+void bt_board_delay_cpu(bt_board *board, uint32_t clocks)
+{
+    if (bt_core_require(board, board->time == 0, "the CPU has already started"))
+        *(bt_time *)(void *)((char *)board->port + board->config.cpu->clock_offset) += clocks;
+}
+
 void *bt_board_cpu(bt_board *board)
 {
     return board->port;

@@ -192,7 +192,8 @@ const board_region *bt_core_plain_memory(const bt_board *board, const bus_access
     uint32_t first = access->address;
     uint32_t last = first + (count - 1);
     if (access->write &&
-        (bt_core_is_watched(board, first, count) || guards_of(board, first, count)))
+        (bt_core_is_watched(board, first, count) || guards_of(board, first, count) ||
+         bt_core_traces_range(board, first, count)))
         return NULL;
     uint64_t rest = 0;
     for (unsigned i = bucket_of(board, first); i <= bucket_of(board, last); i++)
@@ -265,13 +266,16 @@ static uint32_t read_unit(bt_board *board, const board_region *region, uint32_t 
     return value;
 }
 
-static void trace_write(const bt_board *board, const board_chip *chip, bt_event *event,
-                        unsigned reg)
+static bool has_word_units(const board_region *region)
 {
-    event->chip = chip->name;
-    event->name = reg < chip->type->register_count ? chip->type->register_names[reg] : NULL;
-    if (event->name)
-        bt_core_emit(board, event);
+    return region->target != TO_MEMORY && (region->range.flags & BT_WORDS);
+}
+
+static unsigned unit_bytes(const board_region *region)
+{
+    if (region->target != TO_MEMORY && (region->range.flags & BT_LONGS))
+        return 4;
+    return has_word_units(region) ? 2 : 1;
 }
 
 static void write_unit(bt_board *board, const board_region *region, uint32_t address,
@@ -284,25 +288,16 @@ static void write_unit(bt_board *board, const board_region *region, uint32_t add
         region->handler(region->context, tick, reg, value);
     } else if (region->target == TO_CHIP) {
         if (bt_core_traces(board, 1 << BT_EVENT_WRITE))
-            trace_write(
-                board, &board->chips[region->id],
-                &(bt_event){
-                    .kind = BT_EVENT_WRITE, .tick = tick, .address = address, .value = value},
-                reg);
+            bt_core_trace_write(
+                board,
+                &(bt_event){.flags = bt_core_traces_range(board, address, unit_bytes(region)) *
+                                     BT_WATCHED,
+                            .tick = tick,
+                            .address = address,
+                            .value = value},
+                region->id, reg);
         bt_core_write_chip(board, region->id, tick, reg, value);
     }
-}
-
-static bool has_word_units(const board_region *region)
-{
-    return region->target != TO_MEMORY && (region->range.flags & BT_WORDS);
-}
-
-static unsigned unit_bytes(const board_region *region)
-{
-    if (region->target != TO_MEMORY && (region->range.flags & BT_LONGS))
-        return 4;
-    return has_word_units(region) ? 2 : 1;
 }
 
 /* How far up the data word the byte at `address` is. */
@@ -366,9 +361,25 @@ static inline void catch_up(bt_board *board, const board_region *region, const b
     }
 }
 
+/* Like a write to watched memory, this is dated by its start. */
+static void trace_memory_write(bt_board *board, const board_region *region,
+                               const bus_access *access, uint32_t value, bt_time start)
+{
+    if (region->target == TO_CHIP || !bt_core_traces_range(board, access->address, access->bytes))
+        return;
+    bt_core_advance(board, start);
+    value &= UINT32_MAX >> (32 - 8 * access->bytes);
+    bt_core_trace_write(
+        board,
+        &(bt_event){.flags = BT_WATCHED, .tick = start, .address = access->address, .value = value},
+        -1, 0);
+}
+
 void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,
                     bt_time end)
 {
+    if (access->write && board->trace.range_count)
+        trace_memory_write(board, region, access, access->data, start);
     catch_up(board, region, access, start, end);
     if (access->write) {
         write_to_eavesdroppers(board, access, end);
@@ -403,6 +414,8 @@ static uint32_t access_lanes(bt_board *board, const board_region *region, const 
 uint32_t bt_core_access_long(bt_board *board, const board_region *region, const bus_access *access,
                              uint32_t data, bt_time start, bt_time end)
 {
+    if (access->write && board->trace.range_count)
+        trace_memory_write(board, region, access, data >> access->address % 4 * 8, start);
     catch_up(board, region, access, start, end);
     if (!access->write)
         return access_lanes(board, region, access, UINT32_MAX, end);

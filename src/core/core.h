@@ -12,15 +12,29 @@ enum {
     MOST_WIRES = 32,
     WIRE_CAPACITY = 16,
     MOST_NESTED_INTERRUPTS = 32,
+    MOST_FIRMWARE_REGIONS = 4,
     IRQ_LEVELS = 8,
     BUCKET_BITS = 10 /* the address space is cut into this many bits' worth, to find regions */
 };
 
+/* A CPU between runs, as the trace sees it. */
+typedef struct {
+    bt_time clock; /* of its next step */
+    bool starts_instruction;
+    uint32_t address, stack;
+    unsigned masked_levels;
+    unsigned flags; /* BT_RETURNS, BT_TRAPS */
+} cpu_view;
+
 /* How the board drives one kind of CPU. Times are ticks. `port` is `size` zeroed bytes, which begin
  * with the CPU's own struct. */
 struct bt_cpu_type {
+    const char *name;
     size_t size;
     const bt_field *fields;
+    size_t clock_offset;     /* of the bt_time that holds the clock of its next step */
+    unsigned holding_levels; /* a bit for each input that stalls it */
+    cpu_view (*look)(const void *port, const bt_board *board);
     unsigned address_bits;
     bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */
     void (*init)(void *port, bt_board *board);
@@ -64,7 +78,8 @@ typedef struct {
     bool passes_waves; /* the input takes descriptions, and has no other wire */
     bt_irq irq;        /* its delay_ticks serves all wires */
     bt_wave sent, delivered;
-    bool level; /* at the far end, unless it passes waves */
+    bool level;         /* at the far end, unless it passes waves */
+    unsigned requester; /* for the trace: the source that last raised it */
     uint8_t in_flight;
     wire_change changes[WIRE_CAPACITY];
     bt_time edge_due; /* the next edge of `delivered`, if it must be delivered edge by edge */
@@ -149,6 +164,14 @@ struct bt_board {
         void *context;
         open_interrupt open[MOST_NESTED_INTERRUPTS];
         int open_count;
+        bt_event instruction; /* held back, since it may prove to be the start of an entry */
+        bool holds_instruction, awaits_handler;
+        struct {
+            uint32_t address, count;
+        } ranges[BT_MOST_TRACED_RANGES];
+        int range_count;
+        bt_region firmware[MOST_FIRMWARE_REGIONS];
+        int firmware_count;
     } trace;
 
     bt_display display;
@@ -301,15 +324,32 @@ static inline bool bt_core_traces(const bt_board *board, unsigned kinds)
 }
 
 /* Fills in the beam, and hands the event to the listener if it wants that kind. */
-void bt_core_emit(const bt_board *board, bt_event *event);
+void bt_core_emit(bt_board *board, bt_event *event);
 
 /* Reports, and clears, what has happened to a chip's sources. */
-void bt_core_trace_sources(const bt_board *board, const board_chip *chip, bt_time tick);
+void bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick);
+
+void bt_core_trace_request(bt_board *board, board_wire *wire, bt_time tick);
+
+/* Whether writes to any of these addresses are traced for their address alone. */
+bool bt_core_traces_range(const bt_board *board, uint32_t address, uint32_t count);
+
+/* `event` has its tick, address and value. `chip` is -1 for memory. */
+void bt_core_trace_write(bt_board *board, bt_event *event, bt_chip_id chip, unsigned reg);
 
 /* The life of an interrupt in the CPU. `frame` is the address at which it keeps its way back. */
+void bt_core_trace_entry(bt_board *board, bt_time tick);
 void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame);
 void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address);
 void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame);
+
+/* ---- stepper.c ---- */
+
+/* Runs the CPU for one step, or to the board's `end`, which it brings forward to where it stops. */
+void bt_core_step(bt_board *board);
+
+/* Hands the instruction that is held back to the listener. */
+void bt_core_release_instruction(bt_board *board);
 
 /* ---- display.c ---- */
 

@@ -135,7 +135,7 @@ static void on_sync(void *context, bt_time clock)
     bt_core_advance(port->board, clock * port->clock_ticks);
 }
 
-static void trace_theft(const bt_board *board, const board_chip *chip, bt_time tick)
+static void trace_theft(bt_board *board, const board_chip *chip, bt_time tick)
 {
     bt_time until = chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
     bt_core_emit(board, &(bt_event){.kind = BT_EVENT_STOLEN,
@@ -147,7 +147,7 @@ static void trace_theft(const bt_board *board, const board_chip *chip, bt_time t
 static void port_set_requests(void *context, bt_time tick, unsigned levels)
 {
     m6502_port *port = context;
-    const bt_board *board = port->board;
+    bt_board *board = port->board;
     unsigned risen = levels & ~port->levels;
     port->levels = levels;
     bt_m6502_set_pins(&port->cpu, levels >> BT_LEVEL_IRQ);
@@ -192,7 +192,7 @@ static void on_notice(void *context, bt_time clock, bt_m6502_notice what)
     m6502_port *port = context;
     bt_time tick = clock * port->clock_ticks;
     if (what == BT_M6502_ENTRY_BEGINS)
-        port->entry_began = tick;
+        bt_core_trace_entry(port->board, port->entry_began = tick);
     else if (what == BT_M6502_JAMMED)
         stop_at_jam(port, tick);
     else if (!bt_core_traces(port->board, BT_INTERRUPT_EVENTS))
@@ -232,6 +232,22 @@ static void port_run_until(void *context, bt_time until)
     bt_m6502_run_until(&port->cpu, clock_of(port, until));
 }
 
+static cpu_view port_look(const void *context, const bt_board *board)
+{
+    enum { BRK = 0x00, RTI = 0x40, FLAG_I = 0x04 };
+    const bt_m6502 *cpu = context;
+    bt_m6502_registers registers = bt_m6502_get(cpu);
+    cpu_view view = {.clock = bt_m6502_clock(cpu),
+                     .starts_instruction = bt_m6502_fetches_opcode(cpu) && !cpu->core.held,
+                     .address = registers.pc,
+                     .stack = STACK_PAGE | registers.s,
+                     .masked_levels = registers.p & FLAG_I ? 1 << BT_LEVEL_IRQ : 0};
+    uint8_t opcode;
+    if (view.starts_instruction && bt_board_peek(board, registers.pc, &opcode, 1))
+        view.flags = opcode == RTI ? BT_RETURNS : opcode == BRK ? BT_TRAPS : 0;
+    return view;
+}
+
 static void port_quiet_until(void *context, bt_time tick)
 {
     m6502_port *port = context;
@@ -239,7 +255,11 @@ static void port_quiet_until(void *context, bt_time tick)
 }
 
 const bt_cpu_type bt_board_m6502 = {
+    .name = "6502",
     .size = sizeof(m6502_port),
+    .clock_offset = offsetof(bt_m6502, clock),
+    .holding_levels = 1 << BT_LEVEL_RDY,
+    .look = port_look,
     .fields = bt_m6502_fields,
     .address_bits = 16,
     .init = port_init,

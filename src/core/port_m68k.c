@@ -97,6 +97,9 @@ static void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
                                         .level = level,
                                         .vector = (uint8_t)vector,
                                         .address = port->interrupted_pc,
+                                        .value = (uint32_t)(bt_m68k_cycle_end(&port->cpu, cycle) *
+                                                                port->clock_ticks -
+                                                            tick),
                                         .began = port->entry_began},
                             bt_m68k_get(&port->cpu, BT_M68K_SSP) - FRAME_BYTES);
     if (late) {
@@ -125,6 +128,15 @@ static void offer_bus(m68k_port *port, const board_chip *chip, bt_time clock)
                                           .tick = tick,
                                           .chip = chip->name,
                                           .value = (uint32_t)(until - tick)});
+}
+
+static void trace_stall(bt_board *board, const board_region *region, bt_time tick, bt_time ticks)
+{
+    bt_core_advance(board, tick);
+    bt_core_emit(board, &(bt_event){.kind = BT_EVENT_STOLEN,
+                                    .tick = tick,
+                                    .chip = board->chips[region->id].name,
+                                    .value = (uint32_t)ticks});
 }
 
 static shortcut *shortcut_for(m68k_port *port, const bt_m68k_cycle *cycle)
@@ -159,6 +171,8 @@ static OUT_OF_LINE void carry_out(m68k_port *port, bt_m68k_cycle *cycle)
         time_out(port, cycle);
         return;
     }
+    if (stall && bt_core_traces(port->board, 1 << BT_EVENT_STOLEN))
+        trace_stall(port->board, region, start, stall);
     if (region->range.refresh)
         stall += bt_m68k_refresh_wait(&port->cpu, cycle->start, region->range.refresh) *
                  port->clock_ticks;
@@ -203,7 +217,7 @@ static void on_cycle(void *context, bt_m68k_cycle *cycle)
     const shortcut *way = shortcut_for(context, cycle);
     if (way->address == cycle->address && way->function_code == cycle->function_code &&
         cycle->write && cycle->upper && cycle->lower &&
-        !bt_core_traces(((m68k_port *)context)->board, 1 << BT_EVENT_WRITE))
+        !bt_core_traces(((m68k_port *)context)->board, 1 << BT_EVENT_WRITE | 1 << BT_EVENT_STOLEN))
         take_shortcut(context, cycle, *way);
     else
         carry_out(context, cycle);
@@ -224,6 +238,7 @@ static void on_notice(void *context, bt_time clock, bt_m68k_notice what, uint32_
     if (what == BT_M68K_ENTRY_BEGINS) {
         port->entry_began = tick;
         port->interrupted_pc = pc;
+        bt_core_trace_entry(board, tick);
     } else if (what == BT_M68K_HANDLER_BEGINS) {
         bt_core_trace_handler(board, tick, pc);
     } else {
@@ -234,7 +249,7 @@ static void on_notice(void *context, bt_time clock, bt_m68k_notice what, uint32_
 static void port_init(void *context, bt_board *board)
 {
     /* E falls in an odd clock, so that a synchronous cycle ends on an even one like all others. */
-    enum { E_FALL = 9 };
+    enum { E_FALL = 9, E_PERIOD = 10 };
     m68k_port *port = context;
     port->board = board;
     port->clock_ticks = board->config.cpu_ticks;
@@ -248,7 +263,7 @@ static void port_init(void *context, bt_board *board)
                                    .supervisor_pages = port->pages[1],
                                    .sync = on_sync,
                                    .notice = on_notice,
-                                   .e_fall = E_FALL,
+                                   .e_fall = (E_FALL + board->config.e_phase_clocks) % E_PERIOD,
                                    .refresh = {board->config.refresh[0], board->config.refresh[1]},
                                    .drops_locked_writes = board->config.drops_locked_writes});
 }
@@ -278,6 +293,24 @@ static void port_reset(void *context)
     m68k_port *port = context;
     bt_m68k_restart(&port->cpu);
     port->cpu.activity = BT_M68K_RESET;
+}
+
+static cpu_view port_look(const void *context, const bt_board *board)
+{
+    enum { RTE = 0x4E73, TRAP = 0x4E40, TRAP_NUMBER = 0x000F, LINE_A = 0xA, NMI_LEVEL = 7 };
+    const bt_m68k *cpu = context;
+    uint32_t opcode = bt_m68k_get(cpu, BT_M68K_IR);
+    uint32_t mask = bt_m68k_get(cpu, BT_M68K_SR) >> 8 & NMI_LEVEL;
+    bool traps = (opcode & ~(uint32_t)TRAP_NUMBER) == TRAP || opcode >> 12 == LINE_A;
+    bt_time start;
+    (void)board;
+    bool is_instruction = bt_m68k_doing(cpu, &start) == BT_M68K_INSTRUCTION;
+    return (cpu_view){.clock = cpu->clock,
+                      .starts_instruction = is_instruction && !cpu->cut.active,
+                      .address = bt_m68k_get(cpu, BT_M68K_PC),
+                      .stack = bt_m68k_get(cpu, BT_M68K_SSP),
+                      .masked_levels = ((2U << mask) - 1) & ~(1U << NMI_LEVEL),
+                      .flags = opcode == RTE ? BT_RETURNS : traps * BT_TRAPS};
 }
 
 static void port_quiet_until(void *context, bt_time tick)
@@ -320,7 +353,10 @@ static void port_remap(void *context, uint32_t first, uint32_t last)
 }
 
 const bt_cpu_type bt_board_m68k = {
+    .name = "68000",
     .size = sizeof(m68k_port),
+    .clock_offset = offsetof(bt_m68k, clock),
+    .look = port_look,
     .fields = bt_m68k_fields,
     .address_bits = 24,
     .init = port_init,

@@ -66,6 +66,7 @@ static void trace_taken(r3000_port *port, bt_time tick, uint32_t depth)
     unsigned level = HIGHEST_LEVEL;
     while (level && !(open >> (LEVEL_0_BIT + level) & 1))
         level--;
+    bt_core_trace_entry(port->board, tick);
     bt_core_trace_taken(
         port->board,
         &(bt_event){.tick = tick,
@@ -115,6 +116,21 @@ static void port_run_until(void *context, bt_time until)
     bt_r3000_run_until(&port->cpu, clock_of(port, until));
 }
 
+/* No frame goes on a stack, so the stack pointer is of no account. */
+static cpu_view port_look(const void *context, const bt_board *board)
+{
+    enum { LEVEL_0_BIT = 9, SR_IEC = 1 };
+    const bt_r3000 *cpu = context;
+    uint32_t status = bt_r3000_get(cpu, BT_R3000_SR);
+    cpu_view view = {.clock = bt_r3000_clock(cpu),
+                     .starts_instruction = !cpu->fetched,
+                     .address = bt_r3000_get(cpu, BT_R3000_PC),
+                     .masked_levels =
+                         ~(status & SR_IEC ? status >> LEVEL_0_BIT : 0) & ((1U << IRQ_LEVELS) - 1)};
+    (void)board;
+    return view;
+}
+
 static void port_quiet_until(void *context, bt_time tick)
 {
     r3000_port *port = context;
@@ -160,7 +176,10 @@ static void port_remap(void *context, uint32_t first, uint32_t last)
 }
 
 const bt_cpu_type bt_board_r3000 = {
+    .name = "R3000A",
     .size = sizeof(r3000_port),
+    .clock_offset = offsetof(bt_r3000, clock),
+    .look = port_look,
     .fields = bt_r3000_fields,
     .address_bits = ADDRESS_BITS,
     .long_bus = true,

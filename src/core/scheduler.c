@@ -227,8 +227,12 @@ bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
     board->until = until;
     while (board->status == BT_RUNNING && board->time < until && board->frame < until_frame) {
         find_end(board);
-        tell_cpu(board);
-        board->config.cpu->run(board->port, board->end);
+        if (bt_core_traces(board, BT_STEP_EVENTS)) {
+            bt_core_step(board);
+        } else {
+            tell_cpu(board);
+            board->config.cpu->run(board->port, board->end);
+        }
         bt_core_advance(board, board->end);
         board->time = board->end;
         if (board->time >= board->frame_end)

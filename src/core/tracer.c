@@ -5,9 +5,9 @@
 
 const char *bt_event_kind_name(bt_event_kind kind)
 {
-    static const char *const names[BT_EVENT_KINDS] = {"fired",   "lost",         "taken",
-                                                      "handler", "acknowledged", "returned",
-                                                      "write",   "output",       "stolen"};
+    static const char *const names[BT_EVENT_KINDS] = {
+        "fired", "lost",   "taken",  "handler", "acknowledged", "returned",
+        "write", "output", "stolen", "request", "entry",        "instruction"};
     return kind < BT_EVENT_KINDS ? names[kind] : "";
 }
 
@@ -36,10 +36,12 @@ void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, voi
     }
 }
 
-void bt_core_emit(const bt_board *board, bt_event *event)
+void bt_core_emit(bt_board *board, bt_event *event)
 {
     if (!bt_core_traces(board, 1U << event->kind))
         return;
+    if (board->trace.holds_instruction && event->tick > board->trace.instruction.tick)
+        bt_core_release_instruction(board);
     event->beam = bt_core_beam_at(board, event->tick);
     board->trace.listener(board->trace.context, event);
 }
@@ -49,21 +51,30 @@ void bt_board_output(bt_board *board, bt_time now, uint8_t character)
     bt_core_emit(board, &(bt_event){.kind = BT_EVENT_OUTPUT, .tick = now, .value = character});
 }
 
-static void emit_for_sources(const bt_board *board, const board_chip *chip, bt_event_kind kind,
+static unsigned source_flags(const bt_chip_type *type, unsigned source)
+{
+    return (type->enabled_sources >> source & 1) * BT_WAS_ENABLED |
+           (type->unmaskable_sources >> source & 1) * BT_HAS_NO_ENABLE;
+}
+
+static void emit_for_sources(bt_board *board, const board_chip *chip, bt_event_kind kind,
                              uint32_t sources, bt_time tick)
 {
     for (; sources; sources &= sources - 1) {
         unsigned source = (unsigned)lowest_set_bit(sources);
         if (source < chip->type->source_count)
-            bt_core_emit(board, &(bt_event){.kind = kind,
-                                            .tick = tick,
-                                            .chip = chip->name,
-                                            .name = chip->type->source_names[source],
-                                            .source = chip->first_source + source});
+            bt_core_emit(
+                board,
+                &(bt_event){.kind = kind,
+                            .flags = kind == BT_EVENT_FIRED ? source_flags(chip->type, source) : 0,
+                            .tick = tick,
+                            .chip = chip->name,
+                            .name = chip->type->source_names[source],
+                            .source = chip->first_source + source});
     }
 }
 
-void bt_core_trace_sources(const bt_board *board, const board_chip *chip, bt_time tick)
+void bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick)
 {
     bt_source_events events = take_events(chip);
     if (events.fired)
@@ -74,17 +85,82 @@ void bt_core_trace_sources(const bt_board *board, const board_chip *chip, bt_tim
         emit_for_sources(board, chip, BT_EVENT_ACKNOWLEDGED, events.acknowledged, tick);
 }
 
-static void name_source(const bt_board *board, bt_event *event)
+bool bt_board_source(const bt_board *board, unsigned source, const char **chip, const char **name)
 {
-    event->chip = "cpu";
-    event->name = "spurious";
-    for (const board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        if (event->source - chip->first_source < chip->type->source_count) {
-            event->chip = chip->name;
-            event->name = chip->type->source_names[event->source - chip->first_source];
-            return;
+    *chip = "cpu";
+    *name = "spurious";
+    for (const board_chip *owner = board->chips; owner < board->chips + board->chip_count;
+         owner++) {
+        if (source - owner->first_source < owner->type->source_count) {
+            *chip = owner->name;
+            *name = owner->type->source_names[source - owner->first_source];
+            break;
         }
     }
+    return source < board->source_count;
+}
+
+/* A request that falls is named for the source that raised it. */
+void bt_core_trace_request(bt_board *board, board_wire *wire, bt_time tick)
+{
+    if (wire->level)
+        wire->requester = bt_core_source_behind(board, wire);
+    bt_event event = {.kind = BT_EVENT_REQUEST,
+                      .flags =
+                          (board->config.cpu->holding_levels >> wire->irq.level & 1) * BT_HOLDS_BUS,
+                      .tick = tick,
+                      .source = wire->requester,
+                      .level = wire->irq.level,
+                      .value = wire->level};
+    bt_board_source(board, event.source, &event.chip, &event.name);
+    if (event.source == BT_SOURCE_SPURIOUS) {
+        event.chip = board->chips[wire->from].name;
+        event.name = NULL;
+    }
+    bt_core_emit(board, &event);
+}
+
+void bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count)
+{
+    if (!bt_core_require(board, board->trace.range_count < BT_MOST_TRACED_RANGES,
+                         "too many traced ranges"))
+        return;
+    address &= UINT32_MAX >> (32 - board->config.cpu->address_bits);
+    board->trace.ranges[board->trace.range_count].address = address;
+    board->trace.ranges[board->trace.range_count++].count = count;
+    bt_core_remap(board, address, (uint32_t)bt_earlier(count, (uint64_t)UINT32_MAX - address + 1));
+}
+
+bool bt_core_traces_range(const bt_board *board, uint32_t address, uint32_t count)
+{
+    for (int i = 0; i < board->trace.range_count; i++)
+        if (ranges_overlap(board->trace.ranges[i].address, board->trace.ranges[i].count, address,
+                           count))
+            return true;
+    return false;
+}
+
+void bt_core_trace_write(bt_board *board, bt_event *event, bt_chip_id chip, unsigned reg)
+{
+    const bt_chip_type *type = chip < 0 ? NULL : board->chips[chip].type;
+    event->kind = BT_EVENT_WRITE;
+    event->chip = type ? board->chips[chip].name : "memory";
+    event->name = type && reg < type->register_count ? type->register_names[reg] : NULL;
+    if (board->display.describe_write)
+        event->flags |=
+            board->display.describe_write(board->display.context, event->tick, chip, reg);
+    if (event->name || (event->flags & (BT_WATCHED | BT_COLOUR)))
+        bt_core_emit(board, event);
+}
+
+void bt_core_trace_entry(bt_board *board, bt_time tick)
+{
+    if (!bt_core_traces(board, BT_STEP_EVENTS))
+        return;
+    const bt_event *held = &board->trace.instruction;
+    if (held->tick == tick && !(held->flags & BT_TRAPS))
+        board->trace.holds_instruction = false;
+    bt_core_emit(board, &(bt_event){.kind = BT_EVENT_ENTRY, .tick = tick});
 }
 
 /* A handler need never return. Its entry goes when its frame is used again, or room runs out. */
@@ -98,7 +174,7 @@ void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame)
     if (count == MOST_NESTED_INTERRUPTS)
         memmove(open, open + 1, (size_t)--count * sizeof *open);
     event->kind = BT_EVENT_TAKEN;
-    name_source(board, event);
+    bt_board_source(board, event->source, &event->chip, &event->name);
     open[count] = (open_interrupt){.event = *event, .frame = frame};
     board->trace.open_count = count + 1;
     bt_core_emit(board, event);
@@ -111,6 +187,7 @@ static void emit_again(bt_board *board, open_interrupt *open, bt_event_kind kind
     open->event.kind = kind;
     open->event.tick = tick;
     open->event.address = address;
+    open->event.value = 0;
     bt_core_emit(board, &open->event);
 }
 
@@ -121,6 +198,7 @@ void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address)
     open_interrupt *open = &board->trace.open[board->trace.open_count - 1];
     if (!open->started)
         emit_again(board, open, BT_EVENT_HANDLER, tick, address);
+    board->trace.awaits_handler |= !open->started;
     open->started = true;
 }
 

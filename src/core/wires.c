@@ -25,9 +25,12 @@ static void update_due(bt_board *board, const board_wire *wire)
             bt_earlier(wire->edge_due, wire->in_flight ? wire->changes[0].tick : BT_NEVER));
 }
 
-static void set_irq_level(bt_board *board, const board_wire *wire, bt_time tick)
+static void set_irq_level(bt_board *board, board_wire *wire, bt_time tick)
 {
     uint32_t bit = UINT32_C(1) << (wire - board->wires);
+    if (bt_core_traces(board, 1 << BT_EVENT_REQUEST) &&
+        wire->level != !!(board->asserted_irqs & bit))
+        bt_core_trace_request(board, wire, tick);
     board->asserted_irqs = wire->level ? board->asserted_irqs | bit : board->asserted_irqs & ~bit;
     unsigned levels = 0;
     for (uint32_t rest = board->asserted_irqs; rest; rest &= rest - 1)

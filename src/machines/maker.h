@@ -24,6 +24,12 @@ extern const bt_machine bt_c64, bt_c64_ntsc;
 extern const bt_machine bt_megadrive, bt_megadrive_pal;
 extern const bt_machine bt_neogeo, bt_neogeo_pal, bt_neogeo_cd;
 
+/* For a 68000 board: the choice is its e_phase_clocks. */
+#define BT_E_PHASE_OPTION \
+    { \
+        "e-phase", "0|1|2|3|4|5|6|7|8|9", "CPU clocks by which the E clock is late", true \
+    }
+
 /* Sets the error, after the name of `file` if that is not NULL. Returns false. */
 #ifdef __GNUC__
 __attribute__((format(printf, 3, 4)))

@@ -61,6 +61,7 @@ class Output(CommandTest):
         in_cpu = {"source", "level", "vector", "began", "address"}
         self.assertEqual(fields, {"fired": {"source"}, "lost": {"source"}, "taken": in_cpu,
                                   "acknowledged": {"source"}, "handler": in_cpu,
+                                  "request": {"source", "level", "value"},
                                   "returned": in_cpu, "write": {"register", "address", "value"}})
 
     def test_a_flat_image_loads_and_starts_where_it_is_told(self):

@@ -179,8 +179,10 @@ TEST(a_vectored_interrupt_goes_through_its_events_on_the_manuals_clocks)
 {
     bt_board_wire_irq(board, add_alarm("a", 102, 70), 0, &(bt_irq){.level = 3, .vectored = true});
     run_to_clock(400);
-    assert_int_equal(event_count, 4);
+    assert_int_equal(event_count, 6);
     assert_int_equal(event_of(BT_EVENT_FIRED, 0)->tick, 102 * CPU_TICKS);
+    assert_int_equal(event_of(BT_EVENT_REQUEST, 0)->tick, 102 * CPU_TICKS);
+    assert_int_equal(event_of(BT_EVENT_REQUEST, 1)->value, 0);
     const bt_event *taken = event_of(BT_EVENT_TAKEN, 0);
     assert_int_equal(taken->began, 108 * CPU_TICKS);
     assert_int_equal(taken->tick, 118 * CPU_TICKS);

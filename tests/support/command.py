@@ -17,9 +17,9 @@ def beamtick(*words, **options):
                           timeout=300, **options)
 
 
-def run_json(*words, status=0):
-    """The report of `beamtick run --json`, which must exit with `status`."""
-    done = beamtick("run", "--json", *words)
+def run_json(*words, command="run", status=0):
+    """The report of a command with --json, which must exit with `status`."""
+    done = beamtick(command, "--json", *words)
     if done.returncode != status:
         raise AssertionError(f"exit {done.returncode}: {done.stderr.strip()}")
     return json.loads(done.stdout)

@@ -9,12 +9,17 @@
 
 #include <string.h>
 
-enum { OPTION_MEMORY, OPTION_MONITOR, OPTION_REGION };
+enum { OPTION_MEMORY, OPTION_MONITOR, OPTION_REGION, OPTION_E_PHASE, OPTION_TIMER_PHASE };
 
 static const bt_machine_option options[] = {
-    [OPTION_MEMORY] = {"memory", "1024|512|2048|4096", "RAM in KB"},
-    [OPTION_MONITOR] = {"monitor", "colour|mono", "mono starts at 71 Hz, in high resolution"},
-    [OPTION_REGION] = {"region", "pal|ntsc", "the crystal, and whether TOS starts at 50 or 60 Hz"},
+    [OPTION_MEMORY] = {"memory", "1024|512|2048|4096", "RAM in KB", false},
+    [OPTION_MONITOR] = {"monitor", "colour|mono", "mono starts at 71 Hz, in high resolution",
+                        false},
+    [OPTION_REGION] = {"region", "pal|ntsc", "the crystal, and whether TOS starts at 50 or 60 Hz",
+                       false},
+    [OPTION_E_PHASE] = {"e-phase", "0|2|4|6|8", "cycles by which the E clock is late", true},
+    [OPTION_TIMER_PHASE] = {"timer-phase", "0|1|2", "cycles by which the MFP's crystal is early",
+                            true},
     {0},
 };
 
@@ -32,7 +37,7 @@ enum {
     EVERY_BIT = 0xFFFF
 };
 
-static void add_chips(st_machine *st, uint32_t master_hz, bool stand_in)
+static void add_chips(st_machine *st, uint32_t master_hz, bool stand_in, unsigned timer_phase)
 {
     bt_board *board = st->board;
     bt_glue_config glue = {.cycle_ticks = ST_CYCLE_TICKS};
@@ -43,6 +48,7 @@ static void add_chips(st_machine *st, uint32_t master_hz, bool stand_in)
     }
     /* The printer is not busy, and nothing else pulls its input low. */
     bt_mfp_config mfp = {.xtal = {MFP_XTAL_HZ, master_hz},
+                         .xtal_lead_ticks = timer_phase * ST_CYCLE_TICKS,
                          .clk_ticks = MFP_CLK_TICKS,
                          .input_levels =
                              (uint8_t) ~(1 << BT_MFP_I0 | (st->mono ? COLOUR_MONITOR : 0))};
@@ -154,20 +160,24 @@ static bool make(machine_order *order)
     uint32_t master_hz = st.ntsc ? NTSC_HZ : PAL_HZ;
     /* The ST's usual cycle numbers say when an exception can start, which is 6 clocks after the
      * 68000 last looks at IPL. Probes: beam_position, jitter. */
-    st.board = order->board = bt_board_create(&(bt_board_config){.cpu = &bt_board_m68k,
-                                                                 .ticks_per_second = master_hz,
-                                                                 .cpu_ticks = ST_CYCLE_TICKS,
-                                                                 .timeout_clocks = 65,
-                                                                 .irq_lead_clocks = 6});
+    st.board = order->board =
+        bt_board_create(&(bt_board_config){.cpu = &bt_board_m68k,
+                                           .ticks_per_second = master_hz,
+                                           .cpu_ticks = ST_CYCLE_TICKS,
+                                           .timeout_clocks = 65,
+                                           .irq_lead_clocks = 6,
+                                           .e_phase_clocks = 2 * order->choices[OPTION_E_PHASE]});
     if (!st.board)
         return false;
     bt_memory_id ram = bt_board_add_memory(st.board, st.ram_bytes);
     st.ram = bt_board_memory(st.board, ram);
-    add_chips(&st, master_hz, stand_in);
+    add_chips(&st, master_hz, stand_in, order->choices[OPTION_TIMER_PHASE]);
     add_wires(&st);
     map_memory(&st, ram);
     map_registers(&st);
     bt_st_add_display(&st);
+    bt_board_mark_firmware(st.board, &(bt_region){.first = LATE_ROM_ADDRESS,
+                                                  .last = ST_ROM_ADDRESS + ST_ROM_BYTES - 1});
     return bt_board_status(st.board) == BT_RUNNING &&
            (stand_in ? bt_st_start_stand_in(order, &st) : start_firmware(order, &st));
 }

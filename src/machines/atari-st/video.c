@@ -138,11 +138,28 @@ static void begin(void *context, bt_time now)
                               r->frame_lines,   r->cycle_pixels, r->line_pixels};
 }
 
+static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsigned reg)
+{
+    const video *v = context;
+    bt_glue glue = *(const bt_glue *)bt_board_chip(v->st.board, v->st.glue);
+    bt_glue_run(&glue, now);
+    bt_beam beam = bt_glue_beam(&glue, now);
+    const bt_glue_line *line = bt_glue_present_line(&glue);
+    const raster *r = raster_of(line);
+    unsigned flags = chip == v->st.shifter && reg < BT_SHIFTER_COLOURS ? BT_COLOUR : 0;
+    if (beam.line < r->first_line || beam.line >= r->end_line || beam.dot < r->first_cycle ||
+        beam.dot >= r->end_cycle)
+        return flags | BT_IN_BLANKING;
+    bool in_picture = line->displayed && beam.dot > line->on + (unsigned)PIXEL_DELAY_CYCLES &&
+                      beam.dot < line->off + (unsigned)PIXEL_DELAY_CYCLES;
+    return flags | in_picture * BT_IN_PICTURE;
+}
+
 void bt_st_add_display(const st_machine *st)
 {
     video *v = bt_board_allocate(st->board, sizeof *v);
     if (!v)
         return;
     v->st = *st;
-    bt_board_set_display(st->board, &(bt_display){v, begin, draw, &v->picture});
+    bt_board_set_display(st->board, &(bt_display){v, begin, draw, &v->picture, describe_write});
 }

@@ -10,9 +10,9 @@ enum { OPTION_VIC, OPTION_CIA, OPTION_D7FF };
 
 /* clang-format off */
 #define OPTIONS(vics) (const bt_machine_option[]){ \
-    [OPTION_VIC] = {"vic", vics, "the VIC-II"}, \
-    [OPTION_CIA] = {"cia", "6526|8521|6526-4485", "both CIAs"}, \
-    [OPTION_D7FF] = {"d7ff", "sid|exit", "whether a write to $D7FF ends the run with that status"}, \
+    [OPTION_VIC] = {"vic", vics, "the VIC-II", false}, \
+    [OPTION_CIA] = {"cia", "6526|8521|6526-4485", "both CIAs", true}, \
+    [OPTION_D7FF] = {"d7ff", "sid|exit", "whether a write to $D7FF ends the run with that status", false}, \
     {0}}
 /* clang-format on */
 
@@ -132,6 +132,7 @@ c64_machine *bt_c64_build(const c64_model *model, const c64_machine *booted, bt_
     c64->roms = bt_board_memory(board, roms);
     add_chips(c64, model, clock, booted);
     add_wires(c64);
+    bt_board_mark_firmware(board, &(bt_region){0xE000, 0xFFFF, .banks = C64_WITH_KERNAL});
     map(c64, model->exits_on_d7ff, ram, colours, roms);
     bt_c64_fit_roms(c64, model->firmware);
     return bt_board_status(board) == BT_RUNNING ? c64 : NULL;

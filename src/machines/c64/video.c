@@ -34,6 +34,31 @@ static void begin(void *context, bt_time now)
     c64->view.pixels = c64->pixels;
 }
 
+/* The picture is the usual 320 by 200 window. The border's colour cannot show there. */
+static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsigned reg)
+{
+    enum {
+        FIRST_LINE = 51,
+        LAST_LINE = 250,
+        FIRST_DOT = 17,
+        LAST_DOT = 55,
+        BACKGROUND = 0x21,
+        LAST_COLOUR = 0x2E
+    };
+    enum { FIRST_SHOWN_DOT = 11, BLANK_DOTS_AT_END = 2, PAL_LINES = 312 };
+    const c64_machine *c64 = context;
+    bt_beam beam = bt_vic2_beam(bt_board_chip(c64->board, c64->vic), now);
+    unsigned flags = chip == c64->vic && reg >= BACKGROUND && reg <= LAST_COLOUR ? BT_COLOUR : 0;
+    bool in_vertical_blank = c64->geometry->lines == PAL_LINES ? beam.line >= 300 || beam.line <= 15
+                                                               : beam.line >= 13 && beam.line <= 40;
+    if (in_vertical_blank || beam.dot < FIRST_SHOWN_DOT ||
+        beam.dot + BLANK_DOTS_AT_END >= c64->geometry->line_cycles)
+        return flags | BT_IN_BLANKING;
+    bool in_picture = beam.line >= FIRST_LINE && beam.line <= LAST_LINE && beam.dot >= FIRST_DOT &&
+                      beam.dot <= LAST_DOT;
+    return flags | in_picture * BT_IN_PICTURE;
+}
+
 bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config)
 {
     for (uint32_t address = 0; address < PAGES * PAGE_BYTES; address += PAGE_BYTES)
@@ -46,7 +71,8 @@ bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config)
                                 .height = c64->geometry->lines,
                                 .dot_pixels = CYCLE_PIXELS,
                                 .line_pixels = 1};
-    bt_board_set_display(c64->board, &(bt_display){c64, begin, draw, &c64->picture});
+    bt_board_set_display(c64->board,
+                         &(bt_display){c64, begin, draw, &c64->picture, describe_write});
     return bt_board_add_chip(c64->board, "vic", &bt_vic2_type,
                              &(bt_vic2_board_config){*config, &c64->view, guard_fetches, c64});
 }

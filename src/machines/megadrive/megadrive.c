@@ -3,15 +3,16 @@
 
 #include <beamtick/vdp.h>
 
-enum { OPTION_REGION, OPTION_TMSS, OPTION_Z80 };
+enum { OPTION_E_PHASE, OPTION_REGION, OPTION_TMSS, OPTION_Z80 };
 enum { REGION_AUTO, REGION_JAPAN, REGION_OVERSEAS };
 
 static const bt_machine_option options[] = {
+    [OPTION_E_PHASE] = BT_E_PHASE_OPTION,
     [OPTION_REGION] = {"region", "auto|japan|overseas",
-                       "what the version register says; auto follows the cartridge"},
-    [OPTION_TMSS] = {"tmss", "off|on", "on locks the VDP until the program writes SEGA"},
+                       "what the version register says; auto follows the cartridge", false},
+    [OPTION_TMSS] = {"tmss", "off|on", "on locks the VDP until the program writes SEGA", false},
     [OPTION_Z80] = {"z80", "absent|sgdk",
-                    "sgdk answers a program that waits for an SGDK sound driver"},
+                    "sgdk answers a program that waits for an SGDK sound driver", false},
     {0},
 };
 
@@ -169,6 +170,16 @@ static bt_time draw(void *context, bt_time now)
     return BT_NEVER;
 }
 
+static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsigned reg)
+{
+    machine *md = context;
+    const bt_vdp *vdp = bt_board_chip(md->board, md->vdp);
+    unsigned flags = chip == md->vdp && bt_vdp_writes_colour(vdp, reg) ? BT_COLOUR : 0;
+    if (bt_vdp_peek(vdp, now, BT_VDP_CONTROL) & (BT_VDP_STATUS_HBLANK | BT_VDP_STATUS_VBLANK))
+        return flags | BT_IN_BLANKING;
+    return flags | bt_vdp_is_within_width(vdp, bt_vdp_beam(vdp, now).dot) * BT_IN_PICTURE;
+}
+
 static uint8_t version_of(const machine_order *order, const md_cartridge *cartridge, bool pal)
 {
     unsigned region = order->choices[OPTION_REGION];
@@ -200,6 +211,7 @@ static bool make(machine_order *order, bool pal)
         .cpu_ticks = CPU_TICKS,
         .timeout_clocks = BT_NO_TIMEOUT,
         .irq_lead_clocks = 1,
+        .e_phase_clocks = order->choices[OPTION_E_PHASE],
         .refresh = {[CARTRIDGE_TIMER] = cartridge_refresh, [RAM_TIMER] = ram_refresh},
         .drops_locked_writes = true});
     machine *md = board ? bt_board_allocate(board, sizeof *md) : NULL;
@@ -213,7 +225,8 @@ static bool make(machine_order *order, bool pal)
     map_memory(md, &cartridge);
     map_vdp(md, order->choices[OPTION_TMSS] ? WHEN_UNLOCKED : 0);
     map_peripherals(md);
-    bt_board_set_display(board, &(bt_display){md, begin_drawing, draw, &md->picture});
+    bt_board_set_display(board,
+                         &(bt_display){md, begin_drawing, draw, &md->picture, describe_write});
     return true;
 }
 

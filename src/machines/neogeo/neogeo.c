@@ -17,12 +17,14 @@ enum {
 /* The bits of the board's bank number. */
 enum { BANK_CARTRIDGE_VECTORS, BANK_BACKUP_WRITABLE, BANK_PROGRAM };
 
-enum { OPTION_SYSTEM, OPTION_WATCHDOG, OPTION_WAITS };
+enum { OPTION_E_PHASE, OPTION_SYSTEM, OPTION_WATCHDOG, OPTION_WAITS };
 
 static const bt_machine_option cartridge_options[] = {
-    [OPTION_SYSTEM] = {"system", "mvs|aes", "arcade or home: the crystal, and backup RAM"},
-    [OPTION_WATCHDOG] = {"watchdog", "on|off", "resets the machine 8 frames after the last kick"},
-    [OPTION_WAITS] = {"waits", "0|1", "the cartridge's strap for wait states"},
+    [OPTION_E_PHASE] = BT_E_PHASE_OPTION,
+    [OPTION_SYSTEM] = {"system", "mvs|aes", "arcade or home: the crystal, and backup RAM", false},
+    [OPTION_WATCHDOG] = {"watchdog", "on|off", "resets the machine 8 frames after the last kick",
+                         false},
+    [OPTION_WAITS] = {"waits", "0|1", "the cartridge's strap for wait states", false},
     {0},
 };
 
@@ -188,7 +190,8 @@ static bool make(machine_order *order, bool pal, bool cd)
     neo.board = order->board = bt_board_create(
         &(bt_board_config){.cpu = &bt_board_m68k,
                            .ticks_per_second = neo.system == NEO_MVS ? MVS_HZ : AES_HZ,
-                           .cpu_ticks = NEO_CPU_TICKS});
+                           .cpu_ticks = NEO_CPU_TICKS,
+                           .e_phase_clocks = order->choices[OPTION_E_PHASE]});
     if (!neo.board)
         return false;
     add_lspc(&neo);
@@ -198,6 +201,8 @@ static bool make(machine_order *order, bool pal, bool cd)
     if (!add_system_rom(order, &neo) || !add_program(order, &neo))
         return false;
     map_the_rest(neo.board);
+    bt_board_mark_firmware(neo.board, &(bt_region){.first = NEO_SYSTEM_ROM,
+                                                   .last = NEO_SYSTEM_ROM + NEO_MEGABYTE - 1});
     return true;
 }
 

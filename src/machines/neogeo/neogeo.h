@@ -22,8 +22,8 @@ enum { LATCH_SHADOW, LATCH_CARTRIDGE_VECTORS, LATCH_BACKUP_WRITABLE = 6, LATCH_P
 /* Inputs of the palette. */
 enum { PALETTE_BANK, PALETTE_SHADOW };
 
-/* The backdrop as 0xRRGGBB. */
-uint32_t bt_neo_backdrop(const void *palette);
+/* The backdrop of a palette chip, as 0xRRGGBB. */
+uint32_t bt_neo_backdrop(const void *chip);
 
 /* cd_lspc.c: the type of a CD system's LSPC. Its register NEO_CD_MASK is $FF0004. */
 const bt_chip_type *bt_neo_make_cd_lspc(bt_board *board);

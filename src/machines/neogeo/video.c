@@ -76,6 +76,17 @@ static void on_lspc_write(void *context, bt_time now, unsigned reg, uint32_t val
     }
 }
 
+/* There is no border. */
+static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsigned reg)
+{
+    const video *v = context;
+    uint64_t line = now / NEO_PIXEL_TICKS / LINE % v->picture.height;
+    uint64_t dot = now / NEO_PIXEL_TICKS % LINE;
+    bool shown = line >= v->first_line && line < v->end_line && dot >= FIRST_DOT && dot < END_DOT;
+    (void)reg;
+    return (chip == v->palette ? BT_COLOUR : 0U) | (shown ? BT_IN_PICTURE : BT_IN_BLANKING);
+}
+
 void bt_neo_add_display(bt_board *board, bt_chip_id palette, bool pal, bt_region lspc_writes)
 {
     video *v = bt_board_allocate(board, sizeof *v);
@@ -89,5 +100,5 @@ void bt_neo_add_display(bt_board *board, bt_chip_id palette, bool pal, bt_region
                               DOT_PIXELS, DOT_PIXELS};
     lspc_writes.flags |= BT_EAVESDROPS;
     bt_board_map_handler(board, on_lspc_write, v, &lspc_writes);
-    bt_board_set_display(board, &(bt_display){v, begin, draw, &v->picture});
+    bt_board_set_display(board, &(bt_display){v, begin, draw, &v->picture, describe_write});
 }

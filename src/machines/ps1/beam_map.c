@@ -24,13 +24,18 @@ typedef struct {
     uint32_t pixels[MOST_LINES * MOST_DOTS];
 } beam_map;
 
+static unsigned blanks_at(const bt_ps1gpu_raster *raster, uint32_t line, uint32_t dot)
+{
+    uint32_t x = dot * BT_PS1GPU_BEAM_DOT_CLOCKS;
+    return (unsigned)(x < raster->x1 || x >= raster->x2) +
+           (line < raster->y1 || line >= raster->y2);
+}
+
 static uint32_t colour_at(const bt_ps1gpu_raster *raster, uint32_t line, uint32_t dot)
 {
     static const uint32_t colours[] = {PICTURE_COLOUR, ONE_BLANK_COLOUR, BOTH_BLANKS_COLOUR};
-    uint32_t x = dot * BT_PS1GPU_BEAM_DOT_CLOCKS;
-    unsigned blanks =
-        (unsigned)(x < raster->x1 || x >= raster->x2) + (line < raster->y1 || line >= raster->y2);
-    return colours[blanks] + (line % GRID_LINES && dot % GRID_DOTS ? 0 : GRID_SHADE);
+    return colours[blanks_at(raster, line, dot)] +
+           (line % GRID_LINES && dot % GRID_DOTS ? 0 : GRID_SHADE);
 }
 
 static void paint_to(beam_map *map, uint32_t line, uint32_t dot)
@@ -79,6 +84,16 @@ static bt_time draw(void *context, bt_time now)
     return BT_NEVER;
 }
 
+/* Colours are drawn, not written to registers. */
+static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsigned reg)
+{
+    const beam_map *map = context;
+    bt_beam beam = bt_ps1gpu_beam(map->gpu, now);
+    (void)chip, (void)reg;
+    return blanks_at(bt_ps1gpu_present_raster(map->gpu), beam.line, beam.dot) ? BT_IN_BLANKING
+                                                                              : BT_IN_PICTURE;
+}
+
 void bt_ps1_add_display(const ps1_machine *ps1)
 {
     beam_map *map = bt_board_allocate(ps1->board, sizeof *map);
@@ -87,5 +102,6 @@ void bt_ps1_add_display(const ps1_machine *ps1)
     map->gpu = bt_board_chip(ps1->board, ps1->gpu);
     map->picture =
         (bt_picture){.pixels = map->pixels, .stride = MOST_DOTS, .dot_pixels = 1, .line_pixels = 2};
-    bt_board_set_display(ps1->board, &(bt_display){map, begin, draw, &map->picture});
+    bt_board_set_display(ps1->board,
+                         &(bt_display){map, begin, draw, &map->picture, describe_write});
 }

@@ -73,7 +73,8 @@ class Interrupts(StTest):
                 nops 60
                 finish"""), "--frames", 6)
             fired = of_kind(events, "fired", "timer_a")[0]["dot"]
-            first = next(event for event in events if event.get("level") == 6)
+            first = next(event for event in events
+                         if event["event"] == "taken" and event["level"] == 6)
             if fired > 404:
                 self.assertEqual((first["dot"], first["source"]),
                                  (416, "timer_a" if fired <= 416 else "timer_b"))

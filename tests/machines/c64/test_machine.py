@@ -273,7 +273,7 @@ class StandIn(C64Test):
 class Screen(C64Test):
     def test_the_trace_shows_each_theft_of_the_bus(self):
         program = self.assemble("#put $d001, 51 | sta $d007 | #put $d015, 9 | rts")
-        thefts = [(e["chip"], e["line"], e["dot"] + 1, e["ticks"])
+        thefts = [(e["chip"], e["line"], e["dot"] + 1, e["value"])
                   for e in self.trace(program, "--frames", 1) if e["event"] == "stolen"]
         self.assertEqual(thefts[:3], [("vic", 51, 12, 43 + 5), ("vic", 51, 61, 5),
                                       ("vic", 52, 55, 5)])

@@ -148,7 +148,8 @@ class Board(MegaDriveTest):
             move.l #0,(a6)
             move.l (a5),(a0)""")
         self.assertEqual(self.words(4, rom), [0x1234, 0x5678, 0, 0])
-        self.assertEqual(len(events_of(self.trace(rom, "--frames", 1), "stolen")), 1)
+        # The DMA, and each of the two reads that waits for its word.
+        self.assertEqual(len(events_of(self.trace(rom, "--frames", 1), "stolen")), 3)
 
     def test_a_source_disabled_during_entry_is_taken_and_stays_pending(self):
         self.assertEqual(self.words(1, self.cartridge("""

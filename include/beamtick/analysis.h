@@ -1,0 +1,107 @@
+/* Why each interrupt was late, and what went wrong. It reads a trace and nothing else, in constant
+ * memory.
+ *
+ *     bt_analysis *analysis = bt_analysis_create(on_interrupt, NULL);
+ *     bt_board_listen(board, BT_ANALYSIS_EVENTS, bt_analysis_add, analysis);
+ *     bool crashed = bt_board_run(board, BT_NEVER, 50) == BT_CRASHED;
+ *     bt_analysis_finish(analysis, bt_board_time(board), bt_board_frames(board), crashed);
+ *     for (size_t i = 0; bt_analysis_finding(analysis, i); i++)
+ *         show(bt_analysis_finding(analysis, i));
+ *     bt_analysis_destroy(analysis);
+ */
+#ifndef BEAMTICK_ANALYSIS_H
+#define BEAMTICK_ANALYSIS_H
+
+#include <beamtick/trace.h>
+
+enum { BT_ANALYSIS_EVENTS = BT_ALL_EVENTS | BT_STEP_EVENTS };
+
+/* Where several hold at once, the first of these counts. */
+typedef enum {
+    BT_BEHIND_HANDLER, /* another interrupt's entry or handler, or a source in service */
+    BT_MASKED,         /* by the CPU, outside any handler */
+    BT_IN_CHIP,        /* the chip holds it back, or its request is on the way */
+    BT_BUS_STOLEN,
+    BT_INSTRUCTION, /* the one in progress, and the next if that one had already polled */
+    BT_ACKNOWLEDGE, /* that bus cycle, with its wait for the E clock */
+    BT_ENTRY,       /* the rest of the CPU's entry sequence */
+    BT_DISPATCH,    /* firmware between the vector and the handler */
+    BT_CAUSES
+} bt_cause;
+
+/* "masked" and so on. */
+const char *bt_cause_name(bt_cause cause);
+
+typedef struct {
+    bt_time tick;
+    bt_beam beam;
+} bt_moment;
+
+typedef struct {
+    unsigned source;
+    const char *chip, *name;
+    /* For one that is taken again without having fired again, `fired` is when its entry began. */
+    bt_moment fired, entered;
+    bt_moment started; /* the handler's first instruction outside firmware, if it has one */
+    bt_moment ended;
+    bt_time cause_ticks[BT_CAUSES]; /* they add up to `started` - `fired` */
+    bt_time own_ticks;              /* from `entered` to `ended`, less the interrupts in between */
+    bool returned; /* if not, it ended when its frame was dropped, or with the run */
+    uint32_t handler;
+    uint32_t instruction; /* the longest of those that it waited for */
+    bool has_masker;
+    uint32_t masker;                       /* the instruction that set the mask */
+    const char *behind_chip, *behind_name; /* the last that it waited behind, or NULL */
+    const char *thief;                     /* the last chip that stole the bus, or NULL */
+} bt_interrupt;
+
+/* Called as each interrupt ends. */
+typedef void bt_interrupt_listener(void *context, const bt_interrupt *interrupt);
+
+typedef enum {
+    BT_LOST_INTERRUPT,
+    BT_NEVER_ACKNOWLEDGED,
+    BT_FLOOD,
+    BT_OVERRUN,
+    BT_REENTRY,
+    BT_MASKED_FOR_GOOD,
+    BT_STUCK_IN_SERVICE,
+    BT_EMPTY_VECTOR,
+    BT_UNBALANCED_STACK,
+    BT_COLOUR_IN_PICTURE,
+    BT_DIAGNOSES
+} bt_diagnosis;
+
+/* A name such as "lost", and a sentence for each of the cause and the usual mend. */
+typedef struct {
+    const char *name, *cause, *mend;
+} bt_diagnosis_text;
+
+const bt_diagnosis_text *bt_describe_diagnosis(bt_diagnosis diagnosis);
+
+/* One for each diagnosis and source. The place is that of the first time. */
+typedef struct {
+    bt_diagnosis diagnosis;
+    unsigned source;
+    const char *chip, *name;
+    uint64_t count;
+    bt_moment moment;
+    uint32_t address; /* of the instruction that is to blame, or that was running */
+} bt_finding;
+
+typedef struct bt_analysis bt_analysis;
+
+/* `listener` may be NULL. Returns NULL if there is no memory. */
+bt_analysis *bt_analysis_create(bt_interrupt_listener *listener, void *context);
+void bt_analysis_destroy(bt_analysis *analysis);
+
+/* A bt_listener, whose context is a bt_analysis. It must hear the run from its start. */
+void bt_analysis_add(void *analysis, const bt_event *event);
+
+/* Ends the interrupts that are still open, and makes the diagnoses that need the whole run. */
+void bt_analysis_finish(bt_analysis *analysis, bt_time tick, uint64_t frames, bool crashed);
+
+/* After that: the findings in order of time, from 0; NULL after the last. */
+const bt_finding *bt_analysis_finding(const bt_analysis *analysis, size_t index);
+
+#endif

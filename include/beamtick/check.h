@@ -1,0 +1,90 @@
+/* Limits on a run, and where its watched writes land. Both read a trace and nothing else.
+ *
+ *     bt_check check;
+ *     bt_check_init(&check, &limits);
+ *     ... bt_check_add for each event, bt_check_interrupt for each bt_interrupt ...
+ *     if (!bt_check_finish(&check, frames))
+ *         puts(check.offence);
+ */
+#ifndef BEAMTICK_CHECK_H
+#define BEAMTICK_CHECK_H
+
+#include <beamtick/analysis.h>
+
+/* From `first` to `last`, inclusive. */
+typedef struct {
+    uint64_t first, last;
+} bt_range;
+
+static inline bool bt_range_holds(bt_range range, uint64_t number)
+{
+    return number >= range.first && number <= range.last;
+}
+
+/* For no limit, give a range from 0 to UINT64_MAX, or UINT64_MAX. */
+typedef struct {
+    uint32_t cpu_ticks;
+    bt_range frames; /* that are checked */
+    bool sources[BT_MOST_SOURCES];
+    bt_range count; /* taken in each whole frame, of those sources together */
+    bt_range lines; /* on which a handler starts */
+    uint64_t most_latency_clocks, most_jitter_clocks;
+    /* With either of these, there must be at least one watched write. */
+    bool writes_in_blanking;
+    bool writes_on_one_dot;
+    uint64_t dot; /* that one, or UINT64_MAX for whichever the first lands on */
+} bt_limits;
+
+typedef struct {
+    char offence[200]; /* the earliest, or "" */
+
+    /* Private. */
+    bt_limits limits;
+    bt_time offence_tick;
+    uint64_t frame, taken, writes, interrupts;
+    bt_range latencies[BT_MOST_SOURCES];
+} bt_check;
+
+void bt_check_init(bt_check *check, const bt_limits *limits);
+
+/* A bt_listener and a bt_interrupt_listener, whose context is a bt_check. */
+void bt_check_add(void *context, const bt_event *event);
+void bt_check_interrupt(void *context, const bt_interrupt *interrupt);
+
+/* `frames` whole frames have run. Returns whether all limits were kept, and had something to hold.
+ */
+bool bt_check_finish(bt_check *check, uint64_t frames);
+
+/* ---- Landings ---- */
+
+enum { BT_MOST_LANDINGS = 1 << 16 };
+
+/* A position at which the `ordinal`th watched write of a frame, from 0, has landed. */
+typedef struct {
+    uint32_t ordinal, line, dot;
+    uint64_t count;
+    uint64_t run; /* the lowest-numbered run that showed it */
+} bt_landing;
+
+/* Start from all zeroes. Adding the same landings in any order gives the same list. */
+typedef struct {
+    bt_landing list[BT_MOST_LANDINGS]; /* in order of ordinal, line and dot */
+    size_t count;
+    bool overflowed;
+} bt_landings;
+
+void bt_landings_add(bt_landings *landings, const bt_landing *landing);
+
+/* Gathers one run's landings. Set the first three members, and zero the rest. */
+typedef struct {
+    bt_landings *landings;
+    uint64_t run;
+    bt_range frames;
+    uint64_t frame;
+    uint32_t ordinal;
+} bt_landing_watch;
+
+/* A bt_listener for BT_EVENT_WRITE, whose context is a bt_landing_watch. */
+void bt_landing_watch_add(void *context, const bt_event *event);
+
+#endif

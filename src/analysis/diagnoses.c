@@ -1,0 +1,260 @@
+/* What went wrong. Each rule leaves alone what correct programs do, above all while they start. */
+#include "analysis.h"
+
+#include <stdlib.h>
+
+enum {
+    ESTABLISHED_AFTER = 2, /* interrupts taken: a source that is merely left on loses nothing */
+    STORM_REPEATS = 8,
+    FLOOD_RETURNS = 16,
+    STUCK_FRAMES = 3,
+    HABIT_COUNT = 3 /* a stale request at start-up can cause these once or twice */
+};
+
+static const bt_diagnosis_text texts[BT_DIAGNOSES] = {
+    [BT_LOST_INTERRUPT] = {"lost", "It fired again while it was still waiting, so two became one.",
+                           "Shorten the handler or the masked stretch that it waits behind."},
+    [BT_NEVER_ACKNOWLEDGED] = {"never-acknowledged",
+                               "Its handler returns without clearing it in the chip, so it is "
+                               "taken again at once, or never again.",
+                               "Acknowledge it in the handler."},
+    [BT_FLOOD] =
+        {"flood",
+         "One interrupt follows another, and the main program has not run for a whole frame.",
+         "Lengthen its period, or shorten its handler."},
+    [BT_OVERRUN] = {"overrun",
+                    "Its handler is still running when it next fires, so that one starts late.",
+                    "Shorten the handler, or move the slow part to the main program."},
+    [BT_REENTRY] = {"re-entry", "Its handler is entered again before it has returned.",
+                    "Keep the source masked until the handler ends, or shorten the handler."},
+    [BT_MASKED_FOR_GOOD] = {"masked-for-good",
+                            "It is enabled and has fired, but stays masked to the end.",
+                            "Unmask it in the chip and in the CPU, or disable it."},
+    [BT_STUCK_IN_SERVICE] =
+        {"stuck-in-service",
+         "Its handler has returned with it still in service, which blocks it from then on.",
+         "Clear its in-service bit before returning, or select automatic end of interrupt."},
+    [BT_EMPTY_VECTOR] = {"empty-vector", "Its vector leads to no code.",
+                         "Set the vector before enabling the source."},
+    [BT_UNBALANCED_STACK] =
+        {"unbalanced-stack",
+         "Its handler returns with the stack not as it found it, and so to the wrong place.",
+         "Match each push with a pull, counting those that the firmware made."},
+    [BT_COLOUR_IN_PICTURE] = {"colour-in-picture",
+                              "Its handler writes a colour while the beam is in the picture, which "
+                              "shows as a break in the line.",
+                              "Write it first in the handler, or have the interrupt come earlier."},
+};
+
+const bt_diagnosis_text *bt_describe_diagnosis(bt_diagnosis diagnosis)
+{
+    return diagnosis < BT_DIAGNOSES ? &texts[diagnosis] : NULL;
+}
+
+static void note(source_state *source, bt_diagnosis diagnosis, bt_moment moment, uint32_t address,
+                 uint64_t count)
+{
+    bt_finding *finding = &source->findings[diagnosis];
+    if (finding->count == 0)
+        *finding = (bt_finding){.diagnosis = diagnosis, .moment = moment, .address = address};
+    finding->count += count;
+}
+
+static source_state *source_of(bt_analysis *a, const open_interrupt *open)
+{
+    return &a->sources[open->record.source % BT_MOST_SOURCES];
+}
+
+/* The innermost open interrupt of a source among the first `count`, or NULL. */
+static open_interrupt *open_of(bt_analysis *a, unsigned source, int count)
+{
+    while (count-- > 0)
+        if (a->open[count].is_taken && !a->open[count].unwound_for &&
+            a->open[count].record.source == source)
+            return &a->open[count];
+    return NULL;
+}
+
+/* A loss counts once the source is taken again, which shows that it was wanted. One that its chip
+ * has disabled is not lost. */
+static void on_lost(bt_analysis *a, source_state *source)
+{
+    source->was_lost_in_service |= source->is_in_service && !source->is_pending;
+    bool wanted = source->is_requested || a->in_service[source->level];
+    if (source->taken < ESTABLISHED_AFTER || !wanted)
+        return;
+    if (source->unconfirmed_losses++ == 0) {
+        source->first_loss = a->now;
+        source->address_at_loss = a->instruction.address;
+    }
+}
+
+static void on_taken(bt_analysis *a, const bt_event *event, source_state *source)
+{
+    source->repeats = source->is_in_service && !source->is_pending ? source->repeats + 1 : 0;
+    if (source->repeats >= STORM_REPEATS)
+        note(source, BT_NEVER_ACKNOWLEDGED, a->now, source->handler, 1);
+    if (source->unconfirmed_losses)
+        note(source, BT_LOST_INTERRUPT, source->first_loss, source->address_at_loss,
+             source->unconfirmed_losses);
+    source->unconfirmed_losses = 0;
+    source->was_lost_in_service = false;
+    source->taken++;
+    source->last_taken = a->now;
+    open_interrupt *outer = open_of(a, event->source, a->open_count);
+    if (outer)
+        outer->has_fired_again = false;
+}
+
+/* A second interrupt that drops its own frame, as in a double IRQ, is no re-entry. */
+static void on_returned(bt_analysis *a, const bt_event *event, source_state *source)
+{
+    open_interrupt *open = open_of(a, event->source, a->open_count);
+    if (!open || open->record.entered.tick != event->began)
+        return;
+    source->handler = open->record.handler;
+    if (open->has_fired_again)
+        note(source, BT_OVERRUN, open->record.started, source->handler, 1);
+    if (open_of(a, event->source, (int)(open - a->open)))
+        note(source, BT_REENTRY, open->record.started, source->handler, 1);
+    if (++a->returns_since_main >= FLOOD_RETURNS && event->beam.frame > a->main_frame + 1)
+        note(source, BT_FLOOD, a->now, source->handler, 1);
+}
+
+static void check_return(bt_analysis *a, const bt_event *event)
+{
+    const open_interrupt *open = a->open_count ? &a->open[a->open_count - 1] : NULL;
+    if (!open || !open->has_stack || open->open_traps)
+        return;
+    for (int i = 0; i < a->open_count; i++)
+        if (a->open[i].has_stack && a->open[i].stack == event->value)
+            return;
+    note(source_of(a, open), BT_UNBALANCED_STACK, a->now, event->address, 1);
+}
+
+static void on_instruction(bt_analysis *a, const bt_event *event)
+{
+    const open_interrupt *open = bt_analysis_innermost(a);
+    if (!open) {
+        a->main_frame = event->beam.frame;
+        a->returns_since_main = 0;
+    } else if (event->flags & BT_IN_NOTHING) {
+        note(source_of(a, open), BT_EMPTY_VECTOR, a->now, event->address, 1);
+    }
+    if (event->flags & BT_RETURNS)
+        check_return(a, event);
+}
+
+/* Each run of a handler counts once. */
+static void on_write(bt_analysis *a, const bt_event *event)
+{
+    enum { COLOUR_IN_PICTURE = BT_COLOUR | BT_IN_PICTURE };
+    open_interrupt *open = bt_analysis_innermost(a);
+    if (!open || open->has_broken_picture ||
+        (event->flags & COLOUR_IN_PICTURE) != COLOUR_IN_PICTURE)
+        return;
+    open->has_broken_picture = true;
+    note(source_of(a, open), BT_COLOUR_IN_PICTURE, a->now, a->instruction.address, 1);
+}
+
+/* A handler that was kept waiting for most of its period is not. */
+static bool is_to_blame_for_overrun(const bt_analysis *a, const open_interrupt *open)
+{
+    const bt_interrupt *record = &open->record;
+    return open->phase != ENTERING &&
+           a->now.tick - record->entered.tick + record->fired.tick > record->entered.tick;
+}
+
+void bt_diagnose_event(bt_analysis *a, const bt_event *event)
+{
+    source_state *source = &a->sources[event->source % BT_MOST_SOURCES];
+    open_interrupt *open;
+    if (event->kind == BT_EVENT_INSTRUCTION)
+        on_instruction(a, event);
+    else if (event->kind == BT_EVENT_LOST)
+        on_lost(a, source);
+    else if (event->kind == BT_EVENT_TAKEN)
+        on_taken(a, event, source);
+    else if (event->kind == BT_EVENT_RETURNED)
+        on_returned(a, event, source);
+    else if (event->kind == BT_EVENT_FIRED && (open = open_of(a, event->source, a->open_count)))
+        open->has_fired_again = is_to_blame_for_overrun(a, open);
+    else if (event->kind == BT_EVENT_WRITE)
+        on_write(a, event);
+}
+
+/* Returns whether the source is stuck, which explains why others on its chip are too. */
+static bool check_stuck(bt_analysis *a, unsigned number, uint64_t frames)
+{
+    source_state *source = &a->sources[number];
+    if (!source->is_in_service || source->last_taken.beam.frame + STUCK_FRAMES > frames ||
+        open_of(a, number, a->open_count) || !(source->is_pending || source->was_lost_in_service))
+        return false;
+    note(source, source->is_pending ? BT_STUCK_IN_SERVICE : BT_NEVER_ACKNOWLEDGED,
+         source->last_taken, source->handler, 1);
+    return true;
+}
+
+static void check_masked(bt_analysis *a, source_state *source, uint64_t frames)
+{
+    bool enabled = (source->flags & BT_WAS_ENABLED) ||
+                   (source->is_requested && !(source->flags & BT_HAS_NO_ENABLE));
+    if (source->is_pending && enabled && source->fired.beam.frame + STUCK_FRAMES <= frames)
+        note(source, BT_MASKED_FOR_GOOD, source->fired, a->instruction.address, 1);
+}
+
+/* A storm is the cause of its own flood, and of what that loses or holds up. */
+static bool is_worth_telling(const source_state *source, bt_diagnosis diagnosis,
+                             bool has_root_cause)
+{
+    uint64_t count = source->findings[diagnosis].count;
+    if (diagnosis == BT_FLOOD || diagnosis == BT_LOST_INTERRUPT)
+        return count && !source->findings[BT_NEVER_ACKNOWLEDGED].count;
+    if (diagnosis == BT_MASKED_FOR_GOOD)
+        return count && !has_root_cause;
+    if (diagnosis == BT_OVERRUN || diagnosis == BT_REENTRY || diagnosis == BT_COLOUR_IN_PICTURE)
+        return count >= HABIT_COUNT;
+    return count;
+}
+
+static int by_time(const void *left, const void *right)
+{
+    const bt_finding *a = *(const bt_finding *const *)left;
+    const bt_finding *b = *(const bt_finding *const *)right;
+    if (a->moment.tick != b->moment.tick)
+        return a->moment.tick < b->moment.tick ? -1 : 1;
+    return a < b ? -1 : a > b;
+}
+
+void bt_diagnose_end(bt_analysis *a, uint64_t frames, bool crashed)
+{
+    const open_interrupt *open = bt_analysis_innermost(a);
+    if (crashed && open && open->is_taken && open->phase != RUNNING)
+        note(source_of(a, open), BT_EMPTY_VECTOR, open->record.entered, open->record.handler, 1);
+    bool has_root_cause = false;
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
+        const bt_finding *findings = a->sources[i].findings;
+        has_root_cause |= check_stuck(a, i, frames) || findings[BT_NEVER_ACKNOWLEDGED].count ||
+                          findings[BT_FLOOD].count;
+        check_masked(a, &a->sources[i], frames);
+    }
+    a->finding_count = 0;
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
+        source_state *source = &a->sources[i];
+        for (bt_diagnosis diagnosis = 0; diagnosis < BT_DIAGNOSES; diagnosis++) {
+            if (!is_worth_telling(source, diagnosis, has_root_cause))
+                continue;
+            bt_finding *finding = &source->findings[diagnosis];
+            finding->source = i;
+            finding->chip = source->chip;
+            finding->name = source->name;
+            a->findings[a->finding_count++] = finding;
+        }
+    }
+    qsort(a->findings, a->finding_count, sizeof(const bt_finding *), by_time);
+}
+
+const bt_finding *bt_analysis_finding(const bt_analysis *analysis, size_t index)
+{
+    return index < analysis->finding_count ? analysis->findings[index] : NULL;
+}

@@ -1,0 +1,76 @@
+/* Runs a CPU one step at a time, to report each instruction. Since slices change nothing, neither
+ * does this. */
+#include "core.h"
+
+void bt_board_mark_firmware(bt_board *board, const bt_region *region)
+{
+    if (bt_core_require(board, board->trace.firmware_count < MOST_FIRMWARE_REGIONS,
+                        "too many regions of firmware"))
+        board->trace.firmware[board->trace.firmware_count++] = *region;
+}
+
+static bool is_firmware(const bt_board *board, uint32_t address)
+{
+    address &= UINT32_MAX >> (32 - board->config.cpu->address_bits);
+    for (int i = 0; i < board->trace.firmware_count; i++) {
+        const bt_region *region = &board->trace.firmware[i];
+        if (address >= region->first && address <= region->last &&
+            (!region->banks || (region->banks >> board->bank & 1)))
+            return true;
+    }
+    return false;
+}
+
+/* Address 0 is where a vector that was never set leads. */
+static bool is_nothing(const bt_board *board, uint32_t address)
+{
+    uint8_t bytes[16];
+    unsigned any = 0;
+    unsigned all = UINT8_MAX;
+    bt_board_peek(board, address, bytes, sizeof bytes);
+    for (size_t i = 0; i < sizeof bytes; i++) {
+        any |= bytes[i];
+        all &= bytes[i];
+    }
+    return address == 0 || any == 0 || all == UINT8_MAX;
+}
+
+/* Firmware may stand between the vector and the handler. */
+void bt_core_release_instruction(bt_board *board)
+{
+    bt_event *event = &board->trace.instruction;
+    board->trace.holds_instruction = false;
+    if (is_firmware(board, event->address))
+        event->flags |= BT_IN_FIRMWARE;
+    else if (board->trace.awaits_handler && is_nothing(board, event->address))
+        event->flags |= BT_IN_NOTHING;
+    board->trace.awaits_handler &= (event->flags & (BT_IN_FIRMWARE | BT_RETURNS)) == BT_IN_FIRMWARE;
+    if (bt_core_traces(board, 1 << BT_EVENT_INSTRUCTION))
+        board->trace.listener(board->trace.context, event);
+}
+
+void bt_core_step(bt_board *board)
+{
+    const bt_cpu_type *cpu = board->config.cpu;
+    cpu_view view = cpu->look(board->port, board);
+    bt_time tick = view.clock * board->config.cpu_ticks;
+    if (tick == board->time && board->end > tick && view.starts_instruction) {
+        board->trace.instruction = (bt_event){.kind = BT_EVENT_INSTRUCTION,
+                                              .flags = view.flags,
+                                              .tick = tick,
+                                              .beam = bt_core_beam_at(board, tick),
+                                              .level = view.masked_levels,
+                                              .address = view.address,
+                                              .value = view.stack};
+        board->trace.holds_instruction = true;
+    }
+    bt_time until = board->until;
+    board->until = bt_earlier(until, bt_later(tick, board->time + 1));
+    board->end = bt_earlier(board->end, board->until);
+    bt_core_reschedule(board);
+    cpu->run(board->port, board->end);
+    if (board->status == BT_RUNNING)
+        board->until = until;
+    if (board->trace.holds_instruction)
+        bt_core_release_instruction(board);
+}
