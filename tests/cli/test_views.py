@@ -24,6 +24,15 @@ class Traces(RasterTest):
             self.assertEqual(run_json(*words, *views, command="explain")["state_hash"],
                              run_json(*words, "--no-summary")["state_hash"])
 
+    def test_every_field_of_the_first_format_is_still_written(self):
+        def fields(path):
+            events = map(json.loads, path.read_text().splitlines())
+            return {(event["event"], key, type(event[key])) for event in events for key in event}
+
+        now = self.written("t.jsonl", ROOT / "docs/examples/c64/split.prg", "--frames", 3,
+                           "--watch", "0xd020")
+        self.assertEqual(fields(ROOT / "tests/formats/trace-1.jsonl") - fields(now), set())
+
     def test_csv_has_what_json_lines_has(self):
         words = (DEMO, "--frames", 2)
         with self.written("t.csv", *words).open() as file:
