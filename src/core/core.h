@@ -200,6 +200,12 @@ static inline int lowest_set_bit(uint64_t bits)
 #endif
 }
 
+/* The first CPU clock that starts at or after `tick`. */
+static inline bt_time first_clock_from(bt_time tick, bt_time clock_ticks)
+{
+    return clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / clock_ticks + 1;
+}
+
 /* Follow this with bt_core_reschedule, unless an event is being handled. */
 static inline void set_due(bt_board *board, int task, bt_time tick)
 {

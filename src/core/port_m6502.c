@@ -24,12 +24,6 @@ typedef struct {
     bank_map banks[BT_BANKS];
 } m6502_port;
 
-/* The first cycle that starts at or after `tick`. */
-static bt_time clock_of(const m6502_port *port, bt_time tick)
-{
-    return port->clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / port->clock_ticks + 1;
-}
-
 /* ---- The bus ---- */
 
 static void hang(const m6502_port *port, bt_time tick, uint16_t address)
@@ -58,7 +52,8 @@ static uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool
         return value;
     }
     if (stall || region->range.wait_clocks)
-        bt_m6502_stretch(&port->cpu, (uint32_t)clock_of(port, stall) + region->range.wait_clocks);
+        bt_m6502_stretch(&port->cpu, (uint32_t)first_clock_from(stall, port->clock_ticks) +
+                                         region->range.wait_clocks);
     bt_core_access(port->board, region, &access, tick, tick);
     return (uint8_t)(address & 1 ? access.data : access.data >> 8);
 }
@@ -223,13 +218,13 @@ static void port_init(void *context, bt_board *board)
 static void port_run(void *context, bt_time until)
 {
     m6502_port *port = context;
-    bt_m6502_run(&port->cpu, clock_of(port, until));
+    bt_m6502_run(&port->cpu, first_clock_from(until, port->clock_ticks));
 }
 
 static void port_run_until(void *context, bt_time until)
 {
     m6502_port *port = context;
-    bt_m6502_run_until(&port->cpu, clock_of(port, until));
+    bt_m6502_run_until(&port->cpu, first_clock_from(until, port->clock_ticks));
 }
 
 static cpu_view port_look(const void *context, const bt_board *board)
@@ -251,7 +246,7 @@ static cpu_view port_look(const void *context, const bt_board *board)
 static void port_quiet_until(void *context, bt_time tick)
 {
     m6502_port *port = context;
-    bt_m6502_sync_at(&port->cpu, clock_of(port, tick));
+    bt_m6502_sync_at(&port->cpu, first_clock_from(tick, port->clock_ticks));
 }
 
 const bt_cpu_type bt_board_m6502 = {

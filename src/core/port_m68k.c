@@ -35,7 +35,7 @@ static bt_time clock_of(const m68k_port *port, bt_time tick)
 {
     if (port->clock_shift >= 0)
         return (tick >> port->clock_shift) + ((tick & (port->clock_ticks - 1)) != 0);
-    return tick ? (tick - 1) / port->clock_ticks + 1 : 0;
+    return first_clock_from(tick, port->clock_ticks);
 }
 
 /* The first CPU clock in which the IPL pins show what happens at `tick`. */

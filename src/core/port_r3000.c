@@ -9,18 +9,14 @@ enum { ADDRESS_BITS = 29, SEGMENT_PAGES = 1 << (ADDRESS_BITS - BT_R3000_PAGE_BIT
 /* By the top three bits of an address. */
 enum { KUSEG = 0, KSEG0 = 4, KSEG1 = 5, MAPPED_SEGMENTS = 1 << KUSEG | 1 << KSEG0 | 1 << KSEG1 };
 
+enum { LEVEL_0_BIT = 9 }; /* in CAUSE and SR */
+
 typedef struct {
     bt_r3000 cpu;
     bt_board *board;
     bt_time clock_ticks;
     bt_r3000_page pages[BT_R3000_PAGES];
 } r3000_port;
-
-/* The first CPU clock that starts at or after `tick`. */
-static bt_time clock_of(const r3000_port *port, bt_time tick)
-{
-    return port->clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / port->clock_ticks + 1;
-}
 
 static void on_sync(void *context, bt_time clock)
 {
@@ -51,8 +47,8 @@ static void on_cycle(void *context, bt_r3000_cycle *cycle)
     bt_time start = cycle->start * port->clock_ticks;
     cycle->waits = waits_of(&region->range, cycle->bytes);
     if (region->stalls)
-        cycle->waits +=
-            (uint32_t)clock_of(port, bt_core_stall(port->board, region, &access, start));
+        cycle->waits += (uint32_t)first_clock_from(
+            bt_core_stall(port->board, region, &access, start), port->clock_ticks);
     cycle->data = bt_core_access_long(port->board, region, &access, cycle->data, start,
                                       bt_r3000_cycle_end(cycle) * port->clock_ticks);
 }
@@ -60,7 +56,7 @@ static void on_cycle(void *context, bt_r3000_cycle *cycle)
 /* The CPU acknowledges nothing, so the trace names the source behind its highest open input. */
 static void trace_taken(r3000_port *port, bt_time tick, uint32_t depth)
 {
-    enum { LEVEL_0_BIT = 9, HIGHEST_LEVEL = 6 };
+    enum { HIGHEST_LEVEL = 6 };
     const bt_r3000 *cpu = &port->cpu;
     uint32_t open = bt_r3000_get(cpu, BT_R3000_CAUSE) & bt_r3000_get(cpu, BT_R3000_SR);
     unsigned level = HIGHEST_LEVEL;
@@ -107,19 +103,19 @@ static void port_init(void *context, bt_board *board)
 static void port_run(void *context, bt_time until)
 {
     r3000_port *port = context;
-    bt_r3000_run(&port->cpu, clock_of(port, until));
+    bt_r3000_run(&port->cpu, first_clock_from(until, port->clock_ticks));
 }
 
 static void port_run_until(void *context, bt_time until)
 {
     r3000_port *port = context;
-    bt_r3000_run_until(&port->cpu, clock_of(port, until));
+    bt_r3000_run_until(&port->cpu, first_clock_from(until, port->clock_ticks));
 }
 
 /* No frame goes on a stack, so the stack pointer is of no account. */
 static cpu_view port_look(const void *context, const bt_board *board)
 {
-    enum { LEVEL_0_BIT = 9, SR_IEC = 1 };
+    enum { SR_IEC = 1 };
     const bt_r3000 *cpu = context;
     uint32_t status = bt_r3000_get(cpu, BT_R3000_SR);
     cpu_view view = {.clock = bt_r3000_clock(cpu),
@@ -134,7 +130,7 @@ static cpu_view port_look(const void *context, const bt_board *board)
 static void port_quiet_until(void *context, bt_time tick)
 {
     r3000_port *port = context;
-    bt_r3000_sync_at(&port->cpu, clock_of(port, tick));
+    bt_r3000_sync_at(&port->cpu, first_clock_from(tick, port->clock_ticks));
 }
 
 static void port_set_requests(void *context, bt_time tick, unsigned levels)

@@ -5,14 +5,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-const char *vector_path(const char *name)
-{
-    static char path[4096];
-    const char *folder = getenv("BEAMTICK_TESTDATA");
-    snprintf(path, sizeof path, "%s/vectors/%s", folder ? folder : SOURCE_DIR "/../shared", name);
-    return path;
-}
-
 static uint32_t read_number(gzFile file, unsigned size)
 {
     uint32_t value = 0;

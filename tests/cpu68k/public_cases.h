@@ -20,9 +20,6 @@ typedef struct {
     public_cycle cycles[RIG_MOST_CYCLES]; /* without the idle spells */
 } public_case;
 
-/* $BEAMTICK_TESTDATA/vectors/`name`, in a buffer that the next call overwrites. */
-const char *vector_path(const char *name);
-
 gzFile open_public_file(const char *path, uint32_t *case_count);
 void read_public_case(gzFile file, public_case *out);
 

@@ -1,5 +1,6 @@
 /* Every case of SingleStepTests/m68000: the final state, and each bus cycle. */
 #include "public_cases.h"
+#include "public_data.h"
 #include "testing.h"
 
 #include <glob.h>
@@ -145,8 +146,8 @@ int main(void)
         cmocka_unit_test(every_case_matches_when_run_one_clock_at_a_time),
         cmocka_unit_test(every_case_matches_on_the_fast_path),
     };
-    if (glob(vector_path("m68000/*.json.bin*"), 0, NULL, &files) != 0) {
-        printf("nothing at %s\n", vector_path("m68000"));
+    if (glob(public_data_path("vectors/m68000/*.json.bin*"), 0, NULL, &files) != 0) {
+        printf("nothing at %s\n", public_data_path("vectors/m68000"));
         return EXIT_SKIPPED;
     }
     int failed = cmocka_run_group_tests(tests, NULL, NULL);

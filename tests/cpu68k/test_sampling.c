@@ -4,6 +4,7 @@
  */
 #include "json_cases.h"
 #include "public_cases.h"
+#include "public_data.h"
 #include "testing.h"
 
 #include <stdio.h>
@@ -23,11 +24,11 @@ static void load_start(const json_t *entry)
         read_json_state(json_object_get(entry, "initial"), &start.initial);
     } else {
         char relative[256];
-        snprintf(relative, sizeof relative, "m68000/%s", name);
-        if (access(vector_path(relative), R_OK) != 0)
-            snprintf(relative, sizeof relative, "m68000/%s.gz", name);
+        snprintf(relative, sizeof relative, "vectors/m68000/%s", name);
+        if (access(public_data_path(relative), R_OK) != 0)
+            snprintf(relative, sizeof relative, "vectors/m68000/%s.gz", name);
         uint32_t count;
-        gzFile file = open_public_file(vector_path(relative), &count);
+        gzFile file = open_public_file(public_data_path(relative), &count);
         for (int i = 0; i <= number_in(entry, "index"); i++)
             read_public_case(file, &start);
         gzclose(file);
@@ -86,7 +87,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {cmocka_unit_test(each_instruction_polls_on_its_own_clock)};
     bool public = argc > 1 && strcmp(argv[1], "public") == 0;
     snprintf(list_path, sizeof list_path, "%s",
-             public ? vector_path("m68000-irq/sampling.jsonl")
+             public ? public_data_path("vectors/m68000-irq/sampling.jsonl")
                     : SOURCE_DIR "/tests/cpu68k/vectors/sampling-extra.jsonl");
     if (public && access(list_path, R_OK) != 0) {
         printf("nothing at %s\n", list_path);
