@@ -186,9 +186,26 @@ static unsigned enabled_sources(const bt_vdp_logic *logic)
            (logic->registers[MODE2] & MODE2_VINT ? 1U << BT_VDP_VINT : 0);
 }
 
+static uint32_t requests(const bt_vdp_logic *logic)
+{
+    return logic->pending & enabled_sources(logic);
+}
+
+/* At H = $143, or $103 in H32. */
+static bt_time z80_pulse_end(const bt_vdp_logic *logic)
+{
+    enum { DOTS_BEFORE_LINE_END = 7 };
+    return tick_of_dot(logic, logic->geometry.dots - (unsigned)DOTS_BEFORE_LINE_END);
+}
+
+static bool interrupts_z80(const bt_vdp_logic *logic)
+{
+    return logic->z80_listens && logic->vint_in_line && logic->now < z80_pulse_end(logic);
+}
+
 uint32_t bt_vdp_outputs(const bt_vdp *vdp)
 {
-    return vdp->logic.pending & enabled_sources(&vdp->logic);
+    return requests(&vdp->logic) | (uint32_t)interrupts_z80(&vdp->logic) << BT_VDP_Z80_INT;
 }
 
 /* Whether a register has a say in when requests change. */
@@ -202,6 +219,9 @@ bt_time bt_vdp_next_event(const bt_vdp *vdp)
 {
     const bt_vdp_logic *logic = &vdp->logic;
     bt_time next = bt_vdp_next_fire(logic, enabled_sources(logic) & ~(unsigned)logic->pending);
+    if (logic->z80_listens)
+        next = bt_earlier(next, interrupts_z80(logic) ? z80_pulse_end(logic)
+                                                      : bt_vdp_next_fire(logic, 1 << BT_VDP_VINT));
     if (logic->dma == DMA_BUS) /* so that it reads the 68000's memory while that is still held */
         next = bt_earlier(next, logic->bus_returned);
     return is_timed(logic->setting.number) ? bt_earlier(next, logic->setting.tick) : next;
@@ -211,7 +231,7 @@ bt_time bt_vdp_next_event(const bt_vdp *vdp)
 void bt_vdp_acknowledge(bt_vdp *vdp, bt_time now)
 {
     bt_vdp_run(vdp, now);
-    uint32_t highest = bt_vdp_outputs(vdp);
+    uint32_t highest = requests(&vdp->logic);
     while (highest & (highest - 1))
         highest &= highest - 1;
     vdp->logic.pending &= (uint8_t)~highest;
@@ -222,6 +242,8 @@ void bt_vdp_set_pin(bt_vdp *vdp, bt_time now, bt_vdp_pin pin, bool level)
 {
     bt_vdp_logic *logic = &vdp->logic;
     bt_vdp_run(vdp, now);
+    if (pin == BT_VDP_Z80_LISTENS)
+        logic->z80_listens = level;
     if (pin != BT_VDP_HL)
         return;
     if (logic->hl && !level) {

@@ -106,6 +106,7 @@ static void begin_line(bt_vdp_logic *logic)
     logic->was_vblank = logic->vblank;
     logic->vblank = logic->v == picture_height(logic) || (logic->vblank && logic->v != LAST_V);
     logic->line_start = logic->now;
+    logic->vint_in_line = false;
     logic->line++;
     if (logic->v == 0) {
         logic->last_frame_lines = logic->line;
@@ -119,6 +120,7 @@ static void begin_line(bt_vdp_logic *logic)
 static void begin_vint(bt_vdp_logic *logic)
 {
     fire(logic, BT_VDP_VINT);
+    logic->vint_in_line = true;
     bool interlaced = interlace_is_set(logic);
     logic->odd = interlaced && !logic->odd;
     logic->interlace = interlaced ? logic->registers[MODE4] & (MODE4_INTERLACE | MODE4_DOUBLE) : 0;

@@ -131,6 +131,8 @@ static const bt_field fields[] = {
     LOGIC(reloaded),
     LOGIC(pending),
     LOGIC(hl),
+    LOGIC(z80_listens),
+    LOGIC(vint_in_line),
     LOGIC(latched_hv),
     LOGIC(address),
     LOGIC(code),

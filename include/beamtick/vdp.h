@@ -1,6 +1,6 @@
 /* The Mega Drive's VDP in mode 5: counters, interrupts, ports, FIFO, DMA and picture.
  *
- * Pins: three interrupt requests and the 68000's bus request out; HL in.
+ * Pins: three interrupt requests, the Z80's interrupt and the 68000's bus request out; HL in.
  * Clock: a tick is one master clock, 3420 to a line. A line begins when the V counter steps, and a
  * frame with line 0. A dot is a pixel, counted from that step. Tick 0 begins a frame.
  *
@@ -14,8 +14,8 @@
  * An access is dated 17 ticks after /AS falls, plus its wait states: that is when a read takes its
  * value. Writes act a little later, which the chip sees to.
  *
- * Not modelled: mode 4, the test register, the PSG, the Z80's interrupt, and the exact course of
- * the H counter when the width changes outside the first 256 pixels.
+ * Not modelled: mode 4, the test register, the PSG, and the exact course of the H counter when
+ * the width changes outside the first 256 pixels.
  */
 #ifndef BEAMTICK_VDP_H
 #define BEAMTICK_VDP_H
@@ -40,8 +40,19 @@ enum {
     BT_VDP_STATUS_FLOATING = 0xFC00 /* read as 0 here, and as the open bus on a console */
 };
 
-/* The first three are outputs and interrupt sources, for levels 2, 4 and 6. */
-typedef enum { BT_VDP_EXTERNAL, BT_VDP_HINT, BT_VDP_VINT, BT_VDP_HL } bt_vdp_pin;
+typedef enum {
+    /* Outputs and interrupt sources, for levels 2, 4 and 6. */
+    BT_VDP_EXTERNAL,
+    BT_VDP_HINT,
+    BT_VDP_VINT,
+    /* An output: a pulse from the V-int to near the end of its line, whatever is enabled. */
+    BT_VDP_Z80_INT,
+    /* An input, high at first. */
+    BT_VDP_HL,
+    /* An input that the real chip lacks, low at first. While it is low, BT_VDP_Z80_INT stays 0 and
+     * makes no events. */
+    BT_VDP_Z80_LISTENS
+} bt_vdp_pin;
 
 enum {
     BT_VDP_REGISTERS = 24,
@@ -129,7 +140,8 @@ typedef struct {
     bool pal, vblank, was_vblank, odd, reloaded;
 
     uint8_t pending;
-    bool hl;
+    bool hl, z80_listens;
+    bool vint_in_line; /* the V-int has fired in this line */
     uint16_t latched_hv;
 
     uint32_t address;
@@ -171,7 +183,7 @@ void bt_vdp_init(bt_vdp *vdp, const bt_vdp_config *config);
 void bt_vdp_run(bt_vdp *vdp, bt_time until);
 void bt_vdp_run_with(bt_vdp *vdp, bt_time until, const bt_vdp_links *links);
 
-/* When a request may next change. */
+/* When an output may next change. */
 bt_time bt_vdp_next_event(const bt_vdp *vdp);
 
 /* The ticks by which an access that would be dated `now` is put off, or BT_NEVER if it hangs. A
@@ -186,10 +198,10 @@ void bt_vdp_write(bt_vdp *vdp, bt_time now, unsigned port, uint16_t value);
 /* The tick from which the 68000 may begin a bus cycle again, after the latest DMA; 0 before any. */
 bt_time bt_vdp_bus_free(const bt_vdp *vdp);
 
-/* HL is the only input. It is high at first. */
+/* Pins that are no inputs are ignored. */
 void bt_vdp_set_pin(bt_vdp *vdp, bt_time now, bt_vdp_pin pin, bool level);
 
-/* A bit for each source that is both pending and enabled. */
+/* A bit for each source that is both pending and enabled, and one for BT_VDP_Z80_INT. */
 uint32_t bt_vdp_outputs(const bt_vdp *vdp);
 
 /* An acknowledge cycle ends, of whatever level: the highest request is cleared. */

@@ -160,6 +160,23 @@ TEST(ten_years_on_the_beam_is_where_the_ratio_says)
     assert_int_equal(bt_vdp_read(&vdp, 0, BT_VDP_HV), 100 << 8);
 }
 
+TEST(the_z80s_interrupt_is_a_pulse_from_the_vint_and_no_event_unless_it_is_listened_to)
+{
+    static const unsigned modes[][3] = {{H32, 770, 2580}, {H40, 788, 2576}};
+    for (size_t i = 0; i < COUNT(modes); i++) {
+        start(false, modes[i][0], DISPLAY_ON);
+        assert_int_equal(bt_vdp_next_event(&vdp), BT_NEVER);
+        bt_vdp_set_pin(&vdp, now, BT_VDP_Z80_LISTENS, true);
+        go_to(bt_vdp_next_event(&vdp));
+        assert_int_equal(now - origin, 224 * LINE + modes[i][1]);
+        bt_vdp_acknowledge(&vdp, now);
+        assert_int_equal(bt_vdp_outputs(&vdp), 1 << BT_VDP_Z80_INT);
+        assert_int_equal(bt_vdp_next_event(&vdp) - now, modes[i][2]);
+        go_to(now + modes[i][2]);
+        assert_int_equal(bt_vdp_outputs(&vdp), 0);
+    }
+}
+
 /* ---- The line counter ---- */
 
 TEST(a_value_written_in_a_handler_sets_the_gap_after_next)
@@ -412,6 +429,38 @@ TEST(a_write_to_cram_shows_from_h_less_0x16_and_makes_a_dot_there)
     }
 }
 
+TEST(dots_show_in_the_border_and_with_the_display_off)
+{
+    for (unsigned shown = 0; shown < 2; shown++) {
+        start_drawing(H40);
+        set(1, shown ? DISPLAY_ON : DISPLAY_OFF);
+        command(CRAM, 2 * 63);
+        go_to_line(50, shown ? 860 : 2000); /* for the slot at H = $013, or one in mid-line */
+        put(BT_VDP_DATA, 0x0E0);
+        go_to_line(52, 0);
+        unsigned dots = 0;
+        for (unsigned x = 0U - 13; x != 320; x++)
+            dots += pixel(H40, x, 50) == GREEN;
+        assert_int_equal(dots, 1);
+        assert_int_equal(pixel(H40, 0x13U - 0x16, 50), shown ? GREEN : BLUE);
+    }
+}
+
+TEST(plane_b_latches_its_scroll_at_h_0x143_and_plane_a_after_that_slot)
+{
+    static const unsigned cases[][3] = {{1, 0x123, RED}, {1, 0x143, BLUE}, {0, 0x143, RED}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        start_drawing(H40);
+        store(VRAM, cases[i][0] ? 0xE000 : 0xC000, 1);
+        command(VSRAM, 2 * cases[i][0]);
+        go_to_line(50, 780 + 8 * cases[i][1] - 40); /* for the slot at that H */
+        put(BT_VDP_DATA, 256 - 50);
+        go_to_line(60, 0);
+        assert_int_equal(pixel(H40, 0, 51), cases[i][2]);
+        assert_int_equal(pixel(H40, 0, 52), RED);
+    }
+}
+
 TEST(a_handlers_write_to_vsram_scrolls_the_next_line)
 {
     start_drawing(H40);
@@ -446,6 +495,8 @@ int main(void)
         cmocka_unit_test(interlaced_fields_take_turns_to_be_a_line_longer),
         cmocka_unit_test(a_switch_from_v30_to_v28_between_their_ends_skips_the_vint_and_vblank),
         cmocka_unit_test(ten_years_on_the_beam_is_where_the_ratio_says),
+        cmocka_unit_test(
+            the_z80s_interrupt_is_a_pulse_from_the_vint_and_no_event_unless_it_is_listened_to),
         cmocka_unit_test(a_value_written_in_a_handler_sets_the_gap_after_next),
         cmocka_unit_test(a_value_written_in_the_last_line_is_too_late_for_the_first_interval),
         cmocka_unit_test(the_word_after_a_first_half_is_a_second_half_whatever_it_looks_like),
@@ -461,6 +512,8 @@ int main(void)
         cmocka_unit_test(in_128_kb_mode_the_low_bytes_of_words_land_side_by_side),
         cmocka_unit_test(sprites_raise_flags_that_a_read_clears),
         cmocka_unit_test(a_write_to_cram_shows_from_h_less_0x16_and_makes_a_dot_there),
+        cmocka_unit_test(dots_show_in_the_border_and_with_the_display_off),
+        cmocka_unit_test(plane_b_latches_its_scroll_at_h_0x143_and_plane_a_after_that_slot),
         cmocka_unit_test(a_handlers_write_to_vsram_scrolls_the_next_line),
         cmocka_unit_test(in_two_cell_mode_a_write_to_vsram_scrolls_the_columns_still_to_be_fetched),
     };

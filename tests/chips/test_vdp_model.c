@@ -13,7 +13,7 @@ typedef struct {
 enum { IDLE, FROM_BUS, ARMED, FILLING, COPYING };
 
 static struct {
-    bool pal, vblank, shown_vblank, odd, loads, hl, half, has_byte;
+    bool pal, vblank, shown_vblank, odd, loads, hl, half, has_byte, z80_pulse, z80_listens;
     bt_time now, latch_from, setting_at, grant_from, returned, busy_until;
     unsigned h, v, age, counter, interlace, pending, latched, line, dot, frame;
     unsigned address, code, setting, dma, start_dots, byte;
@@ -205,9 +205,12 @@ static void begin_pixel(void)
         step_v();
     if (m.h == 1 && m.v == (m.r[1] & 8 ? 240U : 224U)) {
         m.pending |= 1 << BT_VDP_VINT;
+        m.z80_pulse = true;
         m.odd = (m.r[12] & 2) && !m.odd;
         m.interlace = m.r[12] & 2 ? m.r[12] & 6 : 0;
     }
+    if (m.h == (wide() ? 0x143U : 0x103U))
+        m.z80_pulse = false;
     if (m.now >= m.latch_from) {
         m.setting_at = m.now + length_of(m.h) / 2 - 1;
         m.latch_from = BT_NEVER;
@@ -252,6 +255,11 @@ static unsigned requests(void)
                         (m.r[1] >> 5 & 1U) << BT_VDP_VINT);
 }
 
+static unsigned outputs(void)
+{
+    return requests() | (m.z80_pulse && m.z80_listens ? 1U << BT_VDP_Z80_INT : 0);
+}
+
 static unsigned status(void)
 {
     unsigned pixel = wide() ? 8 : 10;
@@ -294,15 +302,25 @@ static void write_control(unsigned value)
 
 static bt_time promised; /* the chip's requests stand until then */
 static bt_time frame_ends;
-static unsigned seen[8]; /* how often each rare thing has come up */
-enum { SEEN_STALL, SEEN_BUS, SEEN_FILL, SEEN_COPY, SEEN_ODD, SEEN_LATCH, SEEN_VINT, SEEN_HINT };
+enum {
+    SEEN_STALL,
+    SEEN_BUS,
+    SEEN_FILL,
+    SEEN_COPY,
+    SEEN_ODD,
+    SEEN_LATCH,
+    SEEN_VINT,
+    SEEN_HINT,
+    SEEN_Z80
+};
+static unsigned seen[SEEN_Z80 + 1]; /* how often each rare thing has come up */
 
 static void tick_and_watch(void)
 {
-    unsigned before = requests();
+    unsigned before = outputs();
     unsigned frame = m.frame;
     tick();
-    if (requests() != before)
+    if (outputs() != before)
         assert_true(m.now >= promised);
     if (m.frame != frame && frame_ends) {
         assert_int_equal(m.now, frame_ends);
@@ -319,7 +337,8 @@ static void pass(bt_time ticks)
     assert_int_equal(beam.line, m.line);
     assert_int_equal(beam.dot, m.dot);
     bt_vdp_run_with(&vdp, m.now, &links);
-    assert_int_equal(bt_vdp_outputs(&vdp), requests());
+    assert_int_equal(bt_vdp_outputs(&vdp), outputs());
+    seen[SEEN_Z80] += outputs() >> BT_VDP_Z80_INT;
 }
 
 static void take_promises(void)
@@ -459,6 +478,9 @@ static void act(uint64_t *seed)
         bt_vdp_set_pin(&vdp, m.now, BT_VDP_HL, m.hl);
     } else if (choice == 71 && !random_below(seed, 8)) {
         set_mode4(RANDOM_OF(seed, modes));
+    } else if (choice == 72) {
+        m.z80_listens = random_below(seed, 4);
+        bt_vdp_set_pin(&vdp, m.now, BT_VDP_Z80_LISTENS, m.z80_listens);
     } else {
         read_status();
     }

@@ -3,7 +3,7 @@
 
 #include <beamtick/vdp.h>
 
-enum { OPTION_E_PHASE, OPTION_REGION, OPTION_TMSS, OPTION_Z80 };
+enum { OPTION_E_PHASE, OPTION_REGION, OPTION_TMSS };
 enum { REGION_AUTO, REGION_JAPAN, REGION_OVERSEAS };
 
 static const bt_machine_option options[] = {
@@ -11,8 +11,6 @@ static const bt_machine_option options[] = {
     [OPTION_REGION] = {"region", "auto|japan|overseas",
                        "what the version register says; auto follows the cartridge", false},
     [OPTION_TMSS] = {"tmss", "off|on", "on locks the VDP until the program writes SEGA", false},
-    [OPTION_Z80] = {"z80", "absent|sgdk",
-                    "sgdk answers a program that waits for an SGDK sound driver", false},
     {0},
 };
 
@@ -48,20 +46,22 @@ enum { WHEN_GRANTED = 1 << 1 | 1 << 3, WHEN_UNLOCKED = 1 << 2 | 1 << 3 };
 
 typedef struct {
     bt_board *board;
-    bt_chip_id vdp, io, arbiter, z80;
+    bt_chip_id vdp, io, serial, arbiter, z80;
+    md_sound_config cartridge;
     bt_vdp_links links;
     bt_picture picture;
     bt_vdp_screen screen;
 } machine;
 
-static void add_chips(machine *md, uint8_t version, bool has_driver)
+static void add_chips(machine *md, uint8_t version)
 {
     bt_board *board = md->board;
     bt_vdp_config vdp = {.pal = version & MD_VERSION_PAL, .links = &md->links};
     md->vdp = bt_board_add_chip(board, "vdp", &bt_vdp_type, &vdp);
     md->io = bt_board_add_chip(board, "io", &bt_md_io, &version);
+    md->serial = bt_board_add_chip(board, "serial", &bt_md_serial, &vdp.pal);
     md->arbiter = bt_board_add_chip(board, "arbiter", &bt_md_arbiter, NULL);
-    md->z80 = bt_board_add_chip(board, "z80", &bt_md_z80_space, &has_driver);
+    md->z80 = bt_board_add_chip(board, "z80", &bt_md_sound, &md->cartridge);
 }
 
 /* VPA comes together with AS, so entry takes 49 to 58 clocks. Probes: hint_entry, wrong_ack. */
@@ -76,9 +76,15 @@ static void add_wires(const machine *md)
     wire_request(md, BT_VDP_EXTERNAL, 2);
     wire_request(md, BT_VDP_HINT, 4);
     wire_request(md, BT_VDP_VINT, 6);
-    bt_board_wire(md->board, md->io, MD_IO_HL, md->vdp, BT_VDP_HL, &(bt_wire){.active_low = true});
-    bt_board_wire(md->board, md->arbiter, MD_ARBITER_GRANTED, md->z80, 0, NULL);
-    bt_board_wire_bank(md->board, md->arbiter, MD_ARBITER_GRANTED, GRANTED_BIT);
+    bt_board *board = md->board;
+    bt_board_wire(board, md->io, MD_IO_HL, md->vdp, BT_VDP_HL, &(bt_wire){.active_low = true});
+    bt_board_wire(board, md->serial, MD_SERIAL_HL, md->vdp, BT_VDP_HL,
+                  &(bt_wire){.active_low = true});
+    bt_board_wire(board, md->vdp, BT_VDP_Z80_INT, md->z80, MD_SOUND_INTERRUPT, NULL);
+    bt_board_wire(board, md->arbiter, MD_ARBITER_Z80_RUNS, md->vdp, BT_VDP_Z80_LISTENS, NULL);
+    bt_board_wire(board, md->arbiter, MD_ARBITER_Z80_RUNS, md->z80, MD_SOUND_RUNS, NULL);
+    bt_board_wire(board, md->arbiter, MD_ARBITER_Z80_RESET, md->z80, MD_SOUND_RESET, NULL);
+    bt_board_wire_bank(board, md->arbiter, MD_ARBITER_GRANTED, GRANTED_BIT);
 }
 
 /* clang-format off */
@@ -101,6 +107,7 @@ static void map_memory(machine *md, const md_cartridge *cartridge)
     if (bt_board_status(board) != BT_RUNNING)
         return;
     bt_md_copy_cartridge(cartridge, bt_board_memory(board, rom), rom_bytes);
+    md->cartridge = (md_sound_config){bt_board_memory(board, rom), rom_bytes};
     for (uint32_t page = 0; page < MD_CARTRIDGE_BYTES / PAGE_BYTES; page++)
         md->links.pages[page] = bt_board_memory(board, rom) + page * PAGE_BYTES % rom_bytes;
     for (uint32_t page = RAM_ADDRESS / PAGE_BYTES; page < BT_VDP_PAGES; page++)
@@ -128,7 +135,8 @@ static void map_peripherals(const machine *md)
                                                        .wait_clocks = 1, .banks = WHEN_GRANTED});
     bt_board_map_nothing(board,           &(bt_region){0xA00000, 0xA0FFFF, .wait_clocks = 1,
                                                        .floating_bits = EVERY_BIT});
-    bt_board_map_chip(board, md->io,      &(bt_region){0xA10000, 0xA1001F, .flags = BT_WORDS});
+    bt_board_map_chip(board, md->io,      &(bt_region){0xA10000, 0xA1000D, .flags = BT_WORDS});
+    bt_board_map_chip(board, md->serial,  &(bt_region){0xA1000E, 0xA1001F, .flags = BT_WORDS});
     bt_board_map_chip(board, md->arbiter, &(bt_region){0xA11100, 0xA111FF, .flags = BT_EVEN_BYTES, .period = 2,
                                                        .floating_bits = ALL_BUT_BIT_8});
     bt_board_map_chip(board, md->arbiter, &(bt_region){0xA11200, 0xA112FF, .flags = BT_EVEN_BYTES, .period = 2,
@@ -218,11 +226,11 @@ static bool make(machine_order *order, bool pal)
     if (!md)
         return false;
     md->board = board;
-    add_chips(md, version_of(order, &cartridge, pal), order->choices[OPTION_Z80]);
+    map_memory(md, &cartridge);
+    add_chips(md, version_of(order, &cartridge, pal));
     add_wires(md);
     if (order->choices[OPTION_TMSS])
         add_tmss(board);
-    map_memory(md, &cartridge);
     map_vdp(md, order->choices[OPTION_TMSS] ? WHEN_UNLOCKED : 0);
     map_peripherals(md);
     bt_board_set_display(board,

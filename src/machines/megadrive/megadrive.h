@@ -18,18 +18,32 @@ enum {
     MD_VERSION_OVERSEAS = 0x80
 };
 
-/* Who has the Z80's bus. Its one output is 1 while the 68000 has. */
+/* Who has the Z80's bus: the 68000, the Z80, or nobody while that is held in reset. */
 extern const bt_chip_type bt_md_arbiter;
 enum { MD_ARBITER_REQUEST, MD_ARBITER_RESET };
-enum { MD_ARBITER_GRANTED };
-
-/* The Z80's side of that bus, as the 68000 finds it. A register is a byte of its address space.
- * Its config is a bool, whether to stand in for a sound driver, and its one input the grant. */
-extern const bt_chip_type bt_md_z80_space;
+enum { MD_ARBITER_GRANTED, MD_ARBITER_Z80_RUNS, MD_ARBITER_Z80_RESET };
 
 /* The lock on the VDP. Its one output is 1 while it holds "SEGA". */
 extern const bt_chip_type bt_md_tmss;
 enum { MD_TMSS_OPEN };
+
+/* ---- serial.c ---- */
+
+/* The I/O chip's serial ports. Its config is a bool, whether the console is PAL. Its inputs are the
+ * ports' three TR pins, high at first, and its one output is 1 while it pulls HL low. */
+extern const bt_chip_type bt_md_serial;
+enum { MD_SERIAL_HL };
+
+/* ---- sound.c ---- */
+
+/* The Z80 and its bus. A register is a byte of its address space. All inputs are active high. */
+extern const bt_chip_type bt_md_sound;
+enum { MD_SOUND_RUNS, MD_SOUND_RESET, MD_SOUND_INTERRUPT, MD_SOUND_PINS };
+
+typedef struct {
+    const uint8_t *rom;
+    uint32_t rom_bytes; /* a power of 2 */
+} md_sound_config;
 
 /* ---- cartridge.c ---- */
 

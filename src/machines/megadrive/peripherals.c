@@ -8,8 +8,7 @@ enum {
     IO_VERSION = 0,
     IO_DATA = 1,
     IO_CONTROL = IO_DATA + PORTS,
-    IO_SERIAL = IO_CONTROL + PORTS,
-    IO_REGISTERS = 16
+    IO_REGISTERS = IO_CONTROL + PORTS
 };
 enum { PINS = 0x7F, PIN_TH = 0x40, PINS_LEFT_RIGHT = 0x0C, CONTROL_TH_INTERRUPT = 0x80 };
 
@@ -62,14 +61,14 @@ const bt_chip_type bt_md_io = {
     .fields = (const bt_field[]){BT_ARRAY(io_chip, registers), {0}},
     .register_names =
         (const char *const[]){NULL, "DATA1", "DATA2", "DATA3", "CTRL1", "CTRL2", "CTRL3"},
-    .register_count = IO_SERIAL,
+    .register_count = IO_REGISTERS,
     .init = io_init,
     .peek = io_peek,
     .write = io_write,
     .outputs = io_outputs,
 };
 
-/* ---- The bus arbiter. With no Z80 to finish a cycle, a request is granted at once ---- */
+/* ---- The bus arbiter. A request is granted at once ---- */
 
 typedef struct {
     bool levels[2];
@@ -78,13 +77,15 @@ typedef struct {
 static uint32_t arbiter_outputs(const void *chip)
 {
     const bool *levels = ((const arbiter *)chip)->levels;
-    return (uint32_t)(levels[MD_ARBITER_REQUEST] && levels[MD_ARBITER_RESET]) << MD_ARBITER_GRANTED;
+    return 1U << (!levels[MD_ARBITER_RESET]    ? MD_ARBITER_Z80_RESET
+                  : levels[MD_ARBITER_REQUEST] ? MD_ARBITER_GRANTED
+                                               : MD_ARBITER_Z80_RUNS);
 }
 
 static uint32_t arbiter_peek(const void *chip, bt_time now, unsigned reg)
 {
     (void)now, (void)reg;
-    return !arbiter_outputs(chip);
+    return !(arbiter_outputs(chip) & 1 << MD_ARBITER_GRANTED);
 }
 
 static void arbiter_write(void *chip, bt_time now, unsigned reg, uint32_t value)
@@ -102,71 +103,6 @@ const bt_chip_type bt_md_arbiter = {
     .peek = arbiter_peek,
     .write = arbiter_write,
     .outputs = arbiter_outputs,
-};
-
-/* ---- The Z80's RAM, and an FM chip that takes writes and is never busy ---- */
-
-enum { Z80_RAM_BYTES = 0x2000, Z80_FM = 0x4000, Z80_BANK = 0x6000 };
-
-typedef struct {
-    uint8_t ram[Z80_RAM_BYTES];
-    bt_time last_access;
-    bool reports_ready;
-} z80_space;
-
-static void z80_init(void *chip, const void *config)
-{
-    ((z80_space *)chip)->reports_ready = *(const bool *)config;
-}
-
-/* A stand-in for SGDK's sound drivers: whenever it has had the bus, it has said that it is ready.
- */
-static void z80_set_pin(void *chip, bt_time now, unsigned pin, bool level)
-{
-    enum { DRIVER_STATUS = 0x102, DRIVER_READY = 0x80 };
-    z80_space *z80 = chip;
-    (void)now, (void)pin;
-    if (z80->reports_ready && level)
-        z80->ram[DRIVER_STATUS] |= DRIVER_READY;
-}
-
-static uint32_t z80_peek(const void *chip, bt_time now, unsigned reg)
-{
-    (void)now;
-    return reg < Z80_FM     ? ((const z80_space *)chip)->ram[reg % Z80_RAM_BYTES]
-           : reg < Z80_BANK ? 0
-                            : UINT8_MAX;
-}
-
-/* The bus is a byte wide: both halves of a word reach the even address alone. */
-static bool is_low_half(z80_space *z80, bt_time now, unsigned reg)
-{
-    bool same_cycle = now == z80->last_access;
-    z80->last_access = now;
-    return same_cycle && (reg & 1);
-}
-
-static uint32_t z80_read(void *chip, bt_time now, unsigned reg)
-{
-    return z80_peek(chip, now, reg - is_low_half(chip, now, reg));
-}
-
-static void z80_write(void *chip, bt_time now, unsigned reg, uint32_t value)
-{
-    if (!is_low_half(chip, now, reg) && reg < Z80_FM)
-        ((z80_space *)chip)->ram[reg % Z80_RAM_BYTES] = (uint8_t)value;
-}
-
-const bt_chip_type bt_md_z80_space = {
-    .name = "z80",
-    .size = sizeof(z80_space),
-    .fields = (const bt_field[]){BT_ARRAY(z80_space, ram), BT_FIELD(z80_space, last_access), {0}},
-    .init = z80_init,
-    .set_pin = z80_set_pin,
-    .peek = z80_peek,
-    .read = z80_read,
-    .reads_are_quiet = true,
-    .write = z80_write,
 };
 
 /* ---- TMSS, without its boot ROM ---- */

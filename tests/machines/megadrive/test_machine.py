@@ -98,18 +98,17 @@ class Board(MegaDriveTest):
             move.b #0x9F,0xC00011
             move.b #0x2B,0xA04000
             move.b #1,0xA130F1
-            move.b 0xA04000,(a0)+
-            move.b 0xA00102,(a0)+"""
-        self.assertEqual(self.results(body, 3), [0x1212, 0, 0])
-        self.assertEqual(self.results(body, 3, "--option=z80=sgdk"), [0x1212, 0, 0x8000])
+            move.b 0xA04000,(a0)+"""
+        self.assertEqual(self.results(body, 2), [0x1212, 0])
 
-    def test_z80_space_costs_one_clock_more_than_the_io_chip(self):
+    def test_z80_space_costs_one_clock_more_than_the_io_chip_and_the_vdp(self):
         def least_gap(address):
             rom = self.cartridge(f"lea {address},a1\n" + "tst.b (a1)\n move.w d0,(a5)\n" * 20)
             writes = events_of(self.trace(rom, "--frames", 1), "write")
             ticks = [e["tick"] for e in writes if e["register"] == "DATA"]
             return min(b - a for a, b in zip(ticks, ticks[1:]))
-        self.assertEqual((least_gap(0xA10003), least_gap(0xA00000)), (16 * CLOCK, 17 * CLOCK))
+        self.assertEqual([least_gap(at) for at in (0xA10003, 0xC00005, 0xC00009, 0xA00000)],
+                         [16 * CLOCK] * 3 + [17 * CLOCK])
 
     def test_the_top_of_the_status_is_the_last_prefetched_word(self):
         self.assertEqual(self.results("move.w (a6),d0\n moveq #0,d1\n move.w d0,(a0)", 1)[0] >> 10,
@@ -164,6 +163,55 @@ class Board(MegaDriveTest):
             bra.s .
         v:  addq.w #1,RES
             rte""", "level6=v"), frames=1), [2])
+
+
+class Z80(MegaDriveTest):
+    HOLD, RELEASE = "move.w #0x100,0xA11100\n", "move.w #0,0xA11100\n"
+    COUNT = "21 00 00  23 22 00 10 18 FA"  # LD HL,0; then INC HL; LD ($1000),HL; JR: 34 clocks
+    FETCH = "move.b 0xA01001,(a0)+\n move.b 0xA01000,(a0)+\n"
+
+    def run_driver(self, code, body, count):
+        """Loads `code` as the usual start-up does, and leaves the Z80 held before `body`."""
+        copy = "".join(f"move.b #{byte},(a1)+\n" for byte in bytes.fromhex(code))
+        return self.words(count, self.cartridge(f"""{self.HOLD} move.w #0x100,0xA11200
+        1:  btst #0,0xA11100
+            bne.s 1b
+            lea 0xA00000,a1
+            {copy}{body}"""), frames=6)
+
+    def test_it_runs_at_a_fifteenth_of_the_master_clock_unless_held_or_reset(self):
+        run = f"LINE 20\n {self.RELEASE} LINE 190\n {self.HOLD}{self.FETCH}"
+        first, held, both, reset, again = self.run_driver(self.COUNT, f"""{run} LINE 220
+            {self.FETCH}{run} move.w #0,0xA11200
+            {self.RELEASE} LINE 220
+            {self.HOLD} move.w #0x100,0xA11200
+            {self.FETCH}{run}""", 5)
+        turns = 170 * LINE // 15 // 34
+        for got, wanted in ((first, turns), (both - first, turns), (again, turns)):
+            self.assertAlmostEqual(got, wanted, delta=1)
+        self.assertEqual((held, reset), (first, both))
+
+    def test_the_vdp_interrupts_it_once_a_frame_though_the_vint_is_disabled(self):
+        main = "310020ED56FB7618FC".ljust(2 * 0x38, "0")  # LD SP,$2000; IM 1; EI; HALT; JR
+        handler = "21 00 10  34  06 10 10 FE  C9"  # INC ($1000), and outlast the pulse
+        frame = "LINE 0xE2\n LINE 0xDE\n"
+        self.assertEqual(self.run_driver(
+            main + handler, f"{self.RELEASE}{frame * 3}{self.HOLD}{self.FETCH}", 1), [3])
+
+    def test_a_pulse_is_missed_while_it_is_held(self):
+        main = "310020ED56FB76".ljust(2 * 0x38, "0")
+        self.assertEqual(self.run_driver(main + "21 00 10  34 76", f"""{self.RELEASE} LINE 0xDF
+            {self.HOLD} LINE 0xE1
+            {self.RELEASE} LINE 0xDF
+            {self.HOLD}{self.FETCH}{self.RELEASE} LINE 0xE1
+            {self.HOLD}{self.FETCH}""", 2), [0, 1])
+
+    def test_the_bank_reaches_the_cartridge_and_nothing_else(self):
+        for bank, word in ((0, 0x4553), (1, 0xFFFF), (2, 0x4553), (0x1FE, 0xFFFF)):
+            shifts = "".join(f"3E {bank >> bit & 1:02X} 32 00 60" for bit in range(9))
+            self.assertEqual(self.run_driver(  # LD HL,($8100); LD ($1000),HL; HALT
+                shifts + "2A 00 81  22 00 10  76",
+                f"{self.RELEASE} DELAY 100\n {self.HOLD}{self.FETCH}", 1), [word])
 
 
 class FaultsOfOtherEmulators(MegaDriveTest):

@@ -48,11 +48,35 @@ TEST(on_random_writes_to_the_ports)
     }
 }
 
+/* The Z80 is given random code, and then is held, read and let go for ever. */
+TEST(on_random_code_for_the_z80)
+{
+    static const uint16_t code[] = {
+        0x45F9, 0x00A1, 0x1100, 0x34BC, 0x0100, /* LEA $A11100,A2; MOVE.W #$100,(A2) */
+        0x357C, 0x0100, 0x0100,                 /* MOVE.W #$100,$100(A2) */
+        0x41F8, 0x0200, 0x43F9, 0x00A0, 0x0000, /* LEA $200,A0; LEA $A00000,A1 */
+        0x303C, 0x1FFF, 0x12D8, 0x51C8, 0xFFFC, /* copy 8 KB */
+        0x4252, 0x3018, 0x0240, 0x0FFF,         /* CLR.W (A2); MOVE.W (A0)+,D0; ANDI.W #$FFF,D0 */
+        0x51C8, 0xFFFE, 0x34BC, 0x0100,         /* DBRA D0,*; MOVE.W #$100,(A2) */
+        0xD221, 0x60EC};                        /* ADD.B -(A1),D1; BRA.S to the CLR */
+    static uint8_t rom[0x10000] = {0, 0xFF, 0xFE, 0, 0, 0, 0x01, 0};
+    for (size_t i = 0; i < 2 * COUNT(code); i++)
+        rom[0x100 + i] = (uint8_t)(code[i / 2] >> (i % 2 ? 0 : 8));
+    for (uint64_t round = 0; round < 6; round++) {
+        uint64_t seed = round;
+        for (size_t i = 0x200; i < sizeof rom; i++) /* with many an EI */
+            rom[i] = (uint8_t)(random_below(&seed, 8) ? random_below(&seed, 256) : 0xFB);
+        assert_slicing_changes_nothing("megadrive", &(bt_setup){.program = {rom, sizeof rom, NULL}},
+                                       UINT64_C(6) * FRAME_TICKS, seed);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(on_cartridges_that_stall_steal_the_bus_and_change_the_mode),
         cmocka_unit_test(on_random_writes_to_the_ports),
+        cmocka_unit_test(on_random_code_for_the_z80),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
