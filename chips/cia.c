@@ -440,6 +440,12 @@ static void type_reset(void *chip, bt_time now)
     bt_cia_reset(chip, now);
 }
 
+static bool type_resume(void *chip, bt_time now)
+{
+    const bt_cia *cia = chip;
+    return cia->now == cycle_at(cia, now) && cia->clock.next_pulse > cia->now;
+}
+
 static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
     bt_cia_set_pin(chip, now, pin, level);
@@ -493,6 +499,7 @@ const bt_chip_type bt_cia_type = {
     .source_names = source_names,
     .source_count = sizeof source_names / sizeof source_names[0],
     .reset = type_reset,
+    .resume = type_resume,
     .set_pin = type_set_pin,
     .requester = type_requester,
     .next_fire = type_next_fire,

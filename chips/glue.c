@@ -350,6 +350,35 @@ const bt_glue_line *bt_glue_present_line(const bt_glue *glue)
 
 ADAPT_CHIP(glue, uint8_t)
 
+static bool is_of_some_mode(const bt_glue_line *line)
+{
+    const geometry *const modes[] = {&at_50hz, &at_60hz, &at_71hz};
+    bool has_lines = false;
+    bool has_cycles = false;
+    bool has_on = line->on == NO_CYCLE;
+    for (size_t i = 0; i < sizeof modes / sizeof modes[0]; i++) {
+        has_lines |= line->frame_lines == modes[i]->frame_lines;
+        has_cycles |= line->cycles == modes[i]->line_cycles;
+        has_on |= line->on == modes[i]->on_cycle;
+    }
+    return has_lines && has_cycles && has_on && line->number < line->frame_lines &&
+           line->off <= MOMENT(at_50hz.line_cycles - HSYNC_LEAD_CYCLES);
+}
+
+/* A line with no switch in it is as its mode plans it. */
+static bool type_resume(void *chip, bt_time now)
+{
+    const bt_glue *glue = chip;
+    bt_glue planned = *glue;
+    planned.line.on = planned.line.off = NO_CYCLE;
+    plan_line(&planned, 0);
+    return glue->now == now && glue->line.start <= now && now < line_end(glue) &&
+           is_of_some_mode(&glue->line) && bt_wave_is_valid(&glue->display_enable) &&
+           (glue->switched ||
+            (planned.line.on == glue->line.on && planned.line.off == glue->line.off &&
+             planned.line.cycles == glue->line.cycles));
+}
+
 static void type_reset(void *chip, bt_time now)
 {
     bt_glue_reset(chip, now);
@@ -391,7 +420,7 @@ static bt_time type_frame_end(const void *chip, uint64_t frame)
 static const bt_field fields[] = {
     BT_FIELD(bt_glue, now),
     BT_FIELD(bt_glue, frame),
-    BT_FIELD(bt_glue, frame_start),
+    BT_FIELD_TO(bt_glue, frame_start, BT_LATEST),
     BT_FIELD(bt_glue, line.start),
     BT_FIELD(bt_glue, line.address),
     BT_FIELD(bt_glue, line.number),
@@ -424,6 +453,7 @@ const bt_chip_type bt_glue_type = {
     .source_count = sizeof source_names / sizeof source_names[0],
     .unmaskable_sources = 1 << BT_GLUE_HBL | 1 << BT_GLUE_VBL,
     .reset = type_reset,
+    .resume = type_resume,
     .reads_are_quiet = true,
     .wave = type_wave,
     .wave_outputs = 1 << BT_GLUE_DISPLAY_ENABLE,

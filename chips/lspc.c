@@ -349,6 +349,12 @@ static void type_reset(void *chip, bt_time now)
     bt_lspc_reset(chip, now);
 }
 
+static bool type_resume(void *chip, bt_time now)
+{
+    const bt_lspc *lspc = chip;
+    return lspc->now == now && lspc->pixel == now / lspc->config.pixel_ticks;
+}
+
 static int type_requester(const void *chip, unsigned pin)
 {
     return bt_lspc_outputs(chip) >> pin & 1 ? (int)pin : -1;
@@ -370,15 +376,24 @@ static bt_time type_frame_end(const void *chip, uint64_t frame)
 }
 
 static const bt_field fields[] = {
-    BT_FIELD(bt_lspc, now),          BT_FIELD(bt_lspc, pixel),
-    BT_FIELD(bt_lspc, counter),      BT_FIELD(bt_lspc, reload),
-    BT_FIELD(bt_lspc, mode),         BT_FIELD(bt_lspc, timer_stop),
-    BT_FIELD(bt_lspc, running),      BT_FIELD(bt_lspc, zero),
-    BT_FIELD(bt_lspc, low_writes),   BT_FIELD(bt_lspc, flags),
-    BT_FIELD(bt_lspc, late_flags),   BT_FIELD(bt_lspc, pins),
-    BT_FIELD(bt_lspc, animation),    BT_FIELD(bt_lspc, animation_divider),
-    BT_FIELD(bt_lspc, vram_address), BT_FIELD(bt_lspc, vram_modulo),
-    BT_ARRAY(bt_lspc, vram),         {0},
+    BT_FIELD(bt_lspc, now),
+    BT_FIELD(bt_lspc, pixel),
+    BT_FIELD(bt_lspc, counter),
+    BT_FIELD(bt_lspc, reload),
+    BT_FIELD(bt_lspc, mode),
+    BT_FIELD(bt_lspc, timer_stop),
+    BT_FIELD(bt_lspc, running),
+    BT_FIELD(bt_lspc, zero),
+    BT_FIELD(bt_lspc, low_writes),
+    BT_FIELD_TO(bt_lspc, flags, ALL_FLAGS),
+    BT_FIELD_TO(bt_lspc, late_flags, ALL_FLAGS),
+    BT_FIELD_TO(bt_lspc, pins, ALL_FLAGS),
+    BT_FIELD(bt_lspc, animation),
+    BT_FIELD(bt_lspc, animation_divider),
+    BT_FIELD(bt_lspc, vram_address),
+    BT_FIELD(bt_lspc, vram_modulo),
+    BT_ARRAY(bt_lspc, vram),
+    {0},
 };
 
 static const char *const register_names[BT_LSPC_REGISTERS] = {
@@ -393,6 +408,7 @@ const bt_chip_type bt_lspc_type = {
     .enabled_sources = 1 << BT_LSPC_TIMER,
     .unmaskable_sources = 1 << BT_LSPC_RESET | 1 << BT_LSPC_VBLANK,
     .reset = type_reset,
+    .resume = type_resume,
     .reads_are_quiet = true,
     .requester = type_requester,
     .next_fire = type_next_fire,

@@ -477,6 +477,23 @@ static void type_reset(void *chip, bt_time now)
     bt_mfp_reset(chip, now);
 }
 
+static bool type_resume(void *chip, bt_time now)
+{
+    bt_mfp *mfp = chip;
+    if (mfp->now != now || !bt_wave_is_valid(&mfp->timer_inputs[0]) ||
+        !bt_wave_is_valid(&mfp->timer_inputs[1]))
+        return false;
+    for (unsigned t = 0; t < TIMERS; t++) {
+        const bt_mfp_timer *timer = &mfp->timers[t];
+        bt_time longest = (bt_time)prescale(timer) * steps_in(0);
+        if (timer->control > (t < TIMERS_WITH_INPUT ? CONTROL_MODE : CONTROL_PRESCALE) ||
+            (timer->due != BT_NEVER && timer->due - xtal_edge_at(mfp, now) - 1 >= longest))
+            return false;
+        schedule_timer(mfp, t);
+    }
+    return true;
+}
+
 static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
     bt_mfp_set_pin(chip, now, (bt_mfp_pin)pin, level);
@@ -545,6 +562,7 @@ const bt_chip_type bt_mfp_type = {
     .source_count = BT_MFP_CHANNELS,
     .enabled_sources = UINT16_MAX,
     .reset = type_reset,
+    .resume = type_resume,
     .reads_are_quiet = true,
     .set_pin = type_set_pin,
     .set_wave = type_set_wave,

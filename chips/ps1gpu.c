@@ -404,6 +404,18 @@ void bt_ps1gpu_write(bt_ps1gpu *gpu, bt_time now, unsigned reg, uint32_t value)
 
 ADAPT_CHIP(ps1gpu, uint32_t)
 
+static bool type_resume(void *chip, bt_time now)
+{
+    const bt_ps1gpu *gpu = chip;
+    const bt_ps1gpu_raster *raster = &gpu->raster;
+    bt_time moment = bt_clocks_at(gpu->half_clock, now);
+    return gpu->now == now && raster->line_half_clocks == standard_of(gpu)->line_half_clocks &&
+           gpu->frame_start <= gpu->line_start + raster->line_half_clocks &&
+           gpu->line_start <= moment && moment - gpu->line_start < raster->line_half_clocks &&
+           gpu->line < raster->lines && raster->lines <= pal.lines &&
+           bt_wave_is_valid(&gpu->waves[0]) && bt_wave_is_valid(&gpu->waves[1]);
+}
+
 static const bt_wave *type_wave(const void *chip, unsigned pin)
 {
     return bt_ps1gpu_wave(chip, pin);
@@ -457,7 +469,8 @@ static const bt_field fields[] = {
 static const char *const register_names[] = {"GP0", "GP1"};
 
 const bt_chip_type bt_ps1gpu_type = {
-    ADAPTED_CHIP(ps1gpu), .reads_are_quiet = true,
-    .wave = type_wave,    .wave_outputs = 1 << BT_PS1GPU_DOT_CLOCK | 1 << BT_PS1GPU_HBLANK,
-    .beam = type_beam,    .frame_end = type_frame_end,
+    ADAPTED_CHIP(ps1gpu),  .reads_are_quiet = true,
+    .wave = type_wave,     .wave_outputs = 1 << BT_PS1GPU_DOT_CLOCK | 1 << BT_PS1GPU_HBLANK,
+    .beam = type_beam,     .frame_end = type_frame_end,
+    .resume = type_resume,
 };

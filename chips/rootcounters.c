@@ -591,6 +591,20 @@ uint32_t bt_rootcounters_outputs(const bt_rootcounters *chip)
 
 ADAPT_CHIP(rootcounters, uint16_t)
 
+static bool type_resume(void *context, bt_time now)
+{
+    bt_rootcounters *chip = context;
+    bool sound = chip->now == now;
+    for (unsigned number = 0; number < COUNTERS; number++) {
+        const bt_rootcounter *c = &chip->counters[number];
+        sound &= c->cycle == cycle_at(chip->cycle_ticks, now) &&
+                 c->hold_until <= c->cycle + HOLD_CYCLES && bt_wave_is_valid(&chip->inputs[number]);
+    }
+    for (unsigned number = 0; sound && number < COUNTERS; number++)
+        set_alarm(chip, number);
+    return sound;
+}
+
 static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
     bt_rootcounters_set_pin(chip, now, pin, level);
@@ -619,6 +633,7 @@ static const char *const register_names[] = {"COUNT0", "MODE0", "TARGET0", NULL,
 const bt_chip_type bt_rootcounters_type = {
     ADAPTED_CHIP(rootcounters),
     .reads_are_quiet = true,
+    .resume = type_resume,
     .set_pin = type_set_pin,
     .set_wave = type_set_wave,
     .wave_inputs =

@@ -147,6 +147,34 @@ void bt_vdp_init(bt_vdp *vdp, const bt_vdp_config *config)
     reschedule(logic);
 }
 
+/* An entry has slots to come for as long as it has not left. */
+static bool entry_is_sound(const bt_vdp_entry *entry, bool is_waiting, bt_time soon)
+{
+    return entry->entered <= soon && (entry->slots > 0) == is_waiting &&
+           (is_waiting ? entry->left == BT_NEVER : entry->left <= soon);
+}
+
+bool bt_vdp_resume(bt_vdp *vdp, bt_time now)
+{
+    enum { MOST_LEAD_TICKS = 256 }; /* by which anything is dated ahead */
+    bt_vdp_logic *logic = &vdp->logic;
+    bt_time soon = now + MOST_LEAD_TICKS;
+    bool sound = logic->now == now && logic->frame_start <= now && logic->line_start <= now &&
+                 logic->line <= logic->v && logic->dma_from <= soon && logic->setting.tick > now &&
+                 (logic->setting.tick <= soon || logic->setting.tick == BT_NEVER) &&
+                 entry_is_sound(&logic->fetch, logic->fetch.slots, soon);
+    for (unsigned age = 1; age <= BT_VDP_FIFO_WORDS; age++)
+        sound &= entry_is_sound(&logic->fifo[(logic->fifo_next - age) % BT_VDP_FIFO_WORDS],
+                                age <= logic->fifo_count, soon);
+    vdp->crowds_known = false;
+    logic->geometry.dots = 0;
+    bt_vdp_retime(logic);
+    if (!sound || now >= line_end(logic))
+        return false;
+    reschedule(logic);
+    return true;
+}
+
 /* `tick` may lie up to a line in the past. */
 static bt_beam beam_of(const bt_vdp_logic *logic, bt_time tick)
 {

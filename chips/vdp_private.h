@@ -153,6 +153,9 @@ static inline unsigned vram_word(const bt_vdp *vdp, unsigned address)
 
 /* ---- vdp.c ---- */
 
+/* As `resume` in a descriptor. */
+bool bt_vdp_resume(bt_vdp *vdp, bt_time now);
+
 /* Whether a write would leave the requests, the next event and the end of the frame alone. */
 bool bt_vdp_write_is_quiet(const bt_vdp *vdp, unsigned port, unsigned value);
 

@@ -24,6 +24,11 @@ static void type_run(void *chip, bt_time until)
         linked->vdp.logic.now = bt_later(linked->vdp.logic.now, until);
 }
 
+static bool type_resume(void *chip, bt_time now)
+{
+    return bt_vdp_resume(chip, now);
+}
+
 static bt_time type_next_event(const void *chip)
 {
     return bt_vdp_next_event(chip);
@@ -104,24 +109,25 @@ static bt_time type_frame_end(const void *chip, uint64_t frame)
 }
 
 #define LOGIC(member) BT_FIELD(bt_vdp, logic.member)
+#define LOGIC_TO(member, most) BT_FIELD_TO(bt_vdp, logic.member, most)
 /* NOLINTBEGIN(bugprone-macro-parentheses): the argument names a member */
 #define ENTRY_FIELDS(entry) \
     LOGIC(entry.entered), LOGIC(entry.left), LOGIC(entry.address), LOGIC(entry.data), \
-        LOGIC(entry.code), LOGIC(entry.slots)
+        LOGIC(entry.code), LOGIC_TO(entry.slots, 2)
 /* NOLINTEND(bugprone-macro-parentheses) */
 
 static const bt_field fields[] = {
     LOGIC(now),
     BT_ARRAY(bt_vdp, logic.registers),
     LOGIC(setting.tick),
-    LOGIC(setting.number),
+    LOGIC_TO(setting.number, BT_VDP_REGISTERS - 1),
     LOGIC(setting.value),
     LOGIC(line_start),
     LOGIC(frame_start),
     LOGIC(frame),
-    LOGIC(v),
+    LOGIC_TO(v, COUNTER_VALUES - 1),
     LOGIC(line),
-    LOGIC(last_frame_lines),
+    LOGIC_TO(last_frame_lines, BT_VDP_MOST_LINES),
     LOGIC(line_counter),
     LOGIC(interlace),
     LOGIC(pal),
@@ -141,13 +147,13 @@ static const bt_field fields[] = {
     ENTRY_FIELDS(fifo[1]),
     ENTRY_FIELDS(fifo[2]),
     ENTRY_FIELDS(fifo[3]),
-    LOGIC(fifo_next),
-    LOGIC(fifo_count),
+    LOGIC_TO(fifo_next, BT_VDP_FIFO_WORDS - 1),
+    LOGIC_TO(fifo_count, BT_VDP_FIFO_WORDS),
     ENTRY_FIELDS(fetch),
-    LOGIC(dma),
+    LOGIC_TO(dma, DMA_COPY_WRITE),
     LOGIC(copied),
     LOGIC(dma_from),
-    LOGIC(bus_returned),
+    LOGIC_TO(bus_returned, BT_LATEST),
     LOGIC(busy_until),
     BT_FIELD(bt_vdp, sprite_flags),
     BT_ARRAY(bt_vdp, sprite_cache),
@@ -170,6 +176,7 @@ const bt_chip_type bt_vdp_type = {
     .source_count = sizeof source_names / sizeof source_names[0],
     .init = type_init,
     .run = type_run,
+    .resume = type_resume,
     .next_event = type_next_event,
     .peek = type_peek,
     .read = type_read,

@@ -229,6 +229,19 @@ static void type_run(void *chip, bt_time until)
     bt_vic2_run(chip, view_of(chip), until);
 }
 
+/* VMLI has stepped at most once in each cycle of this row that fetches graphics. */
+static bool type_resume(void *chip, bt_time now)
+{
+    const bt_vic2 *vic = chip;
+    bt_beam beam = bt_vic2_beam(vic, now);
+    unsigned steps = vic->cycle < ROW_START_CYCLE
+                         ? BT_VIC2_COLUMNS
+                         : (unsigned)bt_later(vic->cycle, FIRST_MATRIX_CYCLE) - FIRST_MATRIX_CYCLE;
+    tell_of_fetches(chip);
+    return vic->now == now / vic->cycle_ticks && vic->line == beam.line &&
+           vic->cycle == beam.dot + 1 && vic->vmli <= steps;
+}
+
 static bt_time type_next_event(const void *chip)
 {
     return bt_vic2_next_event(chip);
@@ -291,22 +304,26 @@ static bt_time type_frame_end(const void *chip, uint64_t frame)
 
 #define FIELD(member) BT_FIELD(bt_vic2, member)
 #define ARRAY(member) BT_ARRAY(bt_vic2, member)
+#define FIELD_TO(member, most) BT_FIELD_TO(bt_vic2, member, most)
+#define ARRAY_TO(member, most) BT_ARRAY_TO(bt_vic2, member, most)
 #define CELL_FIELDS(i) \
-    FIELD(cells[i].bits), FIELD(cells[i].code), FIELD(cells[i].colour), FIELD(cells[i].scroll)
+    FIELD(cells[i].bits), FIELD(cells[i].code), FIELD_TO(cells[i].colour, 15), \
+        FIELD_TO(cells[i].scroll, XSCROLL)
 
 /* clang-format off */
 static const bt_field fields[] = {
     FIELD(now), FIELD(line), FIELD(cycle), ARRAY(reg), FIELD(written), FIELD(overwritten),
-    FIELD(clearing), FIELD(bank), FIELD(pen_is_low), FIELD(pen_is_due), FIELD(pen_is_spent),
+    FIELD(clearing), FIELD_TO(bank, 3), FIELD(pen_is_low), FIELD(pen_is_due), FIELD(pen_is_spent),
     FIELD(raster_matches), FIELD(allows_bad_lines), FIELD(is_idle), FIELD(bad_since), FIELD(vc),
-    FIELD(vc_base), FIELD(rc), FIELD(vmli), FIELD(graphics), FIELD(main_border),
-    FIELD(vertical_border), FIELD(vertical_border_is_due), ARRAY(codes), ARRAY(colours),
-    CELL_FIELDS(0), CELL_FIELDS(1), CELL_FIELDS(2), CELL_FIELDS(3),
-    FIELD(last_cell.code), FIELD(last_cell.colour), FIELD(last_cell.scroll),
+    FIELD(vc_base), FIELD_TO(rc, 7), FIELD_TO(vmli, BT_VIC2_COLUMNS), FIELD(graphics),
+    FIELD(main_border), FIELD(vertical_border), FIELD(vertical_border_is_due), ARRAY(codes),
+    ARRAY_TO(colours, 15), CELL_FIELDS(0), CELL_FIELDS(1), CELL_FIELDS(2), CELL_FIELDS(3),
+    FIELD(last_cell.code), FIELD_TO(last_cell.colour, 15), FIELD_TO(last_cell.scroll, XSCROLL),
     FIELD(sprites.dma), FIELD(sprites.advancing), FIELD(sprites.displayed),
     FIELD(sprites.armed), FIELD(sprites.shifting), FIELD(sprites.x_phase),
-    FIELD(sprites.pair_phase), FIELD(sprites.is_late), ARRAY(sprites.mc), ARRAY(sprites.mc_base),
-    ARRAY(sprites.pixel), ARRAY(sprites.fetched), ARRAY(sprites.shifter), {0},
+    FIELD(sprites.pair_phase), FIELD(sprites.is_late), ARRAY_TO(sprites.mc, LAST_MC),
+    ARRAY_TO(sprites.mc_base, LAST_MC), ARRAY_TO(sprites.pixel, 3), ARRAY(sprites.fetched),
+    ARRAY(sprites.shifter), {0},
 };
 
 static const char *const register_names[] = {
@@ -329,6 +346,7 @@ const bt_chip_type bt_vic2_type = {
     .source_count = sizeof source_names / sizeof source_names[0],
     .init = type_init,
     .run = type_run,
+    .resume = type_resume,
     .next_event = type_next_event,
     .peek = type_peek,
     .read = type_read,

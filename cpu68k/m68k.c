@@ -7,20 +7,34 @@
 enum { E_PERIOD_CLOCKS = 10, STOP_POLL_CLOCKS = 4 };
 
 const bt_field bt_m68k_fields[] = {
-    BT_ARRAY(bt_m68k, registers.r),   BT_FIELD(bt_m68k, registers.other_sp),
-    BT_FIELD(bt_m68k, registers.sr),  BT_FIELD(bt_m68k, registers.fetch_address),
-    BT_FIELD(bt_m68k, registers.ir),  BT_FIELD(bt_m68k, registers.irc),
-    BT_FIELD(bt_m68k, clock),         BT_FIELD(bt_m68k, began),
-    BT_FIELD(bt_m68k, activity),      BT_FIELD(bt_m68k, polled_level),
-    BT_FIELD(bt_m68k, entry_level),   BT_FIELD(bt_m68k, handler_is_next),
-    BT_FIELD(bt_m68k, has_returned),  BT_FIELD(bt_m68k, return_frame),
-    BT_FIELD(bt_m68k, cut.active),    BT_FIELD(bt_m68k, cut.steps),
-    BT_ARRAY(bt_m68k, cut.log),       BT_FIELD(bt_m68k, ipl.changed_at),
-    BT_FIELD(bt_m68k, ipl.history),   BT_FIELD(bt_m68k, ipl.level7_edge),
-    BT_FIELD(bt_m68k, fault.address), BT_FIELD(bt_m68k, fault.pc),
-    BT_FIELD(bt_m68k, fault.status),  BT_FIELD(bt_m68k, fault.opcode),
-    BT_FIELD(bt_m68k, fault.vector),  BT_FIELD(bt_m68k, bus_returns),
-    BT_ARRAY(bt_m68k, refresh_opens), {0},
+    BT_ARRAY(bt_m68k, registers.r),
+    BT_FIELD(bt_m68k, registers.other_sp),
+    BT_FIELD(bt_m68k, registers.sr),
+    BT_FIELD(bt_m68k, registers.fetch_address),
+    BT_FIELD(bt_m68k, registers.ir),
+    BT_FIELD(bt_m68k, registers.irc),
+    BT_FIELD_TO(bt_m68k, clock, BT_LATEST),
+    BT_FIELD(bt_m68k, began),
+    BT_FIELD_TO(bt_m68k, activity, BT_M68K_HALTED),
+    BT_FIELD_TO(bt_m68k, polled_level, NMI_LEVEL),
+    BT_FIELD_TO(bt_m68k, entry_level, NMI_LEVEL),
+    BT_FIELD(bt_m68k, handler_is_next),
+    BT_FIELD(bt_m68k, has_returned),
+    BT_FIELD(bt_m68k, return_frame),
+    BT_FIELD(bt_m68k, cut.active),
+    BT_FIELD_TO(bt_m68k, cut.steps, BT_M68K_MAX_STEPS),
+    BT_ARRAY(bt_m68k, cut.log),
+    BT_FIELD_TO(bt_m68k, ipl.changed_at, BT_LATEST),
+    BT_FIELD(bt_m68k, ipl.history),
+    BT_FIELD(bt_m68k, ipl.level7_edge),
+    BT_FIELD(bt_m68k, fault.address),
+    BT_FIELD(bt_m68k, fault.pc),
+    BT_FIELD(bt_m68k, fault.status),
+    BT_FIELD(bt_m68k, fault.opcode),
+    BT_FIELD(bt_m68k, fault.vector),
+    BT_FIELD_TO(bt_m68k, bus_returns, BT_LATEST),
+    BT_ARRAY_TO(bt_m68k, refresh_opens, NO_WINDOW),
+    {0},
 };
 
 void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
@@ -33,6 +47,15 @@ void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
         cpu->watching_timers |= (uint8_t)(config->refresh[timer].any_cycle << timer);
     }
     set_code_refresh(cpu, 0);
+}
+
+bool bt_m68k_resume(bt_m68k *cpu)
+{
+    set_ccr(&cpu->registers, cpu->registers.sr);
+    bool sound = cpu->began <= cpu->clock;
+    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
+        sound &= cpu->config.refresh[timer].period_clocks || cpu->refresh_opens[timer] == NO_WINDOW;
+    return sound;
 }
 
 /* A stopped CPU polls every four clocks; the polls that cannot see anything are skipped. */

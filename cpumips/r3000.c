@@ -13,6 +13,12 @@ void bt_r3000_init(bt_r3000 *cpu, const bt_r3000_config *config)
     bt_r3000_set(cpu, BT_R3000_PC, RESET_VECTOR);
 }
 
+void bt_r3000_resume(bt_r3000 *cpu)
+{
+    bt_r3000_forget_decoded(cpu);
+    bt_r3000_set_status(cpu, cpu->cop0[SR]);
+}
+
 /* ---- Running ---- */
 
 static void notify(const bt_r3000 *cpu, bt_time clock, bt_r3000_notice what)
@@ -209,27 +215,27 @@ void bt_r3000_set_slots(bt_r3000 *cpu, const bt_r3000_slots *slots)
 }
 
 const bt_field bt_r3000_fields[] = {
-    {"r", offsetof(bt_r3000, r), sizeof(uint32_t), DISCARD},
+    {"r", offsetof(bt_r3000, r), sizeof(uint32_t), DISCARD, 0},
     BT_FIELD(bt_r3000, pc),
     BT_FIELD(bt_r3000, next_pc),
     BT_FIELD(bt_r3000, hi),
     BT_FIELD(bt_r3000, lo),
     BT_ARRAY(bt_r3000, cop0),
     BT_ARRAY(bt_r3000, gte),
-    BT_FIELD(bt_r3000, clock),
-    BT_FIELD(bt_r3000, product_ready),
-    BT_FIELD(bt_r3000, gte_ready),
+    BT_FIELD_TO(bt_r3000, clock, BT_LATEST),
+    BT_FIELD_TO(bt_r3000, product_ready, BT_LATEST),
+    BT_FIELD_TO(bt_r3000, gte_ready, BT_LATEST),
     BT_FIELD(bt_r3000, branch.slot),
     BT_FIELD(bt_r3000, branch.after),
     BT_FIELD(bt_r3000, branch.target),
     BT_FIELD(bt_r3000, branch.taken),
     BT_FIELD(bt_r3000, load.value),
-    BT_FIELD(bt_r3000, load.target),
+    BT_FIELD_TO(bt_r3000, load.target, DISCARD - 1),
     BT_FIELD(bt_r3000, load.shadow),
-    BT_ARRAY(bt_r3000, queue.done),
-    BT_FIELD(bt_r3000, queue.empty_at),
+    BT_ARRAY_TO(bt_r3000, queue.done, BT_LATEST),
+    BT_FIELD_TO(bt_r3000, queue.empty_at, BT_LATEST),
     BT_ARRAY(bt_r3000, queue.addresses),
-    BT_FIELD(bt_r3000, queue.oldest),
+    BT_FIELD_TO(bt_r3000, queue.oldest, BT_R3000_QUEUE_ENTRIES - 1),
     BT_FIELD(bt_r3000, cache.control),
     BT_ARRAY(bt_r3000, cache.tags),
     BT_ARRAY(bt_r3000, cache.words),

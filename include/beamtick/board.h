@@ -193,7 +193,7 @@ bt_status bt_board_status(const bt_board *board);
 /* One line that says why the board has stopped, or "". */
 const char *bt_board_message(const bt_board *board);
 
-/* For a machine's handlers: ends the run with this bus cycle. The message is copied. */
+/* For a machine's handlers: ends the run with this bus cycle. The message, in ASCII, is copied. */
 void bt_board_stop(bt_board *board, bt_status status, const char *message);
 
 /* Likewise, with BT_EXITED and a status for the host's process. That is otherwise 0. */
@@ -268,7 +268,8 @@ typedef struct {
 
 /* How a machine draws. The board calls `draw` after a write to a BT_SHOWN region, before a write to
  * watched memory, at the tick that the last call returned, and at the end of a run. It is to bring
- * the picture up to `now`, with the registers as they were at its last call. */
+ * the picture up to `now`, with the registers as they were at its last call. `begin` comes before
+ * the first call, and again whenever a state has been restored. */
 typedef struct {
     void *context;
     void (*begin)(void *context, bt_time now);

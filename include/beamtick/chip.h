@@ -29,7 +29,7 @@ typedef struct {
 typedef struct {
     const char *name;
     size_t size;
-    const bt_field *fields;
+    const bt_field *fields; /* if NULL, its state is its bytes, which only a like host can load */
     const char *const *register_names; /* one for each register number; an entry may be NULL */
     unsigned register_count;
     const char *const *source_names;
@@ -40,6 +40,9 @@ typedef struct {
     void (*init)(void *chip, const void *config);
     void (*reset)(void *chip, bt_time now);
     void (*run)(void *chip, bt_time until);
+    /* Its fields have been set from a state that was saved at `now`. Works out whatever follows
+     * from them. Returns false if they contradict each other in a way that is not safe to run. */
+    bool (*resume)(void *chip, bt_time now);
     /* When an output or its wave may next change, or BT_NEVER. Later than the chip has run to. */
     bt_time (*next_event)(const void *chip);
 

@@ -17,6 +17,10 @@ typedef uint64_t bt_time;
 /* The time of something that will not happen. */
 #define BT_NEVER UINT64_MAX
 
+/* No saved state is from a later tick: 42 years of the fastest clock here. Sums of such times and
+ * their products with small numbers do not wrap. */
+#define BT_LATEST (UINT64_C(1) << 56)
+
 /* A clock that makes `clocks` edges in every `ticks` ticks of another. Neither may be 0. */
 typedef struct {
     uint32_t clocks;

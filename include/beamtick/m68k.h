@@ -171,6 +171,10 @@ extern const bt_field bt_m68k_fields[];
 /* Powers the CPU on at clock 0. It begins by reading the reset vectors. */
 void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config);
 
+/* After the fields have been set from a saved state, each within its limit: works out what follows
+ * from them. Returns false if they contradict each other. */
+bool bt_m68k_resume(bt_m68k *cpu);
+
 /* Carries out every step that starts before clock `until`. */
 void bt_m68k_run(bt_m68k *cpu, bt_time until);
 

@@ -9,9 +9,9 @@
 #ifndef BEAMTICK_MACHINE_H
 #define BEAMTICK_MACHINE_H
 
-#include <beamtick/board.h>
+#include <beamtick/state.h>
 
-enum { BT_ERROR_BYTES = 200, BT_MOST_OPTIONS = 8 };
+enum { BT_MOST_OPTIONS = 8 };
 
 typedef struct {
     const uint8_t *bytes; /* NULL if there is no such file. Needed only while the machine opens. */
@@ -28,6 +28,9 @@ typedef struct {
 typedef struct {
     bt_file program;
     bt_file firmware; /* in place of the stand-in */
+    /* A saved state to go on from. It has all that the two above and the addresses gave, so those
+     * are not looked at. Any option that is given must be as it was. */
+    bt_file state;
     bool has_load_address, has_start_address;
     uint32_t load_address, start_address;
     const char *options[BT_MOST_OPTIONS]; /* "name=value", up to the first NULL */
@@ -57,10 +60,11 @@ const bt_machine *bt_machine_at(size_t index);
 /* The machine of that name, or NULL. */
 const bt_machine *bt_machine_find(const char *name);
 
-/* The machine that a program is for, if its contents say so; otherwise NULL. */
+/* The machine that a program or a saved state is for, if its contents say so; otherwise NULL. */
 const bt_machine *bt_machine_for(const bt_file *program);
 
-/* A board at the program's first clock. On failure, NULL and one line in `error`. */
+/* A board at the program's first clock, or as it was saved. With a state, `machine` may be NULL.
+ * On failure, NULL and one line in `error`. */
 bt_board *bt_machine_open(const bt_machine *machine, const bt_setup *setup,
                           char error[BT_ERROR_BYTES]);
 

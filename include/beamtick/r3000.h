@@ -146,6 +146,10 @@ extern const bt_field bt_r3000_fields[];
 /* Powers the CPU on at clock 0, at $BFC00000, with the cache off. */
 void bt_r3000_init(bt_r3000 *cpu, const bt_r3000_config *config);
 
+/* After the fields have been set from a saved state, each within its limit: works out what follows
+ * from them. */
+void bt_r3000_resume(bt_r3000 *cpu);
+
 /* Carries out every step that starts before clock `until`. */
 void bt_r3000_run(bt_r3000 *cpu, bt_time until);
 

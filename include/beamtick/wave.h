@@ -40,6 +40,24 @@ static inline bt_wave bt_wave_steady(bool level)
     return wave;
 }
 
+/* For a wave from a saved state: whether it keeps the rules above, and is safe to reckon with. Its
+ * clock may be from 65,536 times as slow as the ticks to 16 times as fast. */
+static inline bool bt_wave_is_valid(const bt_wave *wave)
+{
+    uint64_t clocks = wave->clock.clocks;
+    uint64_t ticks = wave->clock.ticks;
+    if (clocks > 16 * ticks || ticks > 65536 * clocks)
+        return false;
+    bt_time most = clocks ? bt_clocks_at(wave->clock, 2 * BT_LATEST) : 2 * BT_LATEST;
+    if (wave->count == 0)
+        return true;
+    if (wave->first > most || wave->period > most || !wave->width || wave->width >= wave->period)
+        return false;
+    return !wave->burst ||
+           (wave->width < wave->burst_period &&
+            wave->burst - 1 <= (wave->burst_period - wave->width - 1) / wave->period);
+}
+
 /* The tick of edge number `index`, from 0, among those that go to `level`; or BT_NEVER. */
 static inline bt_time bt_wave_edge(const bt_wave *wave, uint64_t index, bool level)
 {

@@ -2,7 +2,7 @@
 #ifndef BT_CORE_H
 #define BT_CORE_H
 
-#include <beamtick/board.h>
+#include <beamtick/state.h>
 
 enum {
     MOST_CHIPS = 16,
@@ -38,6 +38,10 @@ struct bt_cpu_type {
     unsigned address_bits;
     bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */
     void (*init)(void *port, bt_board *board);
+    /* As a chip's. Then, if the whole state is sound, the second finds what the trace needs to know
+     * of the past. Either may be NULL. */
+    bool (*resume)(void *port);
+    void (*resume_trace)(void *port);
     void (*run)(void *port, bt_time until);
     /* From inside `run`: moves its end. */
     void (*run_until)(void *port, bt_time until);
@@ -131,7 +135,8 @@ struct bt_board {
     bt_status status;
     uint8_t exit_status;
     char message[160];
-    const bt_pin_change *script, *script_end; /* what is left of it */
+    char label[BT_LABEL_BYTES];
+    const bt_pin_change *script, *script_next, *script_end;
 
     board_chip chips[MOST_CHIPS];
     int chip_count;
@@ -247,6 +252,10 @@ void bt_core_request_reset(bt_board *board, bt_time tick);
 /* The CPU pulses the reset line. */
 void bt_core_reset_chips(bt_board *board, bt_time tick);
 
+/* The fields have been restored: finds all that is due, and starts the observers afresh. */
+void bt_core_resume(bt_board *board);
+bt_time bt_core_frame_end(const bt_board *board);
+
 /* Finds the next event again, and tells the CPU. */
 void bt_core_reschedule(bt_board *board);
 bt_beam bt_core_beam_at(const bt_board *board, bt_time tick);
@@ -258,6 +267,9 @@ void bt_core_drive_wires(bt_board *board, board_chip *chip, bt_time tick);
 
 /* Delivers what is due on a wire. Returns the chip that it has changed, or -1. */
 bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick);
+
+/* The wires' fields have been restored. */
+void bt_core_resume_wires(bt_board *board);
 
 typedef struct {
     const board_wire *wire; /* that answers, or NULL */
@@ -332,6 +344,9 @@ static inline bool bt_core_traces(const bt_board *board, unsigned kinds)
 /* Fills in the beam, and hands the event to the listener if it wants that kind. */
 void bt_core_emit(bt_board *board, bt_event *event);
 
+/* Forgets the interrupts that are open, and what has happened to the chips' sources. */
+void bt_core_restart_trace(bt_board *board);
+
 /* Reports, and clears, what has happened to a chip's sources. */
 void bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick);
 
@@ -359,6 +374,7 @@ void bt_core_release_instruction(bt_board *board);
 
 /* ---- display.c ---- */
 
+void bt_core_begin_drawing(bt_board *board);
 void bt_core_draw(bt_board *board, bt_time tick);
 bool bt_core_is_watched(const bt_board *board, uint32_t address, uint32_t count);
 

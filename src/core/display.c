@@ -6,15 +6,19 @@ void bt_board_set_display(bt_board *board, const bt_display *display)
     board->display = *display;
 }
 
+void bt_core_begin_drawing(bt_board *board)
+{
+    board->drawing = true;
+    board->display.begin(board->display.context, board->now);
+    bt_core_draw(board, board->now);
+}
+
 const bt_picture *bt_board_draw(bt_board *board)
 {
     if (board->status == BT_MISBUILT || !board->display.draw)
         return NULL;
-    if (!board->drawing) {
-        board->drawing = true;
-        board->display.begin(board->display.context, board->now);
-        bt_core_draw(board, board->now);
-    }
+    if (!board->drawing)
+        bt_core_begin_drawing(board);
     return board->display.picture;
 }
 

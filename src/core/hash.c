@@ -1,69 +1,70 @@
-/* The hash of a board's state, taken through its parts' field lists. */
-#include "core.h"
+/* The hash of a board's state, and the checksum of a saved one. */
+#include "state.h"
 
-#include <string.h>
+/* ---- XXH64, as its specification gives it ---- */
 
-static const bt_field board_fields[] = {
-    BT_FIELD(bt_board, time), BT_FIELD(bt_board, now),      BT_FIELD(bt_board, frame),
-    BT_FIELD(bt_board, bank), BT_FIELD(bt_board, reset_at), {0},
-};
+#define PRIME_1 UINT64_C(0x9E3779B185EBCA87)
+#define PRIME_2 UINT64_C(0xC2B2AE3D27D4EB4F)
+#define PRIME_3 UINT64_C(0x165667B19E3779F9)
+#define PRIME_4 UINT64_C(0x85EBCA77C2B2AE63)
+#define PRIME_5 UINT64_C(0x27D4EB2F165667C5)
 
-static const bt_field wire_fields[] = {
-    BT_WAVE_FIELDS(board_wire, sent),
-    BT_WAVE_FIELDS(board_wire, delivered),
-    BT_FIELD(board_wire, level),
-    BT_FIELD(board_wire, in_flight),
-    {0},
-};
+enum { STRIPE_BYTES = 32 };
 
-static const bt_field change_fields[] = {
-    BT_FIELD(wire_change, tick),
-    BT_WAVE_FIELDS(wire_change, wave),
-    {0},
-};
-
-/* For a given number, each step is a bijection: a single difference can never cancel out. */
-static uint64_t mix(uint64_t hash, uint64_t number)
+static inline uint64_t rotated(uint64_t value, unsigned places)
 {
-    hash = (hash ^ number) * UINT64_C(0x9E3779B97F4A7C15);
-    return hash ^ hash >> 29;
+    return value << places | value >> (64 - places);
 }
 
-static uint64_t load_number(const char *at, size_t size)
+/* For a given number, this is a bijection: a single difference can never cancel out. */
+static inline uint64_t mix(uint64_t hash, uint64_t number)
 {
-    union {
-        uint8_t byte;
-        uint16_t word;
-        uint32_t half;
-        uint64_t whole;
-    } number = {0};
-    memcpy(&number, at, size < sizeof number ? size : sizeof number);
-    return size == 1   ? number.byte
-           : size == 2 ? number.word
-           : size == 4 ? number.half
-                       : number.whole;
+    return rotated(hash + number * PRIME_2, 31) * PRIME_1;
 }
 
-static uint64_t mix_fields(uint64_t hash, const void *part, const bt_field *field)
+static uint64_t hash_of_stripes(const uint8_t *bytes, size_t count)
 {
-    for (; field && field->name; field++)
-        for (size_t i = 0; i < field->count; i++)
-            hash = mix(hash, load_number((const char *)part + field->offset + i * field->size,
-                                         field->size));
+    uint64_t a = PRIME_1 + PRIME_2;
+    uint64_t b = PRIME_2;
+    uint64_t c = 0;
+    uint64_t d = 0 - PRIME_1;
+    for (; count; count--, bytes += STRIPE_BYTES) {
+        a = mix(a, load_little(bytes, 8));
+        b = mix(b, load_little(bytes + 8, 8));
+        c = mix(c, load_little(bytes + 16, 8));
+        d = mix(d, load_little(bytes + 24, 8));
+    }
+    const uint64_t lanes[] = {a, b, c, d};
+    uint64_t hash = rotated(a, 1) + rotated(b, 7) + rotated(c, 12) + rotated(d, 18);
+    for (size_t i = 0; i < sizeof lanes / sizeof lanes[0]; i++)
+        hash = (hash ^ mix(0, lanes[i])) * PRIME_1 + PRIME_4;
     return hash;
 }
 
-static uint64_t mix_bytes(uint64_t hash, const uint8_t *bytes, size_t count)
+uint64_t bt_core_checksum(const uint8_t *bytes, size_t size)
 {
-    for (; count >= 8; count -= 8, bytes += 8) {
-        uint64_t high = (uint32_t)bytes[0] << 24 | (uint32_t)bytes[1] << 16 |
-                        (uint32_t)bytes[2] << 8 | bytes[3];
-        uint64_t low = (uint32_t)bytes[4] << 24 | (uint32_t)bytes[5] << 16 |
-                       (uint32_t)bytes[6] << 8 | bytes[7];
-        hash = mix(hash, high << 32 | low);
-    }
-    for (; count; count--)
-        hash = mix(hash, *bytes++);
+    uint64_t hash = size < STRIPE_BYTES ? PRIME_5 : hash_of_stripes(bytes, size / STRIPE_BYTES);
+    hash += size;
+    size_t at = size - size % STRIPE_BYTES;
+    for (; size - at >= 8; at += 8)
+        hash = rotated(hash ^ mix(0, load_little(bytes + at, 8)), 27) * PRIME_1 + PRIME_4;
+    for (; size - at >= 4; at += 4)
+        hash = rotated(hash ^ load_little(bytes + at, 4) * PRIME_1, 23) * PRIME_2 + PRIME_3;
+    for (; at < size; at++)
+        hash = rotated(hash ^ bytes[at] * PRIME_5, 11) * PRIME_1;
+    hash = (hash ^ hash >> 33) * PRIME_2;
+    hash = (hash ^ hash >> 29) * PRIME_3;
+    return hash ^ hash >> 32;
+}
+
+/* ---- The state's hash ---- */
+
+static uint64_t mix_field(uint64_t hash, const uint8_t *bytes, const bt_field *field)
+{
+    if (field->size == 1)
+        return mix(hash, bt_core_checksum(bytes, field->count));
+    for (size_t i = 0; i < field->count; i++)
+        hash = mix(hash, load_member(bytes + i * field->size, field->size));
     return hash;
 }
 
@@ -71,17 +72,13 @@ uint64_t bt_board_state_hash(bt_board *board)
 {
     if (board->status == BT_MISBUILT)
         return 0;
-    bt_core_run_chips(board);
-    uint64_t hash = mix_fields(mix(1, board->status), board, board_fields);
-    hash = mix_fields(hash, board->port, board->config.cpu->fields);
-    for (int i = 0; i < board->chip_count; i++)
-        hash = mix_fields(hash, board->chips[i].state, board->chips[i].type->fields);
-    for (int i = 0; i < board->wire_count; i++) {
-        hash = mix_fields(hash, &board->wires[i], wire_fields);
-        for (unsigned change = 0; change < board->wires[i].in_flight; change++)
-            hash = mix_fields(hash, &board->wires[i].changes[change], change_fields);
-    }
-    for (int i = 0; i < board->memory_count; i++)
-        hash = mix_bytes(hash, board->memories[i].bytes, board->memories[i].size);
+    part_list list;
+    bt_core_settle(board);
+    bt_core_list_parts(board, &list);
+    uint64_t hash = 0;
+    for (const board_part *part = list.parts; part < list.parts + list.count; part++)
+        for (const bt_field *field = part->fields; field->name; field++)
+            for (size_t repeat = 0; repeat < part->repeats; repeat++)
+                hash = mix_field(hash, field_in(part, field, repeat), field);
     return hash;
 }

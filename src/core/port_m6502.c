@@ -215,6 +215,23 @@ static void port_init(void *context, bt_board *board)
                                                  .notice = on_notice});
 }
 
+/* An entry that is under way is taken to have met no stall. */
+static void port_resume_trace(void *context)
+{
+    m6502_port *port = context;
+    const bt_board *board = port->board;
+    bt_time clock = bt_m6502_clock(&port->cpu);
+    port->entry_began = (clock - bt_earlier(port->cpu.core.step, clock)) * port->clock_ticks;
+    port->levels = 0;
+    for (const board_wire *wire = board->wires; wire < board->wires + board->wire_count; wire++) {
+        if (wire->to != TO_CPU || !wire->level)
+            continue;
+        port->levels |= 1U << wire->irq.level;
+        if (wire->irq.level <= BT_LEVEL_NMI)
+            port->last_source[wire->irq.level] = bt_core_source_behind(board, wire);
+    }
+}
+
 static void port_run(void *context, bt_time until)
 {
     m6502_port *port = context;
@@ -258,6 +275,7 @@ const bt_cpu_type bt_board_m6502 = {
     .fields = bt_m6502_fields,
     .address_bits = 16,
     .init = port_init,
+    .resume_trace = port_resume_trace,
     .run = port_run,
     .run_until = port_run_until,
     .quiet_until = port_quiet_until,

@@ -268,6 +268,21 @@ static void port_init(void *context, bt_board *board)
                                    .drops_locked_writes = board->config.drops_locked_writes});
 }
 
+static bool port_resume(void *context)
+{
+    return bt_m68k_resume(context);
+}
+
+/* While an entry is under way, PC is still that of the instruction that must wait. */
+static void port_resume_trace(void *context)
+{
+    m68k_port *port = context;
+    bt_time began;
+    bt_m68k_doing(&port->cpu, &began);
+    port->entry_began = began * port->clock_ticks;
+    port->interrupted_pc = bt_m68k_get(&port->cpu, BT_M68K_PC);
+}
+
 static void port_run(void *context, bt_time until)
 {
     m68k_port *port = context;
@@ -360,6 +375,8 @@ const bt_cpu_type bt_board_m68k = {
     .fields = bt_m68k_fields,
     .address_bits = 24,
     .init = port_init,
+    .resume = port_resume,
+    .resume_trace = port_resume_trace,
     .run = port_run,
     .run_until = port_run_until,
     .quiet_until = port_quiet_until,

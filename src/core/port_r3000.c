@@ -100,6 +100,12 @@ static void port_init(void *context, bt_board *board)
                                                  .notice = on_notice});
 }
 
+static bool port_resume(void *context)
+{
+    bt_r3000_resume(context);
+    return true;
+}
+
 static void port_run(void *context, bt_time until)
 {
     r3000_port *port = context;
@@ -180,6 +186,7 @@ const bt_cpu_type bt_board_r3000 = {
     .address_bits = ADDRESS_BITS,
     .long_bus = true,
     .init = port_init,
+    .resume = port_resume,
     .run = port_run,
     .run_until = port_run_until,
     .quiet_until = port_quiet_until,

@@ -52,12 +52,12 @@ void bt_core_reschedule(bt_board *board)
 static void cue_script(bt_board *board)
 {
     set_due(board, SCRIPT_TASK,
-            board->script != board->script_end ? board->script->tick : BT_NEVER);
+            board->script_next != board->script_end ? board->script_next->tick : BT_NEVER);
 }
 
 static void play_script(bt_board *board, bt_time tick)
 {
-    const bt_pin_change *change = board->script++;
+    const bt_pin_change *change = board->script_next++;
     const board_chip *chip = &board->chips[change->chip];
     cue_script(board);
     chip->type->set_pin(chip->state, tick, change->input, change->level);
@@ -73,7 +73,7 @@ void bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count
                                  changes[i].tick >= (i ? changes[i - 1].tick : board->now),
                              "a script is out of order, or names no chip with inputs"))
             return;
-    board->script = changes;
+    board->script = board->script_next = changes;
     board->script_end = count ? changes + count : changes;
     cue_script(board);
     bt_core_reschedule(board);
@@ -132,15 +132,39 @@ void bt_core_request_reset(bt_board *board, bt_time tick)
     board->config.cpu->run_until(board->port, board->end);
 }
 
+bt_time bt_core_frame_end(const bt_board *board)
+{
+    if (board->beam_chip < 0)
+        return (board->frame + 1) * board->config.frame_ticks;
+    const board_chip *chip = &board->chips[board->beam_chip];
+    return chip->type->frame_end(chip->state, board->frame);
+}
+
 static void find_frame_end(bt_board *board)
 {
-    if (board->beam_chip < 0) {
-        board->frame_end = (board->frame + 1) * board->config.frame_ticks;
-    } else {
-        const board_chip *chip = &board->chips[board->beam_chip];
-        board->frame_end = chip->type->frame_end(chip->state, board->frame);
-    }
+    board->frame_end = bt_core_frame_end(board);
     find_end(board);
+}
+
+void bt_core_resume(bt_board *board)
+{
+    board->script_next = board->script;
+    while (board->script_next != board->script_end && board->script_next->tick <= board->now)
+        board->script_next++;
+    cue_script(board);
+    set_due(board, DRAW_TASK, BT_NEVER);
+    bt_core_restart_trace(board);
+    bt_core_resume_wires(board);
+    if (board->config.cpu->resume_trace)
+        board->config.cpu->resume_trace(board->port);
+    for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
+        attend_to_chip(board, chip, board->now);
+    board->until = board->time;
+    find_frame_end(board);
+    find_next_event(board);
+    board->config.cpu->quiet_until(board->port, board->told = board->time);
+    if (board->drawing)
+        bt_core_begin_drawing(board);
 }
 
 /* The CPU may have changed a chip, and so perhaps the length of the frame. */
@@ -253,6 +277,9 @@ void bt_board_stop(bt_board *board, bt_status status, const char *message)
         return;
     board->status = status;
     snprintf(board->message, sizeof board->message, "%s", message);
+    for (char *at = board->message; *at; at++)
+        if (*at < ' ' || *at > '~')
+            *at = '?';
     board->until = board->end = board->now;
     if (board->port)
         board->config.cpu->run_until(board->port, 0);

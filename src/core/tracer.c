@@ -19,6 +19,15 @@ static bt_source_events take_events(const board_chip *chip)
     return events;
 }
 
+void bt_core_restart_trace(bt_board *board)
+{
+    board->trace.open_count = 0;
+    board->trace.awaits_handler = false;
+    for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
+        if (board->chips[chip].type->source_count)
+            take_events(&board->chips[chip]);
+}
+
 void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, void *context)
 {
     if (board->status == BT_MISBUILT)
@@ -26,14 +35,11 @@ void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, voi
     board->trace.kinds = listener ? kinds : 0;
     board->trace.listener = listener;
     board->trace.context = context;
-    board->trace.open_count = 0;
     bt_core_run_chips(board);
-    for (bt_chip_id chip = 0; chip < board->chip_count; chip++) {
-        if (board->chips[chip].type->source_count) {
-            take_events(&board->chips[chip]);
+    bt_core_restart_trace(board);
+    for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
+        if (board->chips[chip].type->source_count)
             bt_core_chip_changed(board, chip, board->now);
-        }
-    }
 }
 
 void bt_core_emit(bt_board *board, bt_event *event)

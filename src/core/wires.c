@@ -142,6 +142,22 @@ void bt_core_drive_wires(bt_board *board, board_chip *chip, bt_time tick)
     }
 }
 
+void bt_core_resume_wires(bt_board *board)
+{
+    board->asserted_irqs = 0;
+    for (int i = 0; i < board->wire_count; i++) {
+        board_wire *wire = &board->wires[i];
+        bool is_asserted = wire->to == TO_CPU && wire->level;
+        board->asserted_irqs |= (uint32_t)is_asserted << i;
+        wire->requester = is_asserted ? bt_core_source_behind(board, wire) : BT_SOURCE_SPURIOUS;
+        wire->edge_due =
+            wire->passes_waves ? BT_NEVER : bt_wave_next_edge(&wire->delivered, board->now);
+        update_due(board, wire);
+    }
+    for (board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++)
+        chip->levels = ~output_levels(chip); /* so that each wire is compared with its output */
+}
+
 /* A new wire carries its output's present state at once. */
 static void add_wire(bt_board *board, const board_wire *plan)
 {

@@ -9,6 +9,11 @@ typedef struct {
     const bt_setup *setup;
     unsigned choices[BT_MOST_OPTIONS]; /* for each option, which of its values, from 0 */
     bt_board *board;                   /* once there is one */
+    /* A state is to be restored to the board. There is no program, and any firmware is blank. */
+    bool resumes;
+    /* The size of a memory that depends on the program. A maker sets it, or is given it to resume.
+     */
+    uint32_t cartridge_bytes;
     char *error;
 } machine_order;
 

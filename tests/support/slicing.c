@@ -3,6 +3,7 @@
 #include "testing.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 
 typedef struct {
     uint64_t state, trace, picture;
@@ -62,6 +63,43 @@ static outcome run(const char *machine, const bt_setup *setup, bt_time ticks, bo
     return result;
 }
 
+/* The board that is left behind runs on, so that nothing in it is right when it takes over. */
+static uint64_t run_in_relay(const char *machine, const bt_setup *setup, bt_time ticks,
+                             uint64_t *seed)
+{
+    enum { HANDOVERS = 40 };
+    char error[BT_ERROR_BYTES];
+    bt_board *boards[2] = {bt_machine_open(bt_machine_find(machine), setup, error)};
+    size_t size = bt_board_state_size(boards[0]);
+    uint8_t *saved = malloc(size);
+    for (unsigned turn = 0; turn < HANDOVERS; turn++) {
+        bt_board *from = boards[turn % 2];
+        bt_board **to = &boards[!(turn % 2)];
+        bt_time stride = turn % 3 ? 2 * ticks / HANDOVERS : 50;
+        bt_board_run(from, bt_earlier(bt_board_time(from) + random_below(seed, stride), ticks),
+                     BT_NEVER);
+        assert_true(bt_board_save(from, saved, size));
+        if (*to)
+            bt_board_restore(*to, saved, size, error);
+        else
+            *to = bt_machine_open(NULL,
+                                  &(bt_setup){.state = {saved, size, NULL},
+                                              .presses = setup->presses,
+                                              .press_count = setup->press_count},
+                                  error);
+        assert_string_equal(error, "");
+        assert_int_equal(bt_board_state_hash(*to), bt_board_state_hash(from));
+        bt_board_draw(boards[1]);
+        bt_board_run(from, bt_board_time(from) + random_below(seed, stride), BT_NEVER);
+    }
+    bt_board_run(boards[0], ticks, BT_NEVER);
+    uint64_t hash = bt_board_state_hash(boards[0]);
+    bt_board_destroy(boards[0]);
+    bt_board_destroy(boards[1]);
+    free(saved);
+    return hash;
+}
+
 void assert_slicing_changes_nothing(const char *machine, const bt_setup *setup, bt_time ticks,
                                     uint64_t seed)
 {
@@ -73,4 +111,5 @@ void assert_slicing_changes_nothing(const char *machine, const bt_setup *setup, 
     outcome drawn = run(machine, setup, ticks, false, true, &seed);
     assert_int_equal(drawn.state, whole.state);
     assert_int_equal(drawn.picture, whole.picture);
+    assert_int_equal(run_in_relay(machine, setup, ticks, &seed), whole.state);
 }

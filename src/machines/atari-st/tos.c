@@ -166,6 +166,8 @@ static void set_up_cpu(const st_machine *st, uint32_t basepage, uint32_t stack, 
 
 bool bt_st_start_stand_in(machine_order *order, const st_machine *st)
 {
+    if (order->resumes)
+        return map_rom(st);
     const bt_setup *setup = order->setup;
     uint32_t screen = st->ram_bytes - ST_SCREEN_BYTES;
     uint32_t text =

@@ -131,7 +131,8 @@ static bt_time draw(void *context, bt_time now)
 static void begin(void *context, bt_time now)
 {
     video *v = context;
-    v->drawn = now;
+    v->drawn = v->due = now;
+    v->fetched_words = 0;
     copy_chips(v);
     const raster *r = raster_of(bt_glue_present_line(&v->glue));
     v->picture = (bt_picture){&v->pixels[0][0], STRIDE_PIXELS,   r->line_cycles * r->cycle_pixels,

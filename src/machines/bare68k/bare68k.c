@@ -41,7 +41,8 @@ static bool make(machine_order *order)
         return false;
     bt_memory_id ram = bt_board_add_memory(board, RAM_BYTES);
     bt_board_map_memory(board, ram, &(bt_region){.first = 0, .last = RAM_BYTES - 1});
-    return bt_board_status(board) == BT_RUNNING && load_image(order, bt_board_memory(board, ram));
+    return bt_board_status(board) == BT_RUNNING &&
+           (order->resumes || load_image(order, bt_board_memory(board, ram)));
 }
 
 const bt_machine bt_bare68k = {

@@ -90,12 +90,13 @@ static void add_wires(const machine *md)
 /* clang-format off */
 
 /* A cartridge leaves out the address lines that it does not need, and so repeats. */
-static void map_memory(machine *md, const md_cartridge *cartridge)
+static void map_memory(machine *md, const md_cartridge *cartridge, machine_order *order)
 {
     bt_board *board = md->board;
     uint32_t rom_bytes = PAGE_BYTES;
-    while (rom_bytes < cartridge->size)
+    while (rom_bytes < bt_later(cartridge->size, order->cartridge_bytes))
         rom_bytes *= 2;
+    order->cartridge_bytes = rom_bytes;
     bt_memory_id rom = bt_board_add_memory(board, rom_bytes);
     bt_memory_id ram = bt_board_add_memory(board, RAM_BYTES);
     bt_board_map_memory(board, rom, &(bt_region){0x000000, 0x3FFFFF, .flags = BT_READ_ONLY,
@@ -161,7 +162,9 @@ static void add_tmss(bt_board *board)
 static void begin_drawing(void *context, bt_time now)
 {
     machine *md = context;
+    md->links.screen = NULL;
     bt_board_catch_up(md->board, md->vdp, now);
+    md->screen.row = (bt_vdp_row){0};
     md->links.screen = &md->screen;
 }
 
@@ -208,7 +211,7 @@ static bool make(machine_order *order, bool pal)
         return bt_refuse(order, &setup->program,
                          "a cartridge lies at 0 and has its own start address");
     md_cartridge cartridge = bt_md_cartridge(&setup->program);
-    if (!bt_md_check_cartridge(order, &cartridge))
+    if (!order->resumes && !bt_md_check_cartridge(order, &cartridge))
         return false;
 
     /* The VDP dates an access 4 ticks before its bus cycle ends, and the 68000 samples IPL in the
@@ -226,7 +229,7 @@ static bool make(machine_order *order, bool pal)
     if (!md)
         return false;
     md->board = board;
-    map_memory(md, &cartridge);
+    map_memory(md, &cartridge, order);
     add_chips(md, version_of(order, &cartridge, pal));
     add_wires(md);
     if (order->choices[OPTION_TMSS])

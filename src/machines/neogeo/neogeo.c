@@ -174,7 +174,8 @@ static bool add_program(machine_order *order, const neo_machine *neo)
     } else {
         memory = bt_neo_load_program(order, 0, &bytes);
         if (memory >= 0)
-            map_cartridge(neo->board, memory, bytes, order->choices[OPTION_WAITS]);
+            map_cartridge(neo->board, memory, order->cartridge_bytes = bytes,
+                          order->choices[OPTION_WAITS]);
         map_ram(neo);
     }
     return memory >= 0;

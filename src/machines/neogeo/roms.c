@@ -117,7 +117,8 @@ bt_memory_id bt_neo_load_program(machine_order *order, uint32_t ram_bytes, uint3
     if (rom.bytes &&
         !open_program(order, &rom, ram_bytes ? ram_bytes : (1 + NEO_PROGRAM_BANKS) * NEO_MEGABYTE))
         return -1;
-    for (*bytes = ram_bytes ? ram_bytes : LEAST_ROM_BYTES; *bytes < rom.size;)
+    for (*bytes = ram_bytes ? ram_bytes : LEAST_ROM_BYTES;
+         *bytes < bt_later(rom.size, order->cartridge_bytes);)
         *bytes += (uint32_t)bt_earlier(*bytes, NEO_MEGABYTE);
     return add_rom(order->board, &rom, *bytes, ram_bytes ? 0 : UINT8_MAX);
 }

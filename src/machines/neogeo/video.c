@@ -63,7 +63,7 @@ static void begin(void *context, bt_time now)
 {
     video *v = context;
     v->drawing = true;
-    v->drawn = now / NEO_PIXEL_TICKS;
+    v->drawn = v->mark_end = now / NEO_PIXEL_TICKS;
 }
 
 static void on_lspc_write(void *context, bt_time now, unsigned reg, uint32_t value)

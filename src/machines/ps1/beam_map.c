@@ -51,8 +51,10 @@ static void begin(void *context, bt_time now)
 {
     beam_map *map = context;
     map->raster = *bt_ps1gpu_present_raster(map->gpu);
+    map->beam = (bt_beam){0};
     paint_to(map, MOST_LINES, 0);
     map->beam = bt_ps1gpu_beam(map->gpu, now);
+    map->changed_in = map->beam.frame;
 }
 
 static bool same_ranges(const bt_ps1gpu_raster *a, const bt_ps1gpu_raster *b)

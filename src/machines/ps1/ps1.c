@@ -130,7 +130,8 @@ static bool make(machine_order *order, const bt_ps1gpu_config *video)
     map_bystanders(ps1->board);
     bt_ps1_add_display(ps1);
     return bt_board_status(ps1->board) == BT_RUNNING &&
-           (stand_in ? bt_ps1_start_stand_in(order, ps1) : start_firmware(order, ps1));
+           (order->resumes ||
+            (stand_in ? bt_ps1_start_stand_in(order, ps1) : start_firmware(order, ps1)));
 }
 
 static bool make_ntsc(machine_order *order)
