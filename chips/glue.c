@@ -145,6 +145,10 @@ static void request(bt_glue *glue, bt_glue_pin pin, uint64_t times)
 static void pass_lines(bt_glue *glue, unsigned lines)
 {
     bt_glue_line *line = &glue->line;
+    if (lines == 0)
+        return;
+    glue->last_number = (uint16_t)(line->number + lines - 1);
+    glue->last_cycles = line->cycles;
     line->address += lines * 2 * bt_glue_words_fetched(line, NO_CYCLE);
     line->address &= ADDRESS_MASK;
     line->start += ticks(glue, (bt_time)lines * line->cycles);
@@ -334,6 +338,11 @@ static bt_beam beam_within_line(const bt_glue *glue, bt_time now)
 
 bt_beam bt_glue_beam(const bt_glue *glue, bt_time now)
 {
+    if (now < glue->line.start) {
+        bt_time back = (glue->line.start - now - 1) / glue->cycle_ticks + 1;
+        return (bt_beam){glue->frame - (glue->line.number == 0), glue->last_number,
+                         (uint32_t)(glue->last_cycles - bt_earlier(back, glue->last_cycles))};
+    }
     if (now < line_end(glue))
         return beam_within_line(glue, now);
     bt_glue ahead = *glue;
@@ -429,6 +438,8 @@ static const bt_field fields[] = {
     BT_FIELD(bt_glue, line.on),
     BT_FIELD(bt_glue, line.off),
     BT_FIELD(bt_glue, line.displayed),
+    BT_FIELD(bt_glue, last_number),
+    BT_FIELD(bt_glue, last_cycles),
     BT_FIELD(bt_glue, next_displayed),
     BT_FIELD(bt_glue, switched),
     BT_FIELD(bt_glue, sync),

@@ -46,6 +46,15 @@ bool bt_m6502_fetches_opcode(const bt_m6502 *cpu)
     return cpu->core.step == 0;
 }
 
+bt_m6502_activity bt_m6502_doing(const bt_m6502 *cpu)
+{
+    if (cpu->core.step || cpu->core.held || cpu->signals & STRETCHED)
+        return BT_M6502_GOES_ON;
+    if (cpu->signals & (INTERRUPTED | RESETTING | RESET_IS_NEXT))
+        return BT_M6502_STARTS_ENTRY;
+    return cpu->signals & HANDLER_IS_NEXT ? BT_M6502_STARTS_HANDLER : BT_M6502_STARTS_INSTRUCTION;
+}
+
 uint8_t bt_m6502_data_bus(const bt_m6502 *cpu)
 {
     return cpu->core.data;
@@ -57,11 +66,20 @@ bt_m6502_registers bt_m6502_get(const bt_m6502 *cpu)
     return (bt_m6502_registers){c->pc, c->a, c->x, c->y, c->s, status_of(c)};
 }
 
+void bt_m6502_change(bt_m6502 *cpu, const bt_m6502_registers *registers)
+{
+    core *c = &cpu->core;
+    c->a = registers->a;
+    c->x = registers->x;
+    c->y = registers->y;
+    c->s = registers->s;
+    set_status(c, registers->p);
+}
+
 void bt_m6502_set(bt_m6502 *cpu, const bt_m6502_registers *registers)
 {
-    const bt_m6502_registers *r = registers;
-    cpu->core = (core){.pc = r->pc, .a = r->a, .x = r->x, .y = r->y, .s = r->s};
-    set_status(&cpu->core, r->p);
+    bt_m6502_change(cpu, registers);
+    cpu->core.pc = registers->pc;
     begin_instruction(&cpu->core);
     cpu->signals &= PINS | SEEN | NMI_PENDING;
     cpu->waits = 0;

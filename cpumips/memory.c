@@ -37,6 +37,15 @@ static const bt_r3000_page *page_for(const bt_r3000 *cpu, uint32_t address, bool
     return address % BT_R3000_PAGE_BYTES < (write ? page->writable : page->readable) ? page : NULL;
 }
 
+/* The same, even if the host watches it. */
+static const bt_r3000_page *memory_at(const bt_r3000 *cpu, uint32_t address)
+{
+    if (!cpu->config.pages)
+        return NULL;
+    const bt_r3000_page *page = &cpu->config.pages[address >> BT_R3000_PAGE_BITS];
+    return address % BT_R3000_PAGE_BYTES < bt_later(page->readable, page->size) ? page : NULL;
+}
+
 static bool is_forbidden(const bt_r3000 *cpu, uint32_t address)
 {
     return address >= KSEG0 && (cpu->cop0[SR] & SR_USER_MODE);
@@ -112,7 +121,7 @@ static void access_isolated_cache(bt_r3000 *cpu, bt_r3000_cycle *cycle)
  * over each word as over a load. */
 static bool fetch_words(bt_r3000 *cpu, uint32_t *words, unsigned count)
 {
-    const bt_r3000_page *page = page_for(cpu, cpu->pc, false);
+    const bt_r3000_page *page = memory_at(cpu, cpu->pc);
     if (page && page->scratchpad)
         return false;
     for (unsigned i = 0; i < count; i++) {
@@ -195,11 +204,11 @@ outcome bt_r3000_access(bt_r3000 *cpu, bt_r3000_cycle *cycle)
         access_isolated_cache(cpu, cycle);
         return NO_EXCEPTION;
     }
-    const bt_r3000_page *page = page_for(cpu, cycle->address, cycle->write);
-    bool uses_bus = !page || !page->scratchpad;
+    const bt_r3000_page *memory = memory_at(cpu, cycle->address);
+    bool uses_bus = !memory || !memory->scratchpad;
     if (uses_bus && waits_until(cpu, bus_free_at(cpu, cycle)))
         return MUST_WAIT;
-    carry_out(cpu, cycle, page);
+    carry_out(cpu, cycle, page_for(cpu, cycle->address, cycle->write));
     if (cycle->error)
         return DATA_BUS_ERROR;
     if (cycle->write && uses_bus && cycle->address < KSEG1)

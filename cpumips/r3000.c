@@ -91,23 +91,33 @@ static void begin_instructions(bt_r3000 *cpu)
         bt_r3000_enter(cpu, done, 0);
 }
 
+static inline void take_steps(bt_r3000 *cpu)
+{
+    if (cpu->fetched) {
+        finish_instruction(cpu);
+        return;
+    }
+    if (cpu->clock >= cpu->sync_at && cpu->config.sync)
+        cpu->config.sync(cpu->config.context, cpu->clock);
+    if (cpu->notices)
+        give_notices(cpu);
+    if (is_interrupted(cpu))
+        take_interrupt(cpu);
+    else
+        begin_instructions(cpu);
+}
+
 void bt_r3000_run(bt_r3000 *cpu, bt_time until)
 {
     cpu->until = until;
-    while (cpu->clock < cpu->until) {
-        if (cpu->fetched) {
-            finish_instruction(cpu);
-            continue;
-        }
-        if (cpu->clock >= cpu->sync_at && cpu->config.sync)
-            cpu->config.sync(cpu->config.context, cpu->clock);
-        if (cpu->notices)
-            give_notices(cpu);
-        if (is_interrupted(cpu))
-            take_interrupt(cpu);
-        else
-            begin_instructions(cpu);
-    }
+    while (cpu->clock < cpu->until)
+        take_steps(cpu);
+}
+
+void bt_r3000_step(bt_r3000 *cpu)
+{
+    cpu->until = 0;
+    take_steps(cpu);
 }
 
 void bt_r3000_run_until(bt_r3000 *cpu, bt_time until)

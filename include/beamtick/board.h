@@ -185,7 +185,7 @@ typedef enum {
 } bt_status;
 
 /* Runs to tick `until` or to the start of frame `until_frame`, whichever is first; either may be
- * BT_NEVER. A board that has stopped stays where it is. */
+ * BT_NEVER. A board that has stopped stays where it is. frontend.h has other ends for a run. */
 bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame);
 
 bt_status bt_board_status(const bt_board *board);
@@ -225,14 +225,16 @@ void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uin
 void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level);
 
 typedef struct {
-    bt_time tick;
+    uint64_t frame;
+    bt_time tick; /* from that frame's start. If the frame is shorter, it counts as its end. */
     bt_chip_id chip;
     unsigned input;
     bool level;
 } bt_pin_change;
 
 /* Has the board set these pins, each after the chips' events of its tick. They must be in order of
- * time, none in the past, and last as long as the board. A call replaces the one before. */
+ * time, none in the past, and last as long as the board. A call replaces the one before. A change
+ * waits for any bus cycle that is under way as its frame begins. */
 void bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count);
 
 /* Covers all emulated state, and nothing of how the run was sliced or observed. */

@@ -62,6 +62,7 @@ typedef struct {
     bt_time now, frame_start;
     uint64_t frame;
     bt_glue_line line;
+    uint16_t last_number, last_cycles; /* of the line before */
     bool next_displayed;
     bool switched; /* the mode has changed in this line */
     uint8_t sync, resolution, requests;
@@ -93,7 +94,7 @@ void bt_glue_acknowledge(bt_glue *glue, bt_time now, bt_glue_pin pin);
 /* DE, until the next event or write. */
 const bt_wave *bt_glue_display_enable(const bt_glue *glue);
 
-/* A dot is a cycle. */
+/* A dot is a cycle. `now` may lie up to a line before the tick that the chip has run to. */
 bt_beam bt_glue_beam(const bt_glue *glue, bt_time now);
 
 /* The line that the chip has run to, and how many words of a line the counter has passed by one

@@ -117,6 +117,16 @@ bt_time bt_m6502_clock(const bt_m6502 *cpu);
 /* Whether SYNC is high in that cycle: it fetches an opcode. */
 bool bt_m6502_fetches_opcode(const bt_m6502 *cpu);
 
+typedef enum {
+    BT_M6502_GOES_ON, /* with an instruction, an entry or a stall */
+    BT_M6502_STARTS_INSTRUCTION,
+    BT_M6502_STARTS_HANDLER, /* the first instruction after an IRQ's or NMI's entry */
+    BT_M6502_STARTS_ENTRY    /* or a reset */
+} bt_m6502_activity;
+
+/* Between runs: what the next cycle does. */
+bt_m6502_activity bt_m6502_doing(const bt_m6502 *cpu);
+
 /* From `read`: the byte of the cycle before, for an open bus. An opcode's fetch finds 0, BRK. */
 uint8_t bt_m6502_data_bus(const bt_m6502 *cpu);
 
@@ -124,6 +134,9 @@ bt_m6502_registers bt_m6502_get(const bt_m6502 *cpu);
 
 /* Between runs: drops any instruction, entry or reset in progress, and goes on at registers->pc. */
 void bt_m6502_set(bt_m6502 *cpu, const bt_m6502_registers *registers);
+
+/* Between runs: sets all but PC, and lets whatever is in progress go on. */
+void bt_m6502_change(bt_m6502 *cpu, const bt_m6502_registers *registers);
 
 /* Writes the instruction that `bytes` begin, if they are at `address`. Returns its length. */
 unsigned bt_m6502_disassemble(const uint8_t bytes[3], uint16_t address, char *text, size_t size);

@@ -38,6 +38,9 @@ typedef struct {
     uint32_t readable, writable; /* so many bytes from the page's start: multiples of 16 */
     uint16_t waits;              /* a load takes one clock and this many more */
     bool scratchpad;             /* no instruction is fetched from it, and no store queued */
+    /* For a host that watches accesses: the memory has so many bytes, if that is more than
+     * `readable`. Loads and stores beyond the counts go to `cycle`, and take the same time. */
+    uint32_t size;
 } bt_r3000_page;
 
 /* One access, of 1 to 4 bytes within an aligned word. The host fills in the last three fields. */
@@ -152,6 +155,9 @@ void bt_r3000_resume(bt_r3000 *cpu);
 
 /* Carries out every step that starts before clock `until`. */
 void bt_r3000_run(bt_r3000 *cpu, bt_time until);
+
+/* Carries out the next step alone. In the shadow of a load, that may take no time. */
+void bt_r3000_step(bt_r3000 *cpu);
 
 /* From a callback: moves the end of the present run. */
 void bt_r3000_run_until(bt_r3000 *cpu, bt_time until);

@@ -113,23 +113,6 @@ bt_chip_id bt_board_find_chip(const bt_board *board, const char *name)
     return -1;
 }
 
-void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value)
-{
-    if (!bt_core_require(board, bt_core_is_chip(board, chip), "no such chip"))
-        return;
-    bt_core_write_chip(board, chip, board->now, reg, value);
-    bt_core_draw(board, board->now);
-}
-
-void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level)
-{
-    if (!bt_core_require(board, bt_core_is_chip(board, chip) && board->chips[chip].type->set_pin,
-                         "no such chip, or it has no inputs"))
-        return;
-    board->chips[chip].type->set_pin(board->chips[chip].state, board->now, input, level);
-    bt_core_chip_changed(board, chip, board->now);
-}
-
 bt_status bt_board_status(const bt_board *board)
 {
     return board->status;

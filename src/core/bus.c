@@ -8,11 +8,6 @@ static unsigned bucket_of(const bt_board *board, uint32_t address)
     return address >> (board->config.cpu->address_bits - BUCKET_BITS);
 }
 
-static uint32_t last_address(const bt_board *board)
-{
-    return UINT32_MAX >> (32 - board->config.cpu->address_bits);
-}
-
 /* A bit for each region of the present bank that may hold `address`. */
 static uint64_t regions_near(const bt_board *board, uint32_t address)
 {
@@ -186,14 +181,21 @@ static uint8_t *memory_at(const bt_board *board, const board_region *region, uin
            offset_in(&region->range, address);
 }
 
+static bool has_watchers(const bt_board *board, const bus_access *access, uint32_t count)
+{
+    uint32_t first = access->address;
+    return bt_core_breaks_on(board, breakpoint_kind(access), first, count) ||
+           (access->write &&
+            (bt_core_is_watched(board, first, count) || guards_of(board, first, count) ||
+             bt_core_traces_range(board, first, count)));
+}
+
 const board_region *bt_core_plain_memory(const bt_board *board, const bus_access *access,
                                          uint32_t count, uint8_t **bytes)
 {
     uint32_t first = access->address;
     uint32_t last = first + (count - 1);
-    if (access->write &&
-        (bt_core_is_watched(board, first, count) || guards_of(board, first, count) ||
-         bt_core_traces_range(board, first, count)))
+    if (!access->ignores_watchers && has_watchers(board, access, count))
         return NULL;
     uint64_t rest = 0;
     for (unsigned i = bucket_of(board, first); i <= bucket_of(board, last); i++)
@@ -228,7 +230,8 @@ bool bt_core_is_bare_register(const bt_board *board, const board_region *region,
     if (region->target != TO_CHIP ||
         (range->flags & (BT_WORDS | BT_SYNCHRONOUS | BT_SHOWN)) != BT_WORDS || range->slot_clocks ||
         range->wait_clocks || range->early_clocks || range->refresh ||
-        (regions_near(board, address) & board->eavesdroppers) || guards_of(board, address, 2))
+        (regions_near(board, address) & board->eavesdroppers) || guards_of(board, address, 2) ||
+        bt_core_breaks_on(board, BT_ON_WRITE, address, 2))
         return false;
     *reg = register_at(range, address);
     return true;
@@ -238,8 +241,16 @@ bt_time bt_core_stall(bt_board *board, const board_region *region, const bus_acc
                       bt_time tick)
 {
     const board_chip *chip = chip_in(board, region);
-    return chip->type->stall(chip->state, tick, register_at(&region->range, access->address),
-                             access->write);
+    bt_time stall = chip->type->stall(chip->state, tick,
+                                      register_at(&region->range, access->address), access->write);
+    if (stall && stall != BT_NEVER && bt_core_traces(board, 1 << BT_EVENT_STOLEN)) {
+        bt_core_advance(board, tick);
+        bt_core_emit(board, &(bt_event){.kind = BT_EVENT_STOLEN,
+                                        .tick = tick,
+                                        .chip = chip->name,
+                                        .value = (uint32_t)stall});
+    }
+    return stall;
 }
 
 static uint32_t peek_unit(const bt_board *board, const board_region *region, uint32_t address,
@@ -345,6 +356,8 @@ static void write_to_eavesdroppers(bt_board *board, const bus_access *access, bt
 static inline void catch_up(bt_board *board, const board_region *region, const bus_access *access,
                             bt_time start, bt_time end)
 {
+    if (board->pauses.point_count)
+        bt_core_note_access(board, access);
     /* A write to watched memory is dated by its start, which is never beyond the end of the run. So
      * drawing takes the board no further than it would have gone. */
     if (region->target != TO_MEMORY || (region->range.flags & BT_SHOWN)) {
@@ -449,4 +462,26 @@ size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, si
         answered += region != NULL;
     }
     return answered;
+}
+
+/* Memory that can only be written, such as the C64's colours, counts too. */
+size_t bt_board_poke(bt_board *board, uint32_t address, const uint8_t *bytes, size_t count)
+{
+    if (board->status == BT_MISBUILT)
+        return 0;
+    size_t changed = 0;
+    bt_core_run_chips(board);
+    for (size_t i = 0; i < count; i++, address++) {
+        bus_access access = {
+            .address = address & last_address(board), .bytes = 1, .supervisor = true};
+        const board_region *region = bt_core_decode(board, &access);
+        access.write = true;
+        if (!region || region->target != TO_MEMORY)
+            region = bt_core_decode(board, &access);
+        if (region && region->target == TO_MEMORY) {
+            *memory_at(board, region, access.address) = bytes[i];
+            changed++;
+        }
+    }
+    return changed;
 }

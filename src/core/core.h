@@ -2,6 +2,7 @@
 #ifndef BT_CORE_H
 #define BT_CORE_H
 
+#include <beamtick/frontend.h>
 #include <beamtick/state.h>
 
 enum {
@@ -17,10 +18,12 @@ enum {
     BUCKET_BITS = 10 /* the address space is cut into this many bits' worth, to find regions */
 };
 
-/* A CPU between runs, as the trace sees it. */
+/* A CPU between runs, as the trace and the breakpoints see it. */
 typedef struct {
     bt_time clock; /* of its next step */
     bool starts_instruction;
+    bool is_interrupted; /* an entry will take that one's place */
+    bool starts_handler; /* it is the first after an interrupt's entry */
     uint32_t address, stack;
     unsigned masked_levels;
     unsigned flags; /* BT_RETURNS, BT_TRAPS */
@@ -35,6 +38,10 @@ struct bt_cpu_type {
     size_t clock_offset;     /* of the bt_time that holds the clock of its next step */
     unsigned holding_levels; /* a bit for each input that stalls it */
     cpu_view (*look)(const void *port, const bt_board *board);
+    const char *const *register_names;
+    unsigned register_count;
+    uint32_t (*get)(const void *port, unsigned index);
+    void (*set)(void *port, unsigned index, uint32_t value);
     unsigned address_bits;
     bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */
     void (*init)(void *port, bt_board *board);
@@ -43,6 +50,8 @@ struct bt_cpu_type {
     bool (*resume)(void *port);
     void (*resume_trace)(void *port);
     void (*run)(void *port, bt_time until);
+    /* For a CPU with steps that take no time: carries out the next alone. Otherwise NULL. */
+    void (*step)(void *port);
     /* From inside `run`: moves its end. */
     void (*run_until)(void *port, bt_time until);
     /* Nothing happens on the board before `tick`. The CPU must call bt_core_advance before it looks
@@ -106,6 +115,11 @@ typedef struct {
     bool started;
 } open_interrupt;
 
+typedef struct {
+    uint32_t address, count;
+    unsigned kinds;
+} breakpoint;
+
 /* What can be due, in the order in which things on one tick are done. */
 enum {
     FIRST_WIRE_TASK = 0,
@@ -128,7 +142,7 @@ struct bt_board {
     uint64_t due_tasks; /* a bit for each whose time is not BT_NEVER */
     int next_task;
     uint64_t frame;
-    bt_time frame_end;
+    bt_time frame_start, frame_end;
     bt_time reset_at;
     uint32_t reset_chips; /* a bit for each whose output can reset the board */
     bt_chip_id beam_chip;
@@ -137,6 +151,7 @@ struct bt_board {
     char message[160];
     char label[BT_LABEL_BYTES];
     const bt_pin_change *script, *script_next, *script_end;
+    bt_time script_floor; /* `now` as the frame began: the CPU may have seen the chips up to then */
 
     board_chip chips[MOST_CHIPS];
     int chip_count;
@@ -179,6 +194,18 @@ struct bt_board {
         int firmware_count;
     } trace;
 
+    struct {
+        breakpoint points[BT_MOST_BREAKPOINTS];
+        int point_count;
+        unsigned goal; /* BT_ON_STEP, BT_ON_INTERRUPT or 0 */
+        bt_pause hit;  /* an access, for which the board will pause before the next instruction */
+        bt_pause last;
+        bool has_paused_here;
+    } pauses;
+
+    bt_button buttons[BT_MOST_BUTTONS];
+    size_t button_count;
+
     bt_display display;
     bool drawing;
     struct {
@@ -209,6 +236,11 @@ static inline int lowest_set_bit(uint64_t bits)
 static inline bt_time first_clock_from(bt_time tick, bt_time clock_ticks)
 {
     return clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / clock_ticks + 1;
+}
+
+static inline uint32_t last_address(const bt_board *board)
+{
+    return UINT32_MAX >> (32 - board->config.cpu->address_bits);
 }
 
 /* Follow this with bt_core_reschedule, unless an event is being handled. */
@@ -292,7 +324,8 @@ typedef struct {
     uint32_t address;
     unsigned bytes;
     bool write, supervisor;
-    bool pages_can_wait; /* for bt_core_plain_memory: wait_clocks are no obstacle */
+    /* For bt_core_plain_memory: wait_clocks are no obstacle; nor is anyone who watches. */
+    bool pages_can_wait, ignores_watchers;
     uint16_t
         data; /* a read finds here what was last on the bus; a byte is written on both halves */
 } bus_access;
@@ -371,6 +404,28 @@ void bt_core_step(bt_board *board);
 
 /* Hands the instruction that is held back to the listener. */
 void bt_core_release_instruction(bt_board *board);
+
+/* ---- pauses.c ---- */
+
+static inline unsigned breakpoint_kind(const bus_access *access)
+{
+    return access->write ? BT_ON_WRITE : BT_ON_READ;
+}
+
+bool bt_core_breaks_on(const bt_board *board, unsigned kind, uint32_t address, uint32_t count);
+void bt_core_note_access(bt_board *board, const bus_access *access);
+
+/* Before a step: whether the run is to end there instead. */
+bool bt_core_pauses_here(bt_board *board);
+
+/* ---- inputs.c ---- */
+
+/* Sets when the script's next change is due; the second after passing over all up to `now`. */
+void bt_core_cue_script(bt_board *board);
+void bt_core_wind_script(bt_board *board);
+
+/* Makes the change that is due, and returns its chip. */
+bt_chip_id bt_core_play_script(bt_board *board, bt_time tick);
 
 /* ---- display.c ---- */
 

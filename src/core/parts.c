@@ -7,6 +7,7 @@ static const bt_field board_fields[] = {
     BT_FIELD_TO(bt_board, time, BT_LATEST),
     BT_FIELD_TO(bt_board, now, BT_LATEST),
     BT_FIELD_TO(bt_board, frame, BT_LATEST),
+    BT_FIELD_TO(bt_board, frame_start, BT_LATEST),
     BT_FIELD_TO(bt_board, bank, BT_BANKS - 1),
     BT_FIELD(bt_board, reset_at),
     BT_FIELD_TO(bt_board, status, BT_CRASHED),

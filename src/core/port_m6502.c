@@ -249,8 +249,11 @@ static cpu_view port_look(const void *context, const bt_board *board)
     enum { BRK = 0x00, RTI = 0x40, FLAG_I = 0x04 };
     const bt_m6502 *cpu = context;
     bt_m6502_registers registers = bt_m6502_get(cpu);
+    bt_m6502_activity doing = bt_m6502_doing(cpu);
     cpu_view view = {.clock = bt_m6502_clock(cpu),
-                     .starts_instruction = bt_m6502_fetches_opcode(cpu) && !cpu->core.held,
+                     .starts_instruction = doing != BT_M6502_GOES_ON,
+                     .is_interrupted = doing == BT_M6502_STARTS_ENTRY,
+                     .starts_handler = doing == BT_M6502_STARTS_HANDLER,
                      .address = registers.pc,
                      .stack = STACK_PAGE | registers.s,
                      .masked_levels = registers.p & FLAG_I ? 1 << BT_LEVEL_IRQ : 0};
@@ -258,6 +261,26 @@ static cpu_view port_look(const void *context, const bt_board *board)
     if (view.starts_instruction && bt_board_peek(board, registers.pc, &opcode, 1))
         view.flags = opcode == RTI ? BT_RETURNS : opcode == BRK ? BT_TRAPS : 0;
     return view;
+}
+
+static const char *const register_names[] = {"pc", "a", "x", "y", "s", "p"};
+
+static uint32_t port_get(const void *context, unsigned index)
+{
+    bt_m6502_registers r = bt_m6502_get(context);
+    return (const uint32_t[]){r.pc, r.a, r.x, r.y, r.s, r.p}[index];
+}
+
+static void port_set(void *context, unsigned index, uint32_t value)
+{
+    bt_m6502_registers r = bt_m6502_get(context);
+    if (index == 0) {
+        r.pc = (uint16_t)value;
+        bt_m6502_set(context, &r);
+    } else {
+        *(uint8_t *const[]){&r.a, &r.x, &r.y, &r.s, &r.p}[index - 1] = (uint8_t)value;
+        bt_m6502_change(context, &r);
+    }
 }
 
 static void port_quiet_until(void *context, bt_time tick)
@@ -272,6 +295,10 @@ const bt_cpu_type bt_board_m6502 = {
     .clock_offset = offsetof(bt_m6502, clock),
     .holding_levels = 1 << BT_LEVEL_RDY,
     .look = port_look,
+    .register_names = register_names,
+    .register_count = sizeof register_names / sizeof register_names[0],
+    .get = port_get,
+    .set = port_set,
     .fields = bt_m6502_fields,
     .address_bits = 16,
     .init = port_init,

@@ -130,15 +130,6 @@ static void offer_bus(m68k_port *port, const board_chip *chip, bt_time clock)
                                           .value = (uint32_t)(until - tick)});
 }
 
-static void trace_stall(bt_board *board, const board_region *region, bt_time tick, bt_time ticks)
-{
-    bt_core_advance(board, tick);
-    bt_core_emit(board, &(bt_event){.kind = BT_EVENT_STOLEN,
-                                    .tick = tick,
-                                    .chip = board->chips[region->id].name,
-                                    .value = (uint32_t)ticks});
-}
-
 static shortcut *shortcut_for(m68k_port *port, const bt_m68k_cycle *cycle)
 {
     return &port->shortcuts[cycle->address / 2 % SHORTCUTS];
@@ -171,8 +162,6 @@ static OUT_OF_LINE void carry_out(m68k_port *port, bt_m68k_cycle *cycle)
         time_out(port, cycle);
         return;
     }
-    if (stall && bt_core_traces(port->board, 1 << BT_EVENT_STOLEN))
-        trace_stall(port->board, region, start, stall);
     if (region->range.refresh)
         stall += bt_m68k_refresh_wait(&port->cpu, cycle->start, region->range.refresh) *
                  port->clock_ticks;
@@ -322,10 +311,29 @@ static cpu_view port_look(const void *context, const bt_board *board)
     bool is_instruction = bt_m68k_doing(cpu, &start) == BT_M68K_INSTRUCTION;
     return (cpu_view){.clock = cpu->clock,
                       .starts_instruction = is_instruction && !cpu->cut.active,
+                      .starts_handler = cpu->handler_is_next && !cpu->has_returned,
                       .address = bt_m68k_get(cpu, BT_M68K_PC),
                       .stack = bt_m68k_get(cpu, BT_M68K_SSP),
                       .masked_levels = ((2U << mask) - 1) & ~(1U << NMI_LEVEL),
                       .flags = opcode == RTE ? BT_RETURNS : traps * BT_TRAPS};
+}
+
+/* In the order of bt_m68k_register. */
+static const char *const register_names[] = {"d0", "d1", "d2",  "d3",  "d4", "d5", "d6",
+                                             "d7", "a0", "a1",  "a2",  "a3", "a4", "a5",
+                                             "a6", "a7", "usp", "ssp", "sr", "pc"};
+
+static uint32_t port_get(const void *context, unsigned index)
+{
+    return bt_m68k_get(context, (bt_m68k_register)index);
+}
+
+static void port_set(void *context, unsigned index, uint32_t value)
+{
+    if (index == BT_M68K_PC)
+        bt_m68k_jump(context, value);
+    else
+        bt_m68k_set(context, (bt_m68k_register)index, value);
 }
 
 static void port_quiet_until(void *context, bt_time tick)
@@ -372,6 +380,10 @@ const bt_cpu_type bt_board_m68k = {
     .size = sizeof(m68k_port),
     .clock_offset = offsetof(bt_m68k, clock),
     .look = port_look,
+    .register_names = register_names,
+    .register_count = sizeof register_names / sizeof register_names[0],
+    .get = port_get,
+    .set = port_set,
     .fields = bt_m68k_fields,
     .address_bits = 24,
     .init = port_init,

@@ -46,9 +46,11 @@ static void on_cycle(void *context, bt_r3000_cycle *cycle)
         return;
     bt_time start = cycle->start * port->clock_ticks;
     cycle->waits = waits_of(&region->range, cycle->bytes);
-    if (region->stalls)
-        cycle->waits += (uint32_t)first_clock_from(
-            bt_core_stall(port->board, region, &access, start), port->clock_ticks);
+    bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, start) : 0;
+    cycle->error = stall == BT_NEVER; /* the bus times out */
+    if (cycle->error)
+        return;
+    cycle->waits += (uint32_t)first_clock_from(stall, port->clock_ticks);
     cycle->data = bt_core_access_long(port->board, region, &access, cycle->data, start,
                                       bt_r3000_cycle_end(cycle) * port->clock_ticks);
 }
@@ -112,6 +114,11 @@ static void port_run(void *context, bt_time until)
     bt_r3000_run(&port->cpu, first_clock_from(until, port->clock_ticks));
 }
 
+static void port_step(void *context)
+{
+    bt_r3000_step(context);
+}
+
 static void port_run_until(void *context, bt_time until)
 {
     r3000_port *port = context;
@@ -121,16 +128,42 @@ static void port_run_until(void *context, bt_time until)
 /* No frame goes on a stack, so the stack pointer is of no account. */
 static cpu_view port_look(const void *context, const bt_board *board)
 {
-    enum { SR_IEC = 1 };
+    enum { SR_IEC = 1, REQUESTS = 0xFF00 };
     const bt_r3000 *cpu = context;
     uint32_t status = bt_r3000_get(cpu, BT_R3000_SR);
+    uint32_t requests = bt_r3000_get(cpu, BT_R3000_CAUSE) & status & REQUESTS;
     cpu_view view = {.clock = bt_r3000_clock(cpu),
                      .starts_instruction = !cpu->fetched,
+                     .is_interrupted = (status & SR_IEC) && requests,
+                     .starts_handler = cpu->notices >> BT_R3000_HANDLER_BEGINS & 1,
                      .address = bt_r3000_get(cpu, BT_R3000_PC),
                      .masked_levels =
                          ~(status & SR_IEC ? status >> LEVEL_0_BIT : 0) & ((1U << IRQ_LEVELS) - 1)};
     (void)board;
     return view;
+}
+
+static const char *const register_names[] = {
+    "zero", "at", "v0", "v1", "a0", "a1", "a2", "a3", "t0", "t1", "t2",    "t3",  "t4",
+    "t5",   "t6", "t7", "s0", "s1", "s2", "s3", "s4", "s5", "s6", "s7",    "t8",  "t9",
+    "k0",   "k1", "gp", "sp", "fp", "ra", "hi", "lo", "pc", "sr", "cause", "epc", "badvaddr"};
+
+static bt_r3000_register register_at(unsigned index)
+{
+    static const bt_r3000_register others[] = {BT_R3000_HI,         BT_R3000_LO,    BT_R3000_PC,
+                                               BT_R3000_SR,         BT_R3000_CAUSE, BT_R3000_EPC,
+                                               BT_R3000_BAD_ADDRESS};
+    return index < BT_R3000_COP0 ? (bt_r3000_register)index : others[index - BT_R3000_COP0];
+}
+
+static uint32_t port_get(const void *context, unsigned index)
+{
+    return bt_r3000_get(context, register_at(index));
+}
+
+static void port_set(void *context, unsigned index, uint32_t value)
+{
+    bt_r3000_set(context, register_at(index), value);
 }
 
 static void port_quiet_until(void *context, bt_time tick)
@@ -150,19 +183,26 @@ static void port_set_requests(void *context, bt_time tick, unsigned levels)
 static bt_r3000_page find_page(const bt_board *board, uint32_t address)
 {
     enum { LINE_BYTES = 16 };
-    bus_access access = {.address = address, .supervisor = true, .pages_can_wait = true};
+    bus_access access = {
+        .address = address, .supervisor = true, .pages_can_wait = true, .ignores_watchers = true};
     const board_region *first = bt_core_decode(board, &access);
     if (!first || first->range.wait_clocks > UINT16_MAX)
         return (bt_r3000_page){0};
     uint32_t count = (uint32_t)bt_earlier(first->range.last - address + 1, BT_R3000_PAGE_BYTES);
-    uint8_t *read;
-    uint8_t *write;
-    if (count % LINE_BYTES || !bt_core_plain_memory(board, &access, count, &read))
+    uint8_t *bytes;
+    if (count % LINE_BYTES || !bt_core_plain_memory(board, &access, count, &bytes))
         return (bt_r3000_page){0};
+    uint8_t *same;
+    access.ignores_watchers = false;
+    bool readable = bt_core_plain_memory(board, &access, count, &same);
     access.write = true;
-    bool writable = bt_core_plain_memory(board, &access, count, &write) == first;
-    return (bt_r3000_page){read, count, writable ? count : 0, (uint16_t)first->range.wait_clocks,
-                           first->range.flags & BT_SCRATCHPAD};
+    bool writable = bt_core_plain_memory(board, &access, count, &same) == first;
+    return (bt_r3000_page){.bytes = bytes,
+                           .readable = readable ? count : 0,
+                           .writable = writable ? count : 0,
+                           .waits = (uint16_t)first->range.wait_clocks,
+                           .scratchpad = first->range.flags & BT_SCRATCHPAD,
+                           .size = count};
 }
 
 static void port_remap(void *context, uint32_t first, uint32_t last)
@@ -182,12 +222,17 @@ const bt_cpu_type bt_board_r3000 = {
     .size = sizeof(r3000_port),
     .clock_offset = offsetof(bt_r3000, clock),
     .look = port_look,
+    .register_names = register_names,
+    .register_count = sizeof register_names / sizeof register_names[0],
+    .get = port_get,
+    .set = port_set,
     .fields = bt_r3000_fields,
     .address_bits = ADDRESS_BITS,
     .long_bus = true,
     .init = port_init,
     .resume = port_resume,
     .run = port_run,
+    .step = port_step,
     .run_until = port_run_until,
     .quiet_until = port_quiet_until,
     .set_requests = port_set_requests,

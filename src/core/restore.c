@@ -213,6 +213,8 @@ static bool clocks_agree(const bt_board *board)
 
 static bool frames_agree(const bt_board *board)
 {
+    if (board->frame_start > board->time)
+        return false;
     if (board->beam_chip < 0)
         return board->frame == board->time / board->config.frame_ticks;
     return bt_core_beam_at(board, board->now).frame - board->frame <= 1 &&

@@ -49,37 +49,6 @@ void bt_core_reschedule(bt_board *board)
     tell_cpu(board);
 }
 
-static void cue_script(bt_board *board)
-{
-    set_due(board, SCRIPT_TASK,
-            board->script_next != board->script_end ? board->script_next->tick : BT_NEVER);
-}
-
-static void play_script(bt_board *board, bt_time tick)
-{
-    const bt_pin_change *change = board->script_next++;
-    const board_chip *chip = &board->chips[change->chip];
-    cue_script(board);
-    chip->type->set_pin(chip->state, tick, change->input, change->level);
-    attend_to_chip(board, change->chip, tick);
-}
-
-void bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count)
-{
-    for (size_t i = 0; i < count; i++)
-        if (!bt_core_require(board,
-                             bt_core_is_chip(board, changes[i].chip) &&
-                                 board->chips[changes[i].chip].type->set_pin &&
-                                 changes[i].tick >= (i ? changes[i - 1].tick : board->now),
-                             "a script is out of order, or names no chip with inputs"))
-            return;
-    board->script = board->script_next = changes;
-    board->script_end = count ? changes + count : changes;
-    cue_script(board);
-    bt_core_reschedule(board);
-    bt_core_advance(board, board->now);
-}
-
 static void handle_next_event(bt_board *board)
 {
     bt_time tick = board->next;
@@ -94,7 +63,7 @@ static void handle_next_event(bt_board *board)
             chip->type->run(chip->state, tick);
         attend_to_chip(board, task - FIRST_CHIP_TASK, tick);
     } else if (task == SCRIPT_TASK) {
-        play_script(board, tick);
+        attend_to_chip(board, bt_core_play_script(board, tick), tick);
     } else {
         bt_core_draw(board, tick);
     }
@@ -148,10 +117,9 @@ static void find_frame_end(bt_board *board)
 
 void bt_core_resume(bt_board *board)
 {
-    board->script_next = board->script;
-    while (board->script_next != board->script_end && board->script_next->tick <= board->now)
-        board->script_next++;
-    cue_script(board);
+    board->pauses.has_paused_here = false;
+    board->pauses.hit = board->pauses.last = (bt_pause){0};
+    bt_core_wind_script(board);
     set_due(board, DRAW_TASK, BT_NEVER);
     bt_core_restart_trace(board);
     bt_core_resume_wires(board);
@@ -239,19 +207,31 @@ bt_beam bt_board_beam(const bt_board *board)
 static void begin_frame(bt_board *board)
 {
     board->frame++;
+    board->frame_start = board->time;
     if (board->beam_chip >= 0 && board->chips[board->beam_chip].type->run) {
         const board_chip *chip = &board->chips[board->beam_chip];
         chip->type->run(chip->state, board->time);
     }
     find_frame_end(board);
+    if (board->script_next != board->script_end) {
+        board->script_floor = board->now;
+        bt_core_cue_script(board);
+        find_next_event(board);
+        bt_core_handle_events(board, board->now);
+    }
 }
 
 bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
 {
+    bool may_pause = board->pauses.goal || board->pauses.point_count;
+    board->pauses.last.why = 0;
     board->until = until;
     while (board->status == BT_RUNNING && board->time < until && board->frame < until_frame) {
+        if (may_pause && bt_core_pauses_here(board))
+            break;
+        board->pauses.has_paused_here = false;
         find_end(board);
-        if (bt_core_traces(board, BT_STEP_EVENTS)) {
+        if (may_pause || bt_core_traces(board, BT_STEP_EVENTS)) {
             bt_core_step(board);
         } else {
             tell_cpu(board);

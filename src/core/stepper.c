@@ -1,5 +1,5 @@
-/* Runs a CPU one step at a time, to report each instruction. Since slices change nothing, neither
- * does this. */
+/* Runs a CPU one step at a time, to report each instruction or to pause. Since slices change
+ * nothing, neither does this. */
 #include "core.h"
 
 void bt_board_mark_firmware(bt_board *board, const bt_region *region)
@@ -11,7 +11,7 @@ void bt_board_mark_firmware(bt_board *board, const bt_region *region)
 
 static bool is_firmware(const bt_board *board, uint32_t address)
 {
-    address &= UINT32_MAX >> (32 - board->config.cpu->address_bits);
+    address &= last_address(board);
     for (int i = 0; i < board->trace.firmware_count; i++) {
         const bt_region *region = &board->trace.firmware[i];
         if (address >= region->first && address <= region->last &&
@@ -54,7 +54,8 @@ void bt_core_step(bt_board *board)
     const bt_cpu_type *cpu = board->config.cpu;
     cpu_view view = cpu->look(board->port, board);
     bt_time tick = view.clock * board->config.cpu_ticks;
-    if (tick == board->time && board->end > tick && view.starts_instruction) {
+    bool is_due = tick == board->time && board->end > tick;
+    if (is_due && view.starts_instruction && bt_core_traces(board, BT_STEP_EVENTS)) {
         board->trace.instruction = (bt_event){.kind = BT_EVENT_INSTRUCTION,
                                               .flags = view.flags,
                                               .tick = tick,
@@ -68,7 +69,13 @@ void bt_core_step(bt_board *board)
     board->until = bt_earlier(until, bt_later(tick, board->time + 1));
     board->end = bt_earlier(board->end, board->until);
     bt_core_reschedule(board);
-    cpu->run(board->port, board->end);
+    if (is_due && cpu->step) {
+        cpu->step(board->port);
+        if (board->status == BT_RUNNING && cpu->look(board->port, board).clock == view.clock)
+            board->end = board->time;
+    } else {
+        cpu->run(board->port, board->end);
+    }
     if (board->status == BT_RUNNING)
         board->until = until;
     if (board->trace.holds_instruction)

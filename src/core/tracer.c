@@ -131,7 +131,7 @@ void bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count)
     if (!bt_core_require(board, board->trace.range_count < BT_MOST_TRACED_RANGES,
                          "too many traced ranges"))
         return;
-    address &= UINT32_MAX >> (32 - board->config.cpu->address_bits);
+    address &= last_address(board);
     board->trace.ranges[board->trace.range_count].address = address;
     board->trace.ranges[board->trace.range_count++].count = count;
     bt_core_remap(board, address, (uint32_t)bt_earlier(count, (uint64_t)UINT32_MAX - address + 1));

@@ -129,14 +129,12 @@ static bool make(machine_order *order)
     if (!setup->program.bytes && !setup->firmware.bytes && !order->resumes)
         return bt_refuse(order, NULL, "%s needs a program or firmware to run",
                          order->machine->name);
-    if (setup->press_count && !order->machine->maker->takes_presses)
-        return bt_refuse(order, NULL, "%s has no keys to press", order->machine->name);
     const bt_file *const files[] = {&setup->program, &setup->firmware};
     for (size_t i = 0; i < 2; i++)
         if (files[i]->bytes && files[i]->size == 0)
             return bt_refuse(order, files[i], "the file is empty");
 
-    bool made = order->machine->maker->make(order);
+    bool made = order->machine->maker->make(order) && bt_script_presses(order);
     if (made)
         set_label(order);
     if (order->board && bt_board_status(order->board) == BT_MISBUILT)

@@ -2,6 +2,7 @@
 #ifndef BT_MAKER_H
 #define BT_MAKER_H
 
+#include <beamtick/frontend.h>
 #include <beamtick/machine.h>
 
 typedef struct {
@@ -17,11 +18,18 @@ typedef struct {
     char *error;
 } machine_order;
 
+/* A pin goes down and up again, in each of so many frames in a row. */
+typedef struct {
+    bt_pin_change down, up;
+    uint64_t pulses;
+} pulse_train;
+
 struct bt_machine_maker {
     bool (*recognises)(const bt_file *program); /* may be NULL */
     /* Makes order->board. On failure, returns bt_refuse. */
     bool (*make)(machine_order *order);
-    bool takes_presses;
+    /* For a press that names no button. May be NULL. On failure, returns bt_refuse. */
+    bool (*plan_press)(machine_order *order, const bt_press *press, pulse_train *train);
 };
 
 extern const bt_machine bt_atari_st, bt_ps1, bt_ps1_pal, bt_bare68k, bt_bare6502;
@@ -40,6 +48,10 @@ extern const bt_machine bt_neogeo, bt_neogeo_pal, bt_neogeo_cd;
 __attribute__((format(printf, 3, 4)))
 #endif
 bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ...);
+
+/* presses.c. `others` is "", or further names that the machine takes, each after a comma. */
+bool bt_script_presses(machine_order *order);
+bool bt_refuse_press(machine_order *order, const bt_press *press, const char *others);
 
 /* A picture shows the colour in blanking too, at half brightness. */
 static inline uint32_t bt_dimmed(uint32_t rgb)

@@ -200,7 +200,7 @@ TEST(a_script_sets_pins_on_their_ticks_and_must_be_in_order)
 {
     BUILD(1, 0xEA);
     const bt_pin_change changes[] = {
-        {10, rig.latch, 0, true}, {30, rig.latch, 0, false}, {20, rig.latch, 0, true}};
+        {0, 10, rig.latch, 0, true}, {0, 30, rig.latch, 0, false}, {0, 20, rig.latch, 0, true}};
     bt_board_wire_irq(rig.board, rig.latch, 0, &(bt_irq){.level = BT_LEVEL_RDY});
     bt_board_script(rig.board, changes, 2);
     run(40);

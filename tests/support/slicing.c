@@ -2,6 +2,8 @@
 
 #include "testing.h"
 
+#include <beamtick/frontend.h>
+
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -100,6 +102,27 @@ static uint64_t run_in_relay(const char *machine, const bt_setup *setup, bt_time
     return hash;
 }
 
+/* Short stretches are stepped through, with every access watched. */
+static uint64_t run_with_pauses(const char *machine, const bt_setup *setup, bt_time ticks,
+                                uint64_t *seed)
+{
+    enum { STRETCHES = 10, STEPS = 100 };
+    char error[BT_ERROR_BYTES];
+    bt_board *board = bt_machine_open(bt_machine_find(machine), setup, error);
+    for (unsigned stretch = 1; stretch <= STRETCHES; stretch++) {
+        bt_board_set_breakpoint(board, 0, UINT32_MAX, BT_ON_READ | BT_ON_WRITE);
+        for (unsigned i = 0; i < STEPS; i++)
+            bt_board_step(board, bt_earlier(bt_board_time(board) + 1000, ticks));
+        bt_board_set_breakpoint(board, 0, 0, 0);
+        bt_board_run(board, ticks * stretch / STRETCHES - random_below(seed, ticks / STRETCHES),
+                     BT_NEVER);
+    }
+    bt_board_run(board, ticks, BT_NEVER);
+    uint64_t hash = bt_board_state_hash(board);
+    bt_board_destroy(board);
+    return hash;
+}
+
 void assert_slicing_changes_nothing(const char *machine, const bt_setup *setup, bt_time ticks,
                                     uint64_t seed)
 {
@@ -111,5 +134,6 @@ void assert_slicing_changes_nothing(const char *machine, const bt_setup *setup, 
     outcome drawn = run(machine, setup, ticks, false, true, &seed);
     assert_int_equal(drawn.state, whole.state);
     assert_int_equal(drawn.picture, whole.picture);
+    assert_int_equal(run_with_pauses(machine, setup, ticks, &seed), whole.state);
     assert_int_equal(run_in_relay(machine, setup, ticks, &seed), whole.state);
 }

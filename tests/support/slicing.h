@@ -9,7 +9,8 @@ bt_file repository_file(const char *path);
 
 /* Runs to `ticks` whole, then in seeded random slices with and without a listener and a picture.
  * The state must be the same each time, and so must the trace and the picture. Last, the run is
- * handed to and fro between two boards through saved states, one of them made from a state alone.
+ * paused, and handed to and fro between two boards through saved states, one of them made from a
+ * state alone.
  */
 void assert_slicing_changes_nothing(const char *machine, const bt_setup *setup, bt_time ticks,
                                     uint64_t seed);

@@ -28,7 +28,6 @@ enum {
     NTSC_HZ = 32042400,
     MFP_XTAL_HZ = 2457600,
     MFP_CLK_TICKS = 2 * ST_CYCLE_TICKS,
-    ACIA_CLOCK_TICKS = 16 * ST_CYCLE_TICKS,
     RAM_SLOT_CLOCKS = 4,
     RAM_SPACE_BYTES = 0x400000,
     LATE_ROM_ADDRESS = 0xE00000,
@@ -52,11 +51,11 @@ static void add_chips(st_machine *st, uint32_t master_hz, bool stand_in, unsigne
                          .clk_ticks = MFP_CLK_TICKS,
                          .input_levels =
                              (uint8_t) ~(1 << BT_MFP_I0 | (st->mono ? COLOUR_MONITOR : 0))};
-    bt_acia_config acia = {.clock_ticks = ACIA_CLOCK_TICKS};
+    bt_acia_config acia = {.clock_ticks = ST_ACIA_CLOCK_TICKS};
     st->glue = bt_board_add_chip(board, "glue", &bt_glue_type, &glue);
     st->shifter = bt_board_add_chip(board, "shifter", &bt_shifter_type, NULL);
     st->mfp = bt_board_add_chip(board, "mfp", &bt_mfp_type, &mfp);
-    st->keyboard = bt_board_add_chip(board, "keyboard", &bt_acia_type, &acia);
+    st->keyboard = bt_st_add_keyboard(board);
     st->midi = bt_board_add_chip(board, "midi", &bt_acia_type, &acia);
 }
 

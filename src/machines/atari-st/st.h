@@ -6,6 +6,7 @@
 
 enum {
     ST_CYCLE_TICKS = 4, /* the CPU and GLUE run at a quarter of the master clock */
+    ST_ACIA_CLOCK_TICKS = 16 * ST_CYCLE_TICKS,
     ST_SCREEN_BYTES = 0x8000,
     ST_ROM_ADDRESS = 0xFC0000,
     ST_ROM_BYTES = 0x30000,
@@ -22,6 +23,9 @@ typedef struct {
 
 /* peripherals.c: chips that are there only to answer. */
 extern const bt_chip_type bt_st_ym2149, bt_st_latch;
+
+/* keyboard.c: its registers and its output are those of an ACIA. */
+bt_chip_id bt_st_add_keyboard(bt_board *board);
 
 /* video.c */
 void bt_st_add_display(const st_machine *st);

@@ -31,6 +31,13 @@
 	.equ	timer_phase,0x904
 	.equ	seed,0x908
 	.equ	keyboard_vectors,0x910
+	.equ	joyvec,keyboard_vectors+24
+	.equ	joystick_packet,0x940	| a header, which is 0 unless its state is awaited; two states
+	.equ	shift_keys,0x943
+	.equ	key_head,0x944
+	.equ	key_tail,0x946
+	.equ	keys,0x950		| a ring of scan codes, each with its character
+	.equ	KEY_BYTES,32
 	.equ	blocks,0xa00		| memory in use: pairs of start and end, 0 and 0 if spare
 	.equ	BLOCK_COUNT,64
 	.equ	line_a_variables,0x1000
@@ -132,7 +139,13 @@ timer_c:
 1:	move.b	#~0x20,ISRB.w
 	rte
 
-acia:	tst.b	KEYBOARD_DATA.w
+acia:	movem.l	d0-d3/a0-a3,-(sp)
+	moveq	#0,d0
+	btst	#0,KEYBOARD_STATUS.w
+	beq.s	1f
+	move.b	KEYBOARD_DATA.w,d0
+	bsr.w	from_keyboard
+1:	movem.l	(sp)+,d0-d3/a0-a3
 	move.b	#~0x40,ISRB.w
 	rte
 
@@ -192,13 +205,13 @@ gemdos_calls:
 	.word	1
 	call	0x20,Super
 	call	0x00,Pterm0
-	call	0x01,wait_for_key	| Cconin
+	call	0x01,Cconin
 	call	0x02,Cconout
 	call	0x06,Crawio
 	call	0x07,wait_for_key	| Crawcin
 	call	0x08,wait_for_key	| Cnecin
 	call	0x09,Cconws
-	call	0x0b,no			| Cconis
+	call	0x0b,has_key		| Cconis
 	call	0x10,yes		| Cconos
 	call	0x19,no			| Dgetdrv
 	call	0x30,Sversion
@@ -213,13 +226,13 @@ gemdos_calls:
 
 bios_calls:
 	.word	13
-	call	1,no			| Bconstat
-	call	2,wait_for_key		| Bconin
+	call	1,Bconstat
+	call	2,Bconin
 	call	3,Bconout
 	call	5,Setexc
 	call	6,Tickcal
 	call	8,yes			| Bcostat
-	call	11,no			| Kbshift
+	call	11,Kbshift
 	.word	-1
 
 xbios_calls:
@@ -324,8 +337,98 @@ Random:	move.w	seed.w,d1		| seed = seed * 3141592621 + 1
 | ---- Console and keyboard ----
 
 | No key is ever pressed. The caller's mask holds meanwhile.
+from_keyboard:
+	lea	joystick_packet.w,a0
+	tst.b	(a0)
+	beq.s	1f
+	move.b	d0,2(a0)
+	move.l	joyvec.w,d1
+	beq.s	2f
+	move.l	d1,a1
+	pea	(a0)
+	jsr	(a1)
+	addq.l	#4,sp
+2:	clr.b	joystick_packet.w
+	rts
+1:	cmp.b	#0xff,d0
+	bne.s	1f
+	move.b	d0,(a0)
+	rts
+1:	moveq	#0x7f,d1
+	and.b	d0,d1
+	moveq	#4-1,d2
+1:	cmp.b	modifiers(pc,d2.w),d1
+	dbeq	d2,1b
+	bne.s	1f
+	bclr	d2,shift_keys.w
+	tst.b	d0
+	bmi.s	2f
+	bset	d2,shift_keys.w
+2:	rts
+modifiers:
+	.byte	0x36,0x2a,0x1d,0x38
+1:	tst.b	d0
+	bmi.s	2b
+	lsl.w	#8,d0
+	cmp.b	#characters_end-characters,d1
+	bcc.s	2f
+	moveq	#3,d2
+	and.b	shift_keys.w,d2
+	beq.s	1f
+	add.w	#characters_end-characters,d1
+1:	move.b	characters(pc,d1.w),d0
+2:	move.w	key_tail.w,d1
+	lea	keys.w,a0
+	move.w	d0,(a0,d1.w)
+	addq.w	#2,d1
+	and.w	#KEY_BYTES-2,d1
+	cmp.w	key_head.w,d1
+	beq.s	1f			| the ring is full
+	move.w	d1,key_tail.w
+1:	rts
+
+characters:
+	.ascii	"\0\0331234567890-=\b\tqwertyuiop[]\r\0asdfghjkl;'`\0\\zxcvbnm,./\0\0\0 "
+characters_end:
+	.ascii	"\0\033!@#$%^&*()_+\b\tQWERTYUIOP{}\r\0ASDFGHJKL:\"~\0|ZXCVBNM<>?\0\0\0 "
+	.even
+
+Kbshift:
+	moveq	#0,d0
+	move.b	shift_keys.w,d0
+	move.w	(a0),d1
+	bmi.s	1f
+	move.b	d1,shift_keys.w
+1:	rts
+
+Bconstat:
+	cmp.w	#2,(a0)			| nothing comes from another device than the console
+	bne.w	no
+has_key:
+	move.w	key_head.w,d0
+	cmp.w	key_tail.w,d0
+	beq.w	no
+	bra.w	yes
+
+Bconin:	cmp.w	#2,(a0)
+	bne.s	Bconin
 wait_for_key:
-	bra.s	wait_for_key
+	move.w	key_head.w,d1
+	cmp.w	key_tail.w,d1
+	beq.s	wait_for_key
+	lea	keys.w,a0
+	moveq	#0,d0
+	move.b	(a0,d1.w),d0
+	swap	d0
+	move.b	1(a0,d1.w),d0
+	addq.w	#2,d1
+	and.w	#KEY_BYTES-2,d1
+	move.w	d1,key_head.w
+	rts
+
+Cconin:	bsr.s	wait_for_key
+	move.w	d0,HOST_PRINT
+	rts
 
 Bconout:
 	move.w	(a0)+,d0
@@ -344,7 +447,10 @@ to_keyboard:
 	rts
 
 Crawio:	cmp.w	#0xff,(a0)
-	beq.w	no
+	bne.s	Cconout
+	bsr.w	has_key
+	bne.w	wait_for_key
+	rts
 Cconout:
 	move.w	(a0),HOST_PRINT
 	rts

@@ -132,6 +132,7 @@ c64_machine *bt_c64_build(const c64_model *model, const c64_machine *booted, bt_
     c64->roms = bt_board_memory(board, roms);
     add_chips(c64, model, clock, booted);
     add_wires(c64);
+    bt_c64_add_buttons(c64);
     bt_board_mark_firmware(board, &(bt_region){0xE000, 0xFFFF, .banks = C64_WITH_KERNAL});
     map(c64, model->exits_on_d7ff, ram, colours, roms);
     bt_c64_fit_roms(c64, model->firmware);
@@ -150,10 +151,8 @@ static bool make(machine_order *order)
         .firmware = &order->setup->firmware};
     if (!bt_c64_check_firmware(order))
         return false;
-    const c64_machine *c64 = order->setup->program.bytes
-                                 ? bt_c64_start_program(order, &model)
-                                 : bt_c64_build(&model, NULL, &order->board);
-    return c64 && bt_c64_script_presses(order, c64);
+    return order->setup->program.bytes ? bt_c64_start_program(order, &model)
+                                       : bt_c64_build(&model, NULL, &order->board);
 }
 
 const bt_machine bt_c64 = {
@@ -162,12 +161,12 @@ const bt_machine bt_c64 = {
     .options = OPTIONS("6569|8565|6569r1"),
     .maker = &(const bt_machine_maker){.recognises = bt_c64_is_program,
                                        .make = make,
-                                       .takes_presses = true},
+                                       .plan_press = bt_c64_plan_pen},
 };
 
 const bt_machine bt_c64_ntsc = {
     .name = "c64-ntsc",
     .about = "Commodore 64, NTSC",
     .options = OPTIONS("6567r8|6567r56a|8562"),
-    .maker = &(const bt_machine_maker){.make = make, .takes_presses = true},
+    .maker = &(const bt_machine_maker){.make = make, .plan_press = bt_c64_plan_pen},
 };

@@ -81,6 +81,7 @@ c64_machine *bt_c64_start_program(machine_order *order, const c64_model *model);
 
 /* ---- keys.c ---- */
 
-bool bt_c64_script_presses(machine_order *order, const c64_machine *c64);
+void bt_c64_add_buttons(const c64_machine *c64);
+bool bt_c64_plan_pen(machine_order *order, const bt_press *press, pulse_train *train);
 
 #endif

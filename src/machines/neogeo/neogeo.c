@@ -70,16 +70,13 @@ static void map_chips(neo_machine *neo)
     enum { LSPC = BT_WORDS | BT_EVEN_BYTES };
     const bt_region lspc_writes = {0x3C0000, 0x3DFFFF, .flags = LSPC | BT_WRITE_ONLY, .period = 16,
                                    .early_clocks = 1};
-    const bool mvs = neo->system == NEO_MVS;
     bt_board *board = neo->board;
-    bt_chip_id status = bt_board_add_chip(board, "status", &bt_neo_status, &mvs);
     neo->latch = bt_board_add_chip(board, "latch", &bt_neo_latch, NULL);
     neo->palette = bt_board_add_chip(board, "palette", &bt_neo_palette, NULL);
 
     bt_board_map_chip(board, neo->lspc,    &lspc_writes);
     bt_board_map_chip(board, neo->lspc,    &(bt_region){0x3C0000, 0x3DFFFF, .flags = LSPC | BT_READ_ONLY,
                                                         .period = 8, .early_clocks = 3});
-    bt_board_map_chip(board, status,       &(bt_region){0x380000, 0x39FFFF, .flags = BT_EVEN_BYTES});
     bt_board_map_chip(board, neo->latch,   &(bt_region){0x3A0000, 0x3BFFFF, .period = 0x20,
                                                         .flags = BT_ODD_BYTES | BT_WRITE_ONLY | BT_SHOWN});
     bt_board_map_chip(board, neo->palette, &(bt_region){0x400000, 0x7FFFFF, .flags = BT_WORDS | BT_SHOWN,
@@ -88,6 +85,17 @@ static void map_chips(neo_machine *neo)
     bt_board_wire(board, neo->latch, LATCH_PALETTE_BANK, neo->palette, PALETTE_BANK, NULL);
     bt_board_wire(board, neo->latch, LATCH_SHADOW, neo->palette, PALETTE_SHADOW, NULL);
     bt_neo_add_display(board, neo->palette, neo->pal, lspc_writes);
+}
+
+static void add_controls(const neo_machine *neo)
+{
+    enum { EVEN = BT_EVEN_BYTES | BT_READ_ONLY, ODD = BT_ODD_BYTES | BT_READ_ONLY };
+    bt_board *board = neo->board;
+    bt_chip_id chip = bt_neo_add_controls(board, neo->system == NEO_MVS);
+    bt_board_map_chip(board, chip, &(bt_region){0x300000, 0x31FFFF, EVEN, .period = 2, .offset = CONTROLS_PAD_1});
+    bt_board_map_chip(board, chip, &(bt_region){0x320000, 0x33FFFF, ODD, .period = 2, .offset = CONTROLS_COINS});
+    bt_board_map_chip(board, chip, &(bt_region){0x340000, 0x35FFFF, EVEN, .period = 2, .offset = CONTROLS_PAD_2});
+    bt_board_map_chip(board, chip, &(bt_region){0x380000, 0x39FFFF, EVEN, .period = 2, .offset = CONTROLS_STATUS});
 }
 
 static void add_watchdog(bt_board *board)
@@ -141,7 +149,7 @@ static void map_ram(const neo_machine *neo)
     bt_board_wire_bank(board, neo->latch, LATCH_BACKUP_WRITABLE, BANK_BACKUP_WRITABLE);
 }
 
-/* No pad is pressed, no switch set and no card in. Nothing ever raises a bus error. */
+/* No switch is set and no card in. Nothing ever raises a bus error. */
 static void map_the_rest(bt_board *board)
 {
     bt_board_map_nothing(board, &(bt_region){0x300000, 0x39FFFF, .flags = BT_READ_ONLY});
@@ -197,6 +205,7 @@ static bool make(machine_order *order, bool pal, bool cd)
         return false;
     add_lspc(&neo);
     map_chips(&neo);
+    add_controls(&neo);
     if (!cd && order->choices[OPTION_WATCHDOG] == 0)
         add_watchdog(neo.board);
     if (!add_system_rom(order, &neo) || !add_program(order, &neo))

@@ -13,8 +13,10 @@ enum {
 };
 
 /* parts.c: the board's small chips. */
-extern const bt_chip_type bt_neo_latch, bt_neo_bank_latch, bt_neo_watchdog, bt_neo_palette,
-    bt_neo_status;
+extern const bt_chip_type bt_neo_latch, bt_neo_bank_latch, bt_neo_watchdog, bt_neo_palette;
+
+bt_chip_id bt_neo_add_controls(bt_board *board, bool is_mvs);
+enum { CONTROLS_PAD_1, CONTROLS_PAD_2, CONTROLS_STATUS, CONTROLS_COINS, CONTROLS_REGISTERS };
 
 /* Outputs of the system latch. */
 enum { LATCH_SHADOW, LATCH_CARTRIDGE_VECTORS, LATCH_BACKUP_WRITABLE = 6, LATCH_PALETTE_BANK };

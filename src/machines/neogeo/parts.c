@@ -178,24 +178,55 @@ const bt_chip_type bt_neo_palette = {
     .set_pin = palette_set_pin,
 };
 
-/* ---- The status port, whose top bit tells an MVS. Its configuration is a bool that says so ----
- */
+/* ---- The controls: a byte of inputs for each register. Their configuration is a bool, whether the
+ * machine is an MVS, which the top bit of the status tells ---- */
 
-static void status_init(void *chip, const void *is_mvs)
+typedef struct {
+    uint8_t low[CONTROLS_REGISTERS];
+} controls;
+
+static void controls_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
-    ((latch *)chip)->bits = *(const bool *)is_mvs ? UINT8_MAX : INT8_MAX;
+    uint8_t *low = &((controls *)chip)->low[pin / 8 % CONTROLS_REGISTERS];
+    (void)now;
+    *low = (uint8_t)((*low & ~(1U << pin % 8)) | (unsigned)!level << pin % 8);
 }
 
-static uint32_t status_peek(const void *chip, bt_time now, unsigned reg)
+static void controls_init(void *chip, const void *is_mvs)
 {
-    (void)now, (void)reg;
-    return latch_outputs(chip);
+    controls_set_pin(chip, 0, 8 * CONTROLS_STATUS + 7, *(const bool *)is_mvs);
 }
 
-const bt_chip_type bt_neo_status = {
-    .name = "status",
-    .size = sizeof(latch),
-    .fields = latch_fields,
-    .init = status_init,
-    .peek = status_peek,
+static uint32_t controls_peek(const void *chip, bt_time now, unsigned reg)
+{
+    (void)now;
+    return (uint8_t) ~((const controls *)chip)->low[reg % CONTROLS_REGISTERS];
+}
+
+static const bt_chip_type controls_type = {
+    .name = "controls",
+    .size = sizeof(controls),
+    .fields = (const bt_field[]){BT_ARRAY(controls, low), {0}},
+    .init = controls_init,
+    .peek = controls_peek,
+    .set_pin = controls_set_pin,
 };
+
+#define PAD(p) p "up", p "down", p "left", p "right", p "a", p "b", p "c", p "d"
+
+bt_chip_id bt_neo_add_controls(bt_board *board, bool is_mvs)
+{
+    static const char *const names[] = {PAD("pad1-"),
+                                        PAD("pad2-"),
+                                        "pad1-start",
+                                        "pad1-select",
+                                        "pad2-start",
+                                        "pad2-select",
+                                        [8 * CONTROLS_COINS] = "coin1",
+                                        "coin2",
+                                        "service"};
+    bt_chip_id chip = bt_board_add_chip(board, "controls", &controls_type, &is_mvs);
+    bt_board_add_buttons(board, chip, 0, names,
+                         is_mvs ? sizeof names / sizeof names[0] : (size_t)8 * CONTROLS_COINS);
+    return chip;
+}

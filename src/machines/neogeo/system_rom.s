@@ -2,6 +2,9 @@
 | `./dev assemble` turns this file into system_rom.inc.
 
 	.equ	HOST_PORT,0xcffffe	| takes an entry's offset, with the place in a0, and ends the run
+	.equ	PAD_1,0x300000
+	.equ	PAD_2,0x340000
+	.equ	STATUS,0x380000
 	.equ	WATCHDOG,0x300001
 	.equ	CARTRIDGE_VECTORS,0x3a0013
 	.equ	CARTRIDGE_FIX,0x3a001b
@@ -11,6 +14,9 @@
 	.equ	STACK,0x10f300		| the system's RAM runs from here to the top
 	.equ	system_mode,0x10fd80
 	.equ	system_kind,0x10fd82
+	.equ	pad_1,0x10fd94		| status, previous, current, change, repeat, timer
+	.equ	pad_2,0x10fd9a
+	.equ	start_buttons,0x10fdac	| current, change
 	.equ	user_request,0x10fdae
 	.equ	user_mode,0x10fdaf
 
@@ -45,8 +51,9 @@ faults:	stop_here 2,long_fault		| $408: bus error, address error
 	entry	vblank			| $438
 	entry	timer			| $43e
 	entry	system_return		| $444
-	.rept	9
-	entry	return			| $44a: pads, credits, calendar, card
+	entry	read_pads		| $44a
+	.rept	8
+	entry	return			| $450: credits, calendar, card
 	.endr
 	stop_here 11,missing		| $480
 	.rept	4
@@ -87,6 +94,34 @@ ignore:	move.w	#7,IRQACK
 	move.b	d0,WATCHDOG
 	rte
 return:	rts
+
+| A button that is held does not repeat.
+read_pads:
+	movem.l	d0-d1/a0,-(sp)
+	move.b	PAD_1,d0
+	lea	pad_1,a0
+	bsr.s	1f
+	move.b	PAD_2,d0
+	lea	pad_2,a0
+	bsr.s	1f
+	move.b	STATUS,d0
+	or.b	#0xf0,d0
+	lea	start_buttons,a0
+	bsr.s	2f
+	movem.l	(sp)+,d0-d1/a0
+	rts
+1:	move.b	#1,(a0)+
+	move.b	1(a0),(a0)+
+	bsr.s	2f
+	move.b	d1,(a0)
+	rts
+2:	move.b	(a0),d1
+	or.b	d0,d1
+	not.b	d0
+	not.b	d1
+	move.b	d0,(a0)+
+	move.b	d1,(a0)+
+	rts
 
 | Each of these is called from its entry, so the top of the stack says which that was.
 long_fault:

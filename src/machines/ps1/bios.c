@@ -1,5 +1,5 @@
 /* The host's side of the stand-in BIOS, whose MIPS code is in bios.s: it sets the machine up as the
- * kernel leaves it, and serves the stand-in's requests to print and to end the run. */
+ * kernel leaves it, and serves the stand-in's requests to print, read a pad and end the run. */
 #include "ps1.h"
 
 #include <beamtick/ps1gpu.h>
@@ -28,6 +28,7 @@ enum {
     HOST_MISSING,
     HOST_EXCEPTION,
     HOST_ROM,
+    HOST_PAD,
     HOST_REQUESTS
 };
 
@@ -72,11 +73,24 @@ static void end_run(bt_board *board, unsigned request, uint32_t value)
     bt_board_stop(board, request == HOST_EXIT ? BT_EXITED : BT_CRASHED, message);
 }
 
+/* A buffer is a status of 0, the pad's kind, and its buttons. `request` has the slot in its top
+ * bit, which an address in RAM can do without. */
+static void fill_pad_buffer(const ps1_machine *ps1, uint32_t request)
+{
+    uint32_t answer = bt_ps1_pad_answer(bt_board_chip(ps1->board, ps1->pads), request >> 31);
+    const uint8_t bytes[] = {0, (uint8_t)answer, (uint8_t)(answer >> 16), (uint8_t)(answer >> 24)};
+    for (uint32_t i = 0; i < sizeof bytes; i++)
+        ps1->ram[(request + i) % PS1_RAM_BYTES] = bytes[i];
+}
+
 static void serve(void *context, bt_time now, unsigned request, uint32_t value)
 {
     enum { CALL_CLOCKS = 1000, CHARACTER_CLOCKS = 20 };
-    bt_board *board = context;
-    if (request == HOST_PUTCHAR) {
+    const ps1_machine *ps1 = context;
+    bt_board *board = ps1->board;
+    if (request == HOST_PAD) {
+        fill_pad_buffer(ps1, value);
+    } else if (request == HOST_PUTCHAR) {
         bt_board_output(board, now, (uint8_t)value);
     } else if (request == HOST_PUTS || request == HOST_PRINTF) {
         uint32_t printed = (request == HOST_PUTS ? bt_ps1_puts : bt_ps1_printf)(board, now);
@@ -89,7 +103,7 @@ static void serve(void *context, bt_time now, unsigned request, uint32_t value)
 
 void bt_ps1_map_host_port(ps1_machine *ps1)
 {
-    bt_board_map_handler(ps1->board, serve, ps1->board,
+    bt_board_map_handler(ps1->board, serve, ps1,
                          &(bt_region){HOST_PORT, HOST_PORT + 4 * HOST_REQUESTS - 1,
                                       .flags = BT_LONGS | BT_WRITE_ONLY});
 }

@@ -20,6 +20,7 @@
         .equ HOST_MISSING, HOST_PUTCHAR + 16
         .equ HOST_EXCEPTION, HOST_PUTCHAR + 20
         .equ HOST_ROM, HOST_PUTCHAR + 24
+        .equ HOST_PAD, HOST_PUTCHAR + 28        # takes a buffer, with the slot in bit 31
 
         .equ CRITICAL_BITS, 0x404       # SR bits 10 and 0, as they stand inside an exception
         .equ COUNTER_CLASS, 0xF2000000
@@ -457,9 +458,11 @@ change_clear_counter:
         save    $a1, clears_counter, $a0
         jr      $ra
 
-# ---- Pads. None is plugged in, but their handler still takes vblank. ----
+# ---- Pads. The host fills their buffers at each vblank, with no exchange on the port. ----
 
 init_pads:
+        save    $a0, pad_buffers
+        save    $a2, pad_buffers + 4
         li      $t0, 0xFF
         beqz    $a0, 1f
         sb      $t0, 0($a0)
@@ -493,11 +496,21 @@ change_clear_pad:
 
 verify_pads:                            # returns vblank's bit, if it is to be acknowledged
         load    $v0, pads_started
-        load    $t0, clears_pad
         beqz    $v0, nothing
-        beqz    $t0, nothing
         lw      $t0, IO + I_STAT
         and     $v0, $t0
+        beqz    $v0, nothing
+        load    $t0, pad_buffers
+        beqz    $t0, 1f
+        sll     $t0, 1
+        srl     $t0, 1
+        sw      $t0, HOST_PAD
+1:      load    $t0, pad_buffers + 4
+        beqz    $t0, 1f
+        or      $t0, 0x80000000
+        sw      $t0, HOST_PAD
+1:      load    $t0, clears_pad
+        beqz    $t0, nothing
         jr      $ra
 
 # ---- Events ----
@@ -736,6 +749,7 @@ counter_bits:   .word 0x10, 0x20, 0x40, 0x01
 clears_counter: .word 1, 1, 1, 1
 clears_pad:     .word 1
 pads_started:   .word 0
+pad_buffers:    .word 0, 0
 hooked:         .word 0
 seed:           .word 0
 present_thread: .word thread

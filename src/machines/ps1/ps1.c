@@ -15,6 +15,7 @@ static void add_chips(ps1_machine *ps1, const bt_ps1gpu_config *video)
     ps1->counters = bt_board_add_chip(ps1->board, "counters", &bt_rootcounters_type, NULL);
     ps1->irq = bt_board_add_chip(ps1->board, "irq", &bt_ps1irq_type, NULL);
     ps1->dma = bt_board_add_chip(ps1->board, "dma", &bt_ps1_dma, NULL);
+    ps1->pads = bt_ps1_add_pads(ps1->board);
 }
 
 /* clang-format off */
@@ -28,6 +29,7 @@ static void add_wires(const ps1_machine *ps1)
     bt_board_wire(board, ps1->gpu, BT_PS1GPU_IRQ0,      ps1->irq, BT_PS1IRQ_VBLANK, NULL);
     bt_board_wire(board, ps1->gpu, BT_PS1GPU_IRQ1,      ps1->irq, BT_PS1IRQ_GPU, NULL);
     bt_board_wire(board, ps1->dma, PS1_DMA_IRQ,         ps1->irq, BT_PS1IRQ_DMA, NULL);
+    bt_board_wire(board, ps1->pads, PS1_PADS_IRQ,       ps1->irq, BT_PS1IRQ_PAD, NULL);
     for (unsigned n = 0; n < 3; n++)
         bt_board_wire(board, ps1->counters, n, ps1->irq, BT_PS1IRQ_COUNTER0 + n, NULL);
     bt_board_wire_irq(board, ps1->irq, BT_PS1IRQ_REQUEST, &(bt_irq){.level = 1});
@@ -41,6 +43,7 @@ static void add_wires(const ps1_machine *ps1)
 static void map_chips(ps1_machine *ps1)
 {
     bt_board *board = ps1->board;
+    bt_board_map_chip(board, ps1->pads,     &(bt_region){0x1F801040, 0x1F80104F, IO, .flags = BT_WORDS});
     bt_board_map_chip(board, ps1->irq,      &(bt_region){0x1F801070, 0x1F801077, IO, .flags = BT_LONGS});
     bt_board_map_chip(board, ps1->counters, &(bt_region){0x1F801100, 0x1F80113F, IO, .flags = BT_LONGS});
     bt_board_map_chip(board, ps1->gpu,      &(bt_region){0x1F801810, 0x1F801817, IO, .flags = BT_LONGS | BT_SHOWN});
@@ -58,8 +61,6 @@ static void map_bystanders(bt_board *board)
         uint32_t idle;
     } parts[] = {
         {{0x1F801000, 0x1F801023, IO}, 0x1F000000},                             /* bus delays */
-        {{0x1F801040, 0x1F801043, IO}, 0xFFFFFFFF},                             /* no pad answers */
-        {{0x1F801044, 0x1F801047, IO}, 0x00000007},
         {{0x1F801054, 0x1F801057, IO}, 0x00000005},                             /* serial port */
         {{0x1F801800, 0x1F801803, NARROW(1, 10, 6)}, 0x00000018},               /* CD-ROM */
         {{0x1F801820, 0x1F801823, IO}, 0},                                      /* MDEC */
@@ -73,7 +74,7 @@ static void map_bystanders(bt_board *board)
         bt_board_map_memory(board, io, &region);
         bt_board_map_nothing(board, &parts[i].region);
     }
-    bt_board_map_memory(board, io, &(bt_region){0x1F801048, 0x1F801063, IO, .offset = 0x048});
+    bt_board_map_memory(board, io, &(bt_region){0x1F801050, 0x1F801063, IO, .offset = 0x050});
     bt_board_map_memory(board, io, &(bt_region){0x1F801C00, 0x1F801FFF, NARROW(2, 20, 18), .offset = 0xC00});
     bt_board_map_nothing(board,    &(bt_region){0x1F000000, 0x1F7FFFFF, NARROW(1, 9, 6)});
     bt_board_map_nothing(board,    &(bt_region){0x1F802000, 0x1F803FFF, NARROW(1, 13, 15)});

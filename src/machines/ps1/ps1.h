@@ -15,7 +15,7 @@ enum {
 typedef struct {
     bt_board *board;
     uint8_t *ram, *rom;
-    bt_chip_id gpu, counters, irq, dma;
+    bt_chip_id gpu, counters, irq, dma, pads;
 } ps1_machine;
 
 static inline uint32_t load_word(const uint8_t *bytes)
@@ -34,6 +34,12 @@ static inline void store_word(uint8_t *bytes, uint32_t value)
 extern const bt_chip_type bt_ps1_dma;
 enum { PS1_DMA_IRQ };
 bt_write_handler bt_ps1_serve_dma;
+
+/* pads.c: the port's registers are words. A pad's answer is its kind, $5A and its buttons, from the
+ * low byte up. */
+bt_chip_id bt_ps1_add_pads(bt_board *board);
+uint32_t bt_ps1_pad_answer(const void *chip, unsigned slot);
+enum { PS1_PADS_IRQ };
 
 /* beam_map.c */
 void bt_ps1_add_display(const ps1_machine *ps1);

@@ -218,3 +218,28 @@ class Endings(StTest):
     def test_an_exception_without_a_handler_is_named_with_its_place(self):
         self.assert_crashes("illegal", "illegal instruction (vector 4) near $010106")
         self.assert_crashes("tst.w 0x400.w", "bus error (vector 2) near $01010A")
+
+
+class Keyboard(StTest):
+    def test_a_key_gives_its_scan_code_and_its_character(self):
+        presses = ("a@1+1", "shift@3+3", "1@4+1", "space@7", "f1@10")
+        words = [word for press in presses for word in ("--press", press)]
+        found = self.results("os 1,0x0b\n result\n" + "os 1,7\n result\n" * 4, 5, *words, frames=12)
+        self.assertEqual(found, [0, 0x1E0061, 0x020021, 0x390020, 0x3B0000])
+
+    def test_the_joystick_calls_its_vector(self):
+        found = self.results("""
+            os 14,34
+            move.l d0,a0
+            move.l #1f,24(a0)
+            bra.s .
+        1:  moveq #0,d0
+            move.b 2(a0),d0
+            result
+            rts""", 4, "--press", "joy1-left@1+3", "--press", "joy1-fire@2+1", frames=6)
+        self.assertEqual(found, [0x04, 0x84, 0x04, 0x00])
+
+    def test_a_byte_takes_ten_bits_at_7812_baud(self):
+        events = self.trace(self.program(""), "--frames", 2, "--press", "joy1-up@1")
+        ticks = [e["tick"] for e in events if e["event"] == "fired" and e["source"] == "gpip4"]
+        self.assertEqual([tick - ticks[0] for tick in ticks], [0, 4 * 10 * 1024])

@@ -246,3 +246,19 @@ class Example(NeoTest):
         mark, colour = writes["VRAMRW"], writes["BACKDROP"]
         self.assertEqual(picture.changes(2 * mark["line"])[2 * mark["dot"]], 0xFF9020)
         self.assertIn(2 * colour["dot"], picture.changes(2 * colour["line"]))
+
+
+class Controls(NeoTest):
+    PRESSES = [word for name in ("pad1-up", "pad1-d", "pad2-a", "pad2-start", "coin2")
+               for word in ("--press", f"{name}@0+9")]
+
+    def test_a_button_pulls_its_bit_low(self):
+        ports = (0x300000, 0x340000, 0x380000, 0x320000)
+        rom = self.system_rom("".join(f"move.w {port},(a2)+\n" for port in ports))
+        self.assertEqual(self.words(4, "--machine", "neogeo", "--firmware", rom, *self.PRESSES),
+                         [0x7EFF, 0xEFFF, 0xFBFF, 0xFFFD])
+
+    def test_system_io_reports_what_is_held_and_what_is_new(self):
+        read = "jsr 0xc0044a\n move.w 0x10fd96,(a2)+\n move.w 0x10fdac,(a2)+\n"
+        cartridge = self.cartridge("lea 0x100000,a2\n" + read * 2)
+        self.assertEqual(self.words(4, cartridge, *self.PRESSES), [0x8181, 0x0404, 0x8100, 0x0400])

@@ -39,10 +39,10 @@ class Ps1Test(CommandTest):
         text = f"{HEAD}{body}\n1: b 1b\n{rest}\n end_of_program\n"
         return self.write("test.exe", ps1.assemble(self.write("test.s", text.encode())))
 
-    def results(self, count, body, rest="", frames=5):
+    def results(self, count, body, rest="", frames=5, words=()):
         """`counted`, and then what `result` has stored."""
         report = run_json(self.program(body, rest), "--frames", frames,
-                          "--dump", f"0x80100000:{4 * count}")
+                          "--dump", f"0x80100000:{4 * count}", *words)
         return list(struct.unpack(f"<{count}I", bytes.fromhex(report["dumps"][0]["hex"])))
 
     def assert_stops(self, message, body):
@@ -292,11 +292,36 @@ class Interrupts(Ps1Test):
         self.assertEqual(self.results(1, add + "call 0xC0, 0x03, 0, link\n" + self.VBLANK_ON, rest),
                          [0])
 
-    def test_started_pads_take_vblank_and_report_nothing_plugged_in(self):
-        body = ("call 0xB0, 0x12, counted + 4, 2, counted + 6, 2\n" + self.OPEN.format(0x1000)
+    def test_started_pads_take_vblank_and_fill_their_buffers(self):
+        body = ("call 0xB0, 0x12, counted + 4, 4, counted + 8, 4\n" + self.OPEN.format(0x1000)
                 + self.on_event(0x0C) + "call 0xB0, 0x13\n")
-        for end in ("", "call 0xB0, 0x14"):
-            self.assertEqual(self.results(2, body + end, self.CALLBACK), [5, 0x00FF00FF])
+        presses = ("--press", "pad1-cross@2+9", "--press", "pad2-start@2+9")
+        self.assertEqual(self.results(3, body, self.CALLBACK, words=presses),
+                         [5, 0xBFFF4100, 0xFFF74100])
+        self.assertEqual(self.results(3, body + "call 0xB0, 0x14", self.CALLBACK), [5, 0xFF, 0xFF])
+
+    def test_a_pad_answers_on_the_port_and_acknowledges_all_bytes_but_the_last(self):
+        exchange = "".join(f"li $t0, {byte}\n jal exchange\n" for byte in (1, 0x42, 0, 0, 0))
+        found = self.results(6, """
+            li $t0, 0x88
+            sh $t0, 0x4E($s7)
+            li $t0, 0x0D
+            sh $t0, 0x48($s7)""" + "\n" + exchange, """
+        exchange: li $t1, 0x1013
+            sh $t1, 0x4A($s7)
+            sw $zero, 0x70($s7)
+            sb $t0, 0x40($s7)
+            li $t0, 1000
+        1:  addiu $t0, -1
+            bnez $t0, 1b
+            lbu $v0, 0x40($s7)
+            lw $t0, 0x70($s7)
+            andi $t0, 0x80
+            sll $t0, 1
+            or $v0, $t0
+            result
+            jr $ra""", words=("--press", "pad1-up@0+9", "--press", "pad1-square@0+9"))
+        self.assertEqual(found[1:], [0x1FF, 0x141, 0x15A, 0x1EF, 0x07F])
 
     def test_a_program_can_replace_the_handler_of_faults_through_the_kernels_tables(self):
         self.assertEqual(self.results(3, """
