@@ -1,14 +1,14 @@
 #include <beamtick/rootcounters.h>
 
 #include "descriptor.h"
+#include "rootcounters_losses.h"
 
 enum {
     COUNTERS = 3,
     MODE_WRITABLE = 0x3FF,
     MODE_FLAGS = BT_ROOTCOUNTER_REACHED_TARGET | BT_ROOTCOUNTER_REACHED_FFFF,
     MODE_IRQS = BT_ROOTCOUNTER_IRQ_AT_TARGET | BT_ROOTCOUNTER_IRQ_AT_FFFF,
-    WRAP = 0x10000,
-    HOLD_CYCLES = 2 /* at 0, after the target */
+    WRAP = 0x10000
 };
 
 typedef enum {
@@ -216,6 +216,26 @@ static void take_effect(const wiring *w, tally counted, bt_time cycle)
     }
 }
 
+/* All of the source's edges, up to `last`. */
+static edge_train train_of(const wiring *w, uint64_t last)
+{
+    bt_ratio clock = clock_of(w->source);
+    uint64_t line_edges = bt_later(w->source->burst, 1);
+    return (edge_train){.source = unclocked(w->source),
+                        .moment_units = clock.ticks,
+                        .cycle_units = (uint64_t)clock.clocks * w->cycle_ticks,
+                        .line_edges = line_edges,
+                        .open = line_edges,
+                        .period = edges_to_target(w->counter, 0),
+                        .last = last};
+}
+
+/* Beyond this, slacks would overflow, and the counter goes from target to target. */
+static bool has_small_units(const wiring *w)
+{
+    return (uint64_t)clock_of(w->source).clocks * w->cycle_ticks <= UINT32_MAX;
+}
+
 /* The edges after `edge`, up to `last`, come through the gate. */
 static void let_in(const wiring *w, uint64_t edge, uint64_t last)
 {
@@ -227,10 +247,15 @@ static void let_in(const wiring *w, uint64_t edge, uint64_t last)
             return;
         end_cycle(c);
         uint64_t edges = last - edge;
-        if (edges > 1 && loses_edges_at_times(w))
+        bool loses = edges > 1 && loses_edges_at_times(w);
+        if (loses)
             edges = bt_earlier(edges, edges_to_target(c, c->count));
         edge += edges;
         tally counted = count_edges(w, edges);
+        if (loses && counted.ends_in_reset && has_small_units(w)) {
+            edge_train train = train_of(w, last);
+            counted.events += follow_targets(&train, &edge) * counted.ends_in_event;
+        }
         if (counted.ends_in_event || counted.ends_in_reset)
             take_effect(w, counted, cycle_of_edge(w, edge));
         else
@@ -333,19 +358,44 @@ static window window_after(const wiring *w, bt_time moment)
                     moment + (w->sync == PAUSE_IN_BLANK ? picture : period)};
 }
 
+/* Runs `lines` whole lines, in which the count reaches its target and edges may be lost. */
+static void skip_lines_with_losses(const wiring *w, window open, uint64_t lines)
+{
+    bt_rootcounter *c = w->counter;
+    edge_train train = train_of(w, 0);
+    train.before = edges_by_moment(w, open.opens);
+    train.open = edges_by_moment(w, open.closes) - train.before;
+    train.line_edges = edges_by_moment(w, open.opens + w->blank->period) - train.before;
+    train.restarts = w->sync != PAUSE_IN_BLANK;
+    train.last = lines * train.open;
+    uint64_t edge = edges_to_target(c, c->count);
+    tally first = count_edges(w, edge);
+    fire(c, first.events + follow_targets(&train, &edge) * first.ends_in_event);
+    if (train.restarts)
+        return;
+    c->hold_until = cycle_of_edge(w, source_edge(&train, edge)) + HOLD_CYCLES;
+    c->count = (uint16_t)(train.last - last_lost(&train, edge, &(margins){0}));
+}
+
 /* A blank has just ended at `moment`. Runs whole lines at once, but for the last before `end`, and
  * returns the moment that it has reached. */
 static bt_time skip_lines(const wiring *w, bt_time moment, bt_time end)
 {
     bt_rootcounter *c = w->counter;
+    bool loses = loses_edges_at_times(w);
     if (!lines_are_alike(w, moment) || (end - moment) / w->blank->period < 3 ||
-        loses_edges_at_times(w) || c->hold_until >= c->cycle)
+        (loses && !has_small_units(w)) || c->hold_until >= c->cycle)
         return moment;
-    uint64_t lines = bt_earlier((end - moment) / w->blank->period - 1, INT32_MAX / w->cycle_ticks);
+    uint64_t lines = (end - moment) / w->blank->period - 1;
+    if (!w->source) /* or else sum_of_floors would overflow */
+        lines = bt_earlier(lines, INT32_MAX / w->cycle_ticks);
     window open = window_after(w, moment);
     uint64_t edges = sum_over_lines(w, open.closes, lines) - sum_over_lines(w, open.opens, lines);
     end_cycle(c);
-    if (w->sync == PAUSE_IN_BLANK) {
+    if (loses &&
+        edges_to_target(c, c->count) <= (w->sync == PAUSE_IN_BLANK ? edges : edges / lines)) {
+        skip_lines_with_losses(w, open, lines);
+    } else if (w->sync == PAUSE_IN_BLANK) {
         fire(c, count_edges(w, edges).events);
     } else {
         uint64_t long_lines = edges % lines;

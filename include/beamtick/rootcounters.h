@@ -12,8 +12,9 @@
  *
  * A counter counts rising edges, at most one in a cycle. An edge that comes together with a change
  * of the blank meets the gate as it was before. Catching up takes the same time however long the
- * chip has slept, with one exception: a source whose edges can be less than three cycles apart (the
- * dot clock at 640 wide) may lose one at each return to 0, and is followed from target to target.
+ * chip has slept. A source whose edges can be less than three cycles apart (the dot clock at 640
+ * wide) may lose one at each return to 0. There the time grows with the sleep until the losses
+ * repeat, up to about 0.1 s, and the call takes 25 KB of stack.
  *
  * Not modelled: the wrong value that a read can give when it races a dot or an hblank.
  */

@@ -254,6 +254,24 @@ TEST(ten_years_pass_at_once_in_every_mode)
     }
 }
 
+TEST(so_they_do_at_640_wide_where_the_hold_loses_dots)
+{
+    static const uint16_t cases[][2] = {
+        {0, 1}, {0, 997}, {SYNC(0), 50}, {SYNC(1), 7}, {SYNC(2), 3}};
+    const bt_time end = ROUNDS * ROUND_CYCLES + 12345;
+    for (unsigned i = 0; i < COUNT(cases); i++) {
+        start(0, cases[i][0] | VIDEO | RESET | ON_TARGET | REPEAT | TOGGLE, cases[i][1]);
+        connect_video(3);
+        bt_rootcounters at_once = chip;
+        bt_rootcounters_run(&at_once, end);
+        bt_rootcounters_run(&chip, end / 3);
+        for (bt_time now = end; now < end + 3000; now++)
+            for (unsigned reg = 0; reg < 2; reg++)
+                assert_int_equal(bt_rootcounters_read(&at_once, now, reg),
+                                 bt_rootcounters_read(&chip, now, reg));
+    }
+}
+
 TEST(a_gated_counter_does_not_wake_on_each_line)
 {
     start(0, SYNC(0) | ON_TARGET, 60000);
@@ -287,6 +305,7 @@ int main(void)
         cmocka_unit_test(sync_mode_2_counts_through_the_blank_and_reads_0_in_the_picture),
         cmocka_unit_test(a_target_of_0_interrupts_without_waiting_for_a_wrap),
         cmocka_unit_test(ten_years_pass_at_once_in_every_mode),
+        cmocka_unit_test(so_they_do_at_640_wide_where_the_hold_loses_dots),
         cmocka_unit_test(a_gated_counter_does_not_wake_on_each_line),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

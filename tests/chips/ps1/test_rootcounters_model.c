@@ -304,11 +304,59 @@ TEST(the_counters_equal_their_model_on_a_consoles_lines)
     assert_true(pin_changes > 100000);
 }
 
+/* Counter 0 on the quickest dots, with a reset at the target, is left alone for long. */
+static void run_with_losses(uint64_t seed, bt_ratio video, unsigned line, uint32_t longest_gap)
+{
+    static const unsigned syncs[] = {0, 0, SYNC, SYNC, SYNC | 2, SYNC | 4, SYNC | 6};
+    pair p = {.seed = seed, .cycle_ticks = seed % 3 ? 1 : 3};
+    p.model.video = video;
+    p.model.raster = (naive_raster){.line = line, .x2 = line, .dot = 8};
+    bt_rootcounters_init(&p.chip, &(bt_rootcounters_config){p.cycle_ticks});
+    naive_raster raster = {.line = line, .dot = 8, .dots = line / 8};
+    raster.x1 = 4 + random_below(&p.seed, line / 3);
+    raster.x2 = line - random_below(&p.seed, 2) * random_below(&p.seed, line / 3);
+    hand_over(&p, BT_ROOTCOUNTERS_DOT_CLOCK, &raster);
+    tick(&p.model);
+    hand_over(&p, BT_ROOTCOUNTERS_HBLANK, &raster);
+    for (unsigned step = 0; step < 8; step++) {
+        const unsigned values[] = {
+            random_below(&p.seed, 4) ? 0 : random_below(&p.seed, 0x10000),
+            0x100 | RESET | RANDOM_OF(&p.seed, syncs) |
+                (step % 4 ? ON_TARGET | REPEAT | TOGGLE : random_below(&p.seed, 16) << 4),
+            random_below(&p.seed, step % 2 ? 5 : line / 4)};
+        for (unsigned i = 1; i <= 3; i++) {
+            model_write(&p.model, i % 3, values[i % 3]);
+            bt_rootcounters_write(&p.chip, now(&p), i % 3, (uint16_t)values[i % 3]);
+        }
+        pass_time(&p, random_below(&p.seed, longest_gap), false);
+        bt_rootcounters_run(&p.chip, now(&p));
+        for (unsigned cycle = 0; cycle < 6; cycle++, tick(&p.model))
+            compare_all(&p, seed);
+    }
+}
+
+/* With these clocks the losses repeat within a few hundred lines. The last loses one or two. */
+TEST(so_they_do_where_the_hold_loses_dots_and_the_losses_repeat)
+{
+    static const bt_ratio clocks[] = {{19, 6}, {22, 7}, {111, 35}, {67, 23}, {61, 13}};
+    for (unsigned seed = 0; seed < 100; seed++)
+        run_with_losses(seed, clocks[seed % COUNT(clocks)], 41 + seed, 20000);
+}
+
+TEST(and_at_640_wide_on_a_consoles_lines)
+{
+    for (unsigned seed = 0; seed < 4; seed++)
+        run_with_losses(seed, (bt_ratio){seed % 2 ? 2 * 715909 : 2 * 709379, 451584},
+                        seed < 2 ? 6825 : 6810, 600000);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_counters_equal_their_model_on_short_lines),
         cmocka_unit_test(the_counters_equal_their_model_on_a_consoles_lines),
+        cmocka_unit_test(so_they_do_where_the_hold_loses_dots_and_the_losses_repeat),
+        cmocka_unit_test(and_at_640_wide_on_a_consoles_lines),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
