@@ -98,32 +98,34 @@ static json_int_t gain(rig *r, bt_time from, bt_time to)
     return total;
 }
 
-/* The one known mismatch. The case gives the range of ten readings, 198 to 199, for every phase.
- * But 1011 cycles are 1588.15 video clocks, and a line loses 4.5 of them where its divider starts
- * over. That leaves 197.96 dots, so a window that spans the start of a line sometimes gains 197. */
-static bool is_known_mismatch(const json_t *test, const rig *r, bt_time from, json_int_t gained)
+/* A case's range is that of ten readings. That of this one is too narrow for a window in which a
+ * line starts, as docs/ps1.md works out. Those windows have a test of their own, below. */
+static const char short_dot_case[] = "c0_dot_1011_cycles";
+
+enum { PHASES = 2 * LINE_CYCLES };
+
+static json_int_t gain_at_phase(const json_t *test, rig r, bt_time phase)
 {
-    return strcmp(text(test, "name"), "c0_dot_1011_cycles") == 0 && gained == 197 &&
-           bt_ps1gpu_beam(&r->gpu, from).line != bt_ps1gpu_beam(&r->gpu, from + 1011).line;
+    bt_time at = PICTURE_CYCLES + phase;
+    arm(&r, at - 100, number(test, "mode"));
+    return gain(&r, at, at + (bt_time)number(test, "cycles"));
+}
+
+static bool spans_lines(const json_t *test, const rig *r, bt_time phase)
+{
+    bt_time at = PICTURE_CYCLES + phase;
+    return bt_ps1gpu_beam(&r->gpu, at).line !=
+           bt_ps1gpu_beam(&r->gpu, at + (bt_time)number(test, "cycles")).line;
 }
 
 static bool elapsed_holds(const json_t *test)
 {
     const rig fresh = open_rig(test);
+    bool within_lines_only = strcmp(text(test, "name"), short_dot_case) == 0;
     bool holds = true;
-    unsigned known = 0;
-    for (bt_time at = PICTURE_CYCLES; at < PICTURE_CYCLES + 2 * LINE_CYCLES; at++) {
-        rig r = fresh;
-        arm(&r, at - 100, number(test, "mode"));
-        json_int_t gained = gain(&r, at, at + (bt_time)number(test, "cycles"));
-        if (is_known_mismatch(test, &r, at, gained))
-            known++;
-        else
-            holds &= in_range(test, gained);
-    }
-    if (known)
-        printf("%s: the known mismatch, at %u of %u phases\n", text(test, "name"), known,
-               2 * LINE_CYCLES);
+    for (bt_time phase = 0; phase < PHASES; phase++)
+        if (!within_lines_only || !spans_lines(test, &fresh, phase))
+            holds &= in_range(test, gain_at_phase(test, fresh, phase));
     return holds;
 }
 
@@ -298,10 +300,39 @@ TEST(every_case_holds)
         else
             printf("%s does not hold\n", text(json_array_get(cases, i), "name"));
     }
-    printf("%zu of %zu cases hold, but for any known mismatch above\n", held,
-           json_array_size(cases));
+    printf("%zu of %zu cases hold; %s within a line\n", held, json_array_size(cases),
+           short_dot_case);
     assert_true(held > 0);
     assert_int_equal(held, json_array_size(cases));
+}
+
+static const json_t *case_named(const char *name)
+{
+    const json_t *cases = json_object_get(expected, "cases");
+    for (size_t i = 0; i < json_array_size(cases); i++)
+        if (strcmp(text(json_array_get(cases, i), "name"), name) == 0)
+            return json_array_get(cases, i);
+    fail_msg("no case %s", name);
+    return NULL;
+}
+
+/* The console's line has 3412.5 video clocks but 426 dots of 8, so one is longer. Of the 426 runs
+ * of 198 dots, 198 have that one and are longer than the window, which gains 197 if it lies inside
+ * one. The rest are shorter, and it gains 199 if one lies inside it. */
+TEST(windows_of_1011_cycles_gain_what_the_consoles_line_demands)
+{
+    const json_t *test = case_named(short_dot_case);
+    const rig fresh = open_rig(test);
+    const float line = 3412.5F, window = 1011.0F * 709379 / 451584;
+    const float short_run = 198 * 8, long_run = short_run + line - 426 * 8;
+    float shares[3] = {0};
+    for (bt_time phase = 0; phase < PHASES; phase++) {
+        json_int_t gained = gain_at_phase(test, fresh, phase);
+        assert_in_range(gained, 197, 199);
+        shares[gained - 197] += 1.0F / PHASES;
+    }
+    assert_float_equal(shares[0], (198 * (long_run - window) / line), 0.001F);
+    assert_float_equal(shares[2], ((426 - 198) * (window - short_run) / line), 0.001F);
 }
 
 int main(void)
@@ -314,7 +345,9 @@ int main(void)
     }
     expected = json_loadf(file, 0, NULL);
     fclose(file);
-    const struct CMUnitTest tests[] = {cmocka_unit_test_teardown(every_case_holds, ps1_close)};
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(every_case_holds, ps1_close),
+        cmocka_unit_test(windows_of_1011_cycles_gain_what_the_consoles_line_demands)};
     int failed = cmocka_run_group_tests(tests, NULL, NULL);
     json_decref(expected);
     return failed;
