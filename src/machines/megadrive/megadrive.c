@@ -59,6 +59,7 @@ static void add_chips(machine *md, uint8_t version)
     bt_vdp_config vdp = {.pal = version & MD_VERSION_PAL, .links = &md->links};
     md->vdp = bt_board_add_chip(board, "vdp", &bt_vdp_type, &vdp);
     md->io = bt_board_add_chip(board, "io", &bt_md_io, &version);
+    bt_board_add_buttons(board, md->io, 0, bt_md_button_names, MD_BUTTONS);
     md->serial = bt_board_add_chip(board, "serial", &bt_md_serial, &vdp.pal);
     md->arbiter = bt_board_add_chip(board, "arbiter", &bt_md_arbiter, NULL);
     md->z80 = bt_board_add_chip(board, "z80", &bt_md_sound, &md->cartridge);

@@ -8,9 +8,12 @@ enum { MD_CARTRIDGE_BYTES = 0x400000 };
 
 /* ---- peripherals.c ---- */
 
-/* The I/O chip. Its config is the version byte, and its one output is 1 while it pulls HL low. */
+/* The I/O chip. Its config is the version byte, and its one output is 1 while it pulls HL low.
+ * Its inputs are the buttons of two pads, each low while it is down. */
 extern const bt_chip_type bt_md_io;
 enum { MD_IO_HL };
+enum { MD_PADS = 2, MD_BUTTONS = 8 * MD_PADS };
+extern const char *const bt_md_button_names[MD_BUTTONS];
 enum {
     MD_VERSION_TMSS = 0x01,
     MD_VERSION_NO_EXPANSION = 0x20,

@@ -1,7 +1,7 @@
 /* The Mega Drive's chips that do no more than a program needs to start, and to raise level 2. */
 #include "megadrive.h"
 
-/* ---- The I/O chip, with an idle three-button pad in each of the first two ports ---- */
+/* ---- The I/O chip, with a three-button pad in each of the first two ports ---- */
 
 enum {
     PORTS = 3,
@@ -10,23 +10,52 @@ enum {
     IO_CONTROL = IO_DATA + PORTS,
     IO_REGISTERS = IO_CONTROL + PORTS
 };
-enum { PINS = 0x7F, PIN_TH = 0x40, PINS_LEFT_RIGHT = 0x0C, CONTROL_TH_INTERRUPT = 0x80 };
+enum {
+    PINS = 0x7F,
+    PIN_TH = 0x40,
+    PINS_UP_DOWN = 0x03,
+    PINS_LEFT_RIGHT = 0x0C,
+    PINS_TL_TR = 0x30,
+    CONTROL_TH_INTERRUPT = 0x80
+};
 
 typedef struct {
     uint8_t registers[IO_REGISTERS];
+    uint8_t buttons[MD_PADS]; /* a bit for each that is down, in the order of their names */
 } io_chip;
+
+const char *const bt_md_button_names[MD_BUTTONS] = {
+    "pad1-up", "pad1-down", "pad1-left", "pad1-right", "pad1-b", "pad1-c", "pad1-a", "pad1-start",
+    "pad2-up", "pad2-down", "pad2-left", "pad2-right", "pad2-b", "pad2-c", "pad2-a", "pad2-start"};
 
 static void io_init(void *chip, const void *config)
 {
     ((io_chip *)chip)->registers[IO_VERSION] = *(const uint8_t *)config;
 }
 
-/* Inputs are pulled up. A pad grounds left and right while TH is low. */
+static void io_set_pin(void *chip, bt_time now, unsigned pin, bool level)
+{
+    (void)now;
+    if (pin >= MD_BUTTONS)
+        return;
+    uint8_t *buttons = &((io_chip *)chip)->buttons[pin / 8];
+    *buttons = (uint8_t)(level ? *buttons & ~(1U << pin % 8) : *buttons | 1U << pin % 8);
+}
+
+/* While TH is low, a pad has A and Start in the place of B and C, and grounds left and right. */
+static unsigned grounded_pins(unsigned buttons, bool th)
+{
+    return th ? buttons & (PINS_UP_DOWN | PINS_LEFT_RIGHT | PINS_TL_TR)
+              : (buttons & PINS_UP_DOWN) | PINS_LEFT_RIGHT | (buttons >> 2 & PINS_TL_TR);
+}
+
+/* Inputs are pulled up. */
 static unsigned port_levels(const io_chip *io, unsigned port)
 {
     unsigned inputs = ~(unsigned)io->registers[IO_CONTROL + port] & PINS;
     unsigned levels = io->registers[IO_DATA + port] | inputs;
-    return levels & PIN_TH || port == PORTS - 1 ? levels : levels & ~(inputs & PINS_LEFT_RIGHT);
+    return port < MD_PADS ? levels & ~(inputs & grounded_pins(io->buttons[port], levels & PIN_TH))
+                          : levels;
 }
 
 /* Each register is on both halves of the bus. */
@@ -58,13 +87,14 @@ static uint32_t io_outputs(const void *chip)
 const bt_chip_type bt_md_io = {
     .name = "io",
     .size = sizeof(io_chip),
-    .fields = (const bt_field[]){BT_ARRAY(io_chip, registers), {0}},
+    .fields = (const bt_field[]){BT_ARRAY(io_chip, registers), BT_ARRAY(io_chip, buttons), {0}},
     .register_names =
         (const char *const[]){NULL, "DATA1", "DATA2", "DATA3", "CTRL1", "CTRL2", "CTRL3"},
     .register_count = IO_REGISTERS,
     .init = io_init,
     .peek = io_peek,
     .write = io_write,
+    .set_pin = io_set_pin,
     .outputs = io_outputs,
 };
 

@@ -127,7 +127,7 @@ static void serial_init(void *chip, const void *config)
 }
 
 static const bt_field fields[] = {
-    BT_ARRAY(serial, due),      BT_ARRAY(serial, registers), BT_ARRAY(serial, steps),
+    BT_ARRAY(serial, due),      BT_ARRAY(serial, registers), BT_ARRAY_TO(serial, steps, STOP_BIT),
     BT_ARRAY(serial, shifters), BT_ARRAY(serial, low),       {0},
 };
 

@@ -100,7 +100,7 @@ static uint8_t bus_read(const sound *s, bt_time now, unsigned address)
         return s->ram[address % RAM_BYTES];
     if (address < BANK_REGISTER)
         return fm_status(&s->fm, now);
-    uint32_t far = (uint32_t)s->bank % BANKS * WINDOW + address % WINDOW;
+    uint32_t far = (uint32_t)s->bank * WINDOW + address % WINDOW;
     return address >= WINDOW && far < MD_CARTRIDGE_BYTES
                ? s->config.rom[far & (s->config.rom_bytes - 1)]
                : UINT8_MAX;
@@ -131,28 +131,19 @@ static void z80_write(void *context, bt_time clock, unsigned address, uint8_t va
 
 static const bt_ratio z80_clock = {1, Z80_TICKS};
 
-/* The board is asked to catch the Z80 up this often, should no pin change. So only a damaged state
- * can be much further behind, and there the time is skipped. */
-enum { MOST_CLOCKS_BEHIND = 1 << 18 };
-
 static void sound_run(void *chip, bt_time until)
 {
     sound *s = chip;
-    if (!s->pins[MD_SOUND_RUNS])
-        return;
-    bt_time clock = bt_clocks_at(z80_clock, until);
-    if (clock > s->cpu.clock && (clock - s->cpu.clock) / 2 > MOST_CLOCKS_BEHIND)
-        s->cpu.clock = clock;
-    bt_z80_run(&s->cpu, &(bt_z80_bus){s->ram, RAM_BYTES, s, z80_read, z80_write}, clock,
-               s->pins[MD_SOUND_INTERRUPT]);
+    if (s->pins[MD_SOUND_RUNS])
+        bt_z80_run(&s->cpu, &(bt_z80_bus){s->ram, RAM_BYTES, s, z80_read, z80_write},
+                   bt_clocks_at(z80_clock, until), s->pins[MD_SOUND_INTERRUPT]);
 }
 
-static bt_time sound_next_event(const void *chip)
+/* A Z80 that was saved while running had caught up. One far behind would hold up the host. */
+static bool sound_resume(void *chip, bt_time now)
 {
     const sound *s = chip;
-    if (!s->pins[MD_SOUND_RUNS] || s->cpu.clock >= BT_NEVER / Z80_TICKS - MOST_CLOCKS_BEHIND)
-        return BT_NEVER;
-    return bt_tick_of(z80_clock, s->cpu.clock + MOST_CLOCKS_BEHIND);
+    return !s->pins[MD_SOUND_RUNS] || s->cpu.clock >= bt_clocks_at(z80_clock, now);
 }
 
 /* The FM chip shares the Z80's reset. */
@@ -202,11 +193,11 @@ static void sound_init(void *chip, const void *config)
 }
 
 static const bt_field fields[] = {
-    BT_Z80_FIELDS(sound, cpu),     BT_ARRAY(sound, ram),
-    BT_ARRAY(sound, fm.overflows), BT_FIELD(sound, fm.address),
-    BT_ARRAY(sound, fm.registers), BT_FIELD(sound, fm.flags),
-    BT_FIELD(sound, bank),         BT_ARRAY(sound, pins),
-    BT_FIELD(sound, last_access),  {0},
+    BT_Z80_FIELDS(sound, cpu),           BT_ARRAY(sound, ram),
+    BT_ARRAY(sound, fm.overflows),       BT_FIELD(sound, fm.address),
+    BT_ARRAY(sound, fm.registers),       BT_FIELD(sound, fm.flags),
+    BT_FIELD_TO(sound, bank, BANKS - 1), BT_ARRAY(sound, pins),
+    BT_FIELD(sound, last_access),        {0},
 };
 
 const bt_chip_type bt_md_sound = {
@@ -215,7 +206,7 @@ const bt_chip_type bt_md_sound = {
     .fields = fields,
     .init = sound_init,
     .run = sound_run,
-    .next_event = sound_next_event,
+    .resume = sound_resume,
     .set_pin = sound_set_pin,
     .peek = sound_peek,
     .read = sound_read,

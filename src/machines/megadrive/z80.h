@@ -30,7 +30,7 @@ typedef struct {
 #define BT_Z80_FIELDS(type, cpu) \
     BT_FIELD(type, cpu.clock), BT_ARRAY(type, cpu.registers), BT_ARRAY(type, cpu.alternates), \
         BT_FIELD(type, cpu.sp), BT_FIELD(type, cpu.pc), BT_FIELD(type, cpu.i), \
-        BT_FIELD(type, cpu.r), BT_FIELD(type, cpu.mode), BT_FIELD(type, cpu.prefix), \
+        BT_FIELD(type, cpu.r), BT_FIELD_TO(type, cpu.mode, 2), BT_FIELD(type, cpu.prefix), \
         BT_FIELD(type, cpu.iff1), BT_FIELD(type, cpu.iff2), BT_FIELD(type, cpu.just_enabled), \
         BT_FIELD(type, cpu.halted)
 /* NOLINTEND(bugprone-macro-parentheses) */

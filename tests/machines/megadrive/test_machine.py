@@ -82,6 +82,17 @@ class Board(MegaDriveTest):
             move.b #0x5A,0xA1000F
             move.b 0xA1000F,(a0)+""", 5), [0, 0, 0, 0x7F33, 0x5A00])
 
+    def test_a_button_pulls_its_pin_low_at_its_level_of_th(self):
+        rom = self.cartridge("move.b #0x40,0xA10009\n move.b #0x40,0xA1000B\n" + "".join(
+            f"move.b #{th},{port}\n move.b {port},(a0)+\n"
+            for port in (0xA10003, 0xA10005) for th in (0x40, 0)))
+        pins = {"up": 0x0101, "down": 0x0202, "left": 0x0400, "right": 0x0800,
+                "b": 0x1000, "c": 0x2000, "a": 0x0010, "start": 0x0020}
+        for one, two in zip(pins, reversed(pins)):
+            self.assertEqual(self.words(2, rom, "--press", f"pad1-{one}@0+9",
+                                        "--press", f"pad2-{two}@0+9"),
+                             [0x7F33 ^ pins[one], 0x7F33 ^ pins[two]])
+
     def test_the_z80s_bus_is_granted_only_when_requested_and_out_of_reset(self):
         steps = "".join(f"move.w #{request << 8},0xA11100\n move.w #{running << 8},0xA11200\n"
                         "move.w 0xA11100,(a0)+\n" for request in (0, 1) for running in (0, 1))

@@ -159,18 +159,21 @@ TEST(the_fm_timers_raise_their_flags_if_enabled_until_cleared_or_reset)
     assert_int_equal(samples_to_flag(), 5000);
 }
 
-/* For the sanitizers, and for ctest's time limit. Bools stay 0 or 1. */
+/* For the sanitizers, and for ctest's time limit. */
 static void scramble(const bt_chip_type *type, uint8_t *chip, uint64_t *seed)
 {
-    static const char *const bools[] = {"cpu.iff1",   "cpu.iff2", "cpu.just_enabled",
-                                        "cpu.halted", "pins",     "low"};
     for (const bt_field *field = type->fields; field->name; field++) {
-        unsigned kind = random_below(seed, 4), mask = UINT8_MAX;
-        for (size_t i = 0; i < COUNT(bools); i++)
-            mask = strcmp(field->name, bools[i]) ? mask : 1;
-        for (size_t i = 0; i < field->size * field->count; i++)
-            chip[field->offset + i] =
-                (uint8_t)(mask & (kind < 2 ? 0U - kind : random_below(seed, 256)));
+        unsigned kind = random_below(seed, 4);
+        for (size_t i = 0; i < field->count; i++) {
+            uint8_t *at = chip + field->offset + i * field->size;
+            for (size_t byte = 0; byte < field->size; byte++)
+                at[byte] = (uint8_t)(kind < 2 ? 0U - kind : random_below(seed, 256));
+            if (field->most) {
+                uint16_t value = (uint16_t)random_below(seed, field->most + 1);
+                memcpy(at, field->size == 1 ? (void *)&(uint8_t){(uint8_t)value} : &value,
+                       field->size);
+            }
+        }
     }
 }
 
@@ -185,9 +188,10 @@ TEST(no_state_makes_the_z80_or_a_serial_port_go_astray)
         type->init(chip, configs[round % 2]);
         scramble(type, chip, &seed);
         bt_time now = round % 4 < 2 ? 0 : UINT64_C(1) << 56;
-        for (unsigned i = 0; i < 6; i++) {
+        bool accepted = !type->resume || type->resume(chip, now);
+        for (unsigned i = 0; accepted && i < 6; i++) {
             type->run(chip, now += 20000);
-            assert_true(type->next_event(chip) > now);
+            assert_true(!type->next_event || type->next_event(chip) > now);
             type->write(chip, now, random_below(&seed, 2) * 0x4000 + i, type->read(chip, now, i));
             type->set_pin(chip, now, i, random_below(&seed, 2));
         }
