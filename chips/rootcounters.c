@@ -101,7 +101,7 @@ static bt_wave unclocked(const bt_wave *wave)
 static bool loses_edges_at_times(const wiring *w)
 {
     const bt_wave *wave = w->source;
-    if (!wave || !wave->count || !(w->counter->mode & BT_ROOTCOUNTER_RESET_AT_TARGET))
+    if (!wave->count || !(w->counter->mode & BT_ROOTCOUNTER_RESET_AT_TARGET))
         return false;
     bt_time gap = wave->period;
     if (wave->burst)
@@ -247,7 +247,7 @@ static void let_in(const wiring *w, uint64_t edge, uint64_t last)
             return;
         end_cycle(c);
         uint64_t edges = last - edge;
-        bool loses = edges > 1 && loses_edges_at_times(w);
+        bool loses = edges > 1 && w->source && loses_edges_at_times(w);
         if (loses)
             edges = bt_earlier(edges, edges_to_target(c, c->count));
         edge += edges;
@@ -382,7 +382,7 @@ static void skip_lines_with_losses(const wiring *w, window open, uint64_t lines)
 static bt_time skip_lines(const wiring *w, bt_time moment, bt_time end)
 {
     bt_rootcounter *c = w->counter;
-    bool loses = loses_edges_at_times(w);
+    bool loses = w->source && loses_edges_at_times(w);
     if (!lines_are_alike(w, moment) || (end - moment) / w->blank->period < 3 ||
         (loses && !has_small_units(w)) || c->hold_until >= c->cycle)
         return moment;
