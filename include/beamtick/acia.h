@@ -16,6 +16,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* The control register reads as the status. */
 enum { BT_ACIA_CONTROL, BT_ACIA_DATA };
 
@@ -59,5 +63,9 @@ void bt_acia_write(bt_acia *acia, bt_time now, unsigned reg, uint8_t value);
 void bt_acia_receive(bt_acia *acia, bt_time now, uint8_t character);
 
 uint32_t bt_acia_outputs(const bt_acia *acia);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

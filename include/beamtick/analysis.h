@@ -14,6 +14,10 @@
 
 #include <beamtick/trace.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum { BT_ANALYSIS_EVENTS = BT_ALL_EVENTS | BT_STEP_EVENTS };
 
 /* Where several hold at once, the first of these counts. */
@@ -103,5 +107,9 @@ void bt_analysis_finish(bt_analysis *analysis, bt_time tick, uint64_t frames, bo
 
 /* After that: the findings in order of time, from 0; NULL after the last. */
 const bt_finding *bt_analysis_finding(const bt_analysis *analysis, size_t index);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -23,6 +23,10 @@
 #include <beamtick/refresh.h>
 #include <beamtick/trace.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 typedef struct bt_board bt_board;
 typedef int bt_chip_id;
 typedef int bt_memory_id;
@@ -293,5 +297,9 @@ void bt_board_catch_up(bt_board *board, bt_chip_id chip, bt_time now);
 
 /* Draws from now on, and returns the picture; or NULL if the board has no display. */
 const bt_picture *bt_board_draw(bt_board *board);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

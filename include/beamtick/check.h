@@ -11,6 +11,10 @@
 
 #include <beamtick/analysis.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* From `first` to `last`, inclusive. */
 typedef struct {
     uint64_t first, last;
@@ -86,5 +90,9 @@ typedef struct {
 
 /* A bt_listener for BT_EVENT_WRITE, whose context is a bt_landing_watch. */
 void bt_landing_watch_add(void *context, const bt_event *event);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

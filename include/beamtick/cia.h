@@ -18,6 +18,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* clang-format off */
 enum {
     BT_CIA_PRA, BT_CIA_PRB, BT_CIA_DDRA, BT_CIA_DDRB, BT_CIA_TA_LO, BT_CIA_TA_HI, BT_CIA_TB_LO,
@@ -119,5 +123,9 @@ bt_time bt_cia_next_event(const bt_cia *cia);
 
 uint32_t bt_cia_outputs(const bt_cia *cia);
 bool bt_cia_irq(const bt_cia *cia);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

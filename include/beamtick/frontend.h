@@ -17,6 +17,10 @@
 
 #include <beamtick/board.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* ---- Pausing ---- */
 
 enum {
@@ -91,5 +95,9 @@ const bt_button *bt_board_find_button(const bt_board *board, const char *name);
 
 /* Holds a button from now on, or lets it go. Returns false if there is none of that name. */
 bool bt_board_press(bt_board *board, const char *name, bool down);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

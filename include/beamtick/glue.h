@@ -22,6 +22,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* All but the last are offsets from $FF8200. The chip sees writes to the Shifter's $FF8260. */
 enum {
     BT_GLUE_BASE_HIGH = 0x1,
@@ -101,5 +105,9 @@ bt_beam bt_glue_beam(const bt_glue *glue, bt_time now);
  * of its cycles. */
 const bt_glue_line *bt_glue_present_line(const bt_glue *glue);
 unsigned bt_glue_words_fetched(const bt_glue_line *line, unsigned cycle);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -21,6 +21,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Words, from $3C0000. Reading the upper four gives the lower four. */
 enum {
     BT_LSPC_VRAM_ADDRESS,
@@ -92,5 +96,9 @@ uint32_t bt_lspc_outputs(const bt_lspc *lspc);
 
 /* A dot is a pixel. */
 bt_beam bt_lspc_beam(const bt_lspc *lspc, bt_time now);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -21,6 +21,10 @@
 
 #include <stdbool.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum { BT_M6502_PAGE_BYTES = 256, BT_M6502_PAGES = 256 };
 
 /* The inputs that are low. */
@@ -140,5 +144,9 @@ void bt_m6502_change(bt_m6502 *cpu, const bt_m6502_registers *registers);
 
 /* Writes the instruction that `bytes` begin, if they are at `address`. Returns its length. */
 unsigned bt_m6502_disassemble(const uint8_t bytes[3], uint16_t address, char *text, size_t size);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -23,6 +23,10 @@
 
 #include <stdbool.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum {
     BT_M68K_ADDRESS_MASK = 0xFFFFFF,
     BT_M68K_PAGE_BITS = 11,
@@ -214,5 +218,9 @@ void bt_m68k_restart(bt_m68k *cpu);
 
 /* What the CPU is in the middle of or does next, and in `*start` the first clock of that. */
 bt_m68k_activity bt_m68k_doing(const bt_m68k *cpu, bt_time *start);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

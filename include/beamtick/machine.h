@@ -11,6 +11,10 @@
 
 #include <beamtick/state.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum { BT_MOST_OPTIONS = 8 };
 
 typedef struct {
@@ -67,5 +71,9 @@ const bt_machine *bt_machine_for(const bt_file *program);
  * On failure, NULL and one line in `error`. */
 bt_board *bt_machine_open(const bt_machine *machine, const bt_setup *setup,
                           char error[BT_ERROR_BYTES]);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -18,6 +18,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* clang-format off */
 enum {
     BT_MFP_GPIP, BT_MFP_AER, BT_MFP_DDR,
@@ -103,5 +107,9 @@ bool bt_mfp_irq(const bt_mfp *mfp);
 
 /* The vector, or -1 if no channel asks any longer and so the chip does not answer. */
 int bt_mfp_acknowledge(bt_mfp *mfp, bt_time now);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

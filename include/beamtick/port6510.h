@@ -14,6 +14,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum { BT_PORT6510_DIRECTION, BT_PORT6510_DATA };
 
 /* An input that is pulled neither way keeps the level to which it was last driven. */
@@ -38,5 +42,9 @@ uint8_t bt_port6510_peek(const bt_port6510 *port, bt_time now, unsigned reg);
 void bt_port6510_write(bt_port6510 *port, bt_time now, unsigned reg, uint8_t value);
 
 uint32_t bt_port6510_outputs(const bt_port6510 *port);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

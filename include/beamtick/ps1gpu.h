@@ -19,6 +19,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Offsets from $1F801810, divided by 4. They read as GPUREAD and GPUSTAT. */
 enum { BT_PS1GPU_GP0, BT_PS1GPU_GP1 };
 
@@ -92,5 +96,9 @@ const bt_wave *bt_ps1gpu_wave(const bt_ps1gpu *gpu, bt_ps1gpu_pin pin);
 
 bt_beam bt_ps1gpu_beam(const bt_ps1gpu *gpu, bt_time now);
 const bt_ps1gpu_raster *bt_ps1gpu_present_raster(const bt_ps1gpu *gpu);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

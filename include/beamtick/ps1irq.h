@@ -17,6 +17,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Offsets from $1F801070, divided by 4. */
 enum { BT_PS1IRQ_STAT, BT_PS1IRQ_MASK };
 
@@ -56,5 +60,9 @@ uint16_t bt_ps1irq_peek(const bt_ps1irq *irq, unsigned reg);
 void bt_ps1irq_write(bt_ps1irq *irq, bt_time now, unsigned reg, uint16_t value);
 void bt_ps1irq_set_pin(bt_ps1irq *irq, bt_time now, bt_ps1irq_pin pin, bool level);
 uint32_t bt_ps1irq_outputs(const bt_ps1irq *irq);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -24,6 +24,10 @@
 
 #include <stdbool.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum {
     BT_R3000_PAGE_BITS = 16,
     BT_R3000_PAGE_BYTES = 1 << BT_R3000_PAGE_BITS,
@@ -190,5 +194,9 @@ void bt_r3000_set(bt_r3000 *cpu, bt_r3000_register which, uint32_t value);
 /* Between runs. Set PC first. */
 bt_r3000_slots bt_r3000_get_slots(const bt_r3000 *cpu);
 void bt_r3000_set_slots(bt_r3000 *cpu, const bt_r3000_slots *slots);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -23,6 +23,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Register numbers are offsets from $1F801100, divided by 4. */
 enum { BT_ROOTCOUNTER_COUNT, BT_ROOTCOUNTER_MODE, BT_ROOTCOUNTER_TARGET };
 
@@ -98,5 +102,9 @@ void bt_rootcounters_set_wave(bt_rootcounters *chip, bt_time now, bt_rootcounter
 
 /* A bit for each counter, 1 while bit 10 of its mode is 0. A pulse lasts one cycle. */
 uint32_t bt_rootcounters_outputs(const bt_rootcounters *chip);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -17,6 +17,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Registers are words, from $FF8240: 16 colours, then the resolution in bits 9-8. */
 enum { BT_SHIFTER_COLOURS = 16, BT_SHIFTER_RESOLUTION = 16 };
 
@@ -45,5 +49,9 @@ void bt_shifter_write(bt_shifter *shifter, unsigned reg, uint16_t value);
 /* Draws cycles `from` to `to` - 1 as 0xRRGGBB. Cycle 0 is at the start of `row`. */
 void bt_shifter_draw(const bt_shifter *shifter, const bt_shifter_line *line, unsigned from,
                      unsigned to, uint32_t *row);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

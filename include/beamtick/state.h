@@ -17,6 +17,10 @@
 
 #include <beamtick/board.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum { BT_ERROR_BYTES = 200, BT_LABEL_BYTES = 160 };
 
 /* For whoever builds a board: says what kind it is, in printable ASCII, which is copied. A state is
@@ -36,5 +40,9 @@ bool bt_board_save(bt_board *board, void *buffer, size_t size);
 /* Between runs. Any bytes are safe to give. If they are no whole state of such a board, returns
  * false with one line in `error`, and the board is as it was. */
 bool bt_board_restore(bt_board *board, const void *bytes, size_t size, char error[BT_ERROR_BYTES]);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -10,6 +10,10 @@
 
 #include <beamtick/trace.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum {
     BT_SUMMARY_EVENTS =
         1 << BT_EVENT_FIRED | 1 << BT_EVENT_LOST | 1 << BT_EVENT_TAKEN | 1 << BT_EVENT_HANDLER,
@@ -48,5 +52,9 @@ double bt_summary_per_frame(const bt_source_summary *source, uint64_t frames);
 
 /* Whether the source's handler has ever started on this line. */
 bool bt_summary_hit_line(const bt_source_summary *source, unsigned line);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -10,6 +10,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 typedef enum {
     BT_EVENT_FIRED,        /* a source has become pending */
     BT_EVENT_LOST,         /* it has fired again while still pending */
@@ -82,5 +86,9 @@ typedef void bt_listener(void *context, const bt_event *event);
 
 /* "fired", "lost" and so on. */
 const char *bt_event_kind_name(bt_event_kind kind);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -22,6 +22,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Ports are words, numbered from $C00000. Each is repeated up to the next. */
 enum { BT_VDP_DATA = 0, BT_VDP_CONTROL = 2, BT_VDP_HV = 4, BT_VDP_PORTS = 8 };
 
@@ -218,5 +222,9 @@ bool bt_vdp_is_within_width(const bt_vdp *vdp, unsigned dot);
 
 /* When the frame that the chip has run to will end, unless the mode changes. */
 bt_time bt_vdp_frame_end(const bt_vdp *vdp);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

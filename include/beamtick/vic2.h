@@ -23,6 +23,10 @@
 
 #include <beamtick/chip.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 enum {
     BT_VIC2_SPRITE_X = 0x00, /* X and Y of each sprite in turn */
     BT_VIC2_SPRITE_Y = 0x01,
@@ -178,5 +182,9 @@ typedef struct {
 /* Takes a bt_vic2_board_config, and bt_board_chip is a bt_vic2. Its sources are raster,
  * sprite-bg, sprites and pen. */
 extern const bt_chip_type bt_vic2_type;
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
