@@ -12,16 +12,12 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 set(BEAMTICK_COMMAND ${default_for_extras} CACHE STRING "Build the command: ON, OFF or AUTO")
 set(BEAMTICK_TESTS ${default_for_extras} CACHE STRING "Build the tests: ON, OFF or AUTO")
+option(BEAMTICK_INSTALL "Build every library, and make rules to install them" ${PROJECT_IS_TOP_LEVEL})
 option(BEAMTICK_WERROR "Treat warnings as errors" OFF)
 
+include(GNUInstallDirs)
 include(cmake/helpers.cmake)
-
-file(GLOB library_sources CONFIGURE_DEPENDS
-     cpu*/*.c chips/*.c src/core/*.c src/analysis/*.c src/machines/*.c src/machines/*/*.c)
-add_library(beamtick STATIC ${library_sources})
-add_library(beamtick::beamtick ALIAS beamtick)
-target_include_directories(beamtick PUBLIC include)
-beamtick_configure(beamtick)
+include(cmake/library.cmake)
 
 if(BEAMTICK_COMMAND)
     find_package(PNG QUIET)
@@ -49,6 +45,10 @@ if(BEAMTICK_COMMAND)
     endforeach()
     beamtick_embed(beamtick_command src/cli/report.html src/cli/report.js)
     beamtick_configure(beamtick_command)
+endif()
+
+if(BEAMTICK_INSTALL)
+    include(cmake/install.cmake)
 endif()
 
 if(BEAMTICK_TESTS)

@@ -3,7 +3,7 @@
 # whole and in slices. A test program that exits with 77 lacks its data, and shows as skipped.
 
 function(beamtick_add_test name)
-    add_test(NAME ${name} COMMAND ${ARGN} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
+    add_test(NAME ${name} COMMAND ${ARGN} WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}/tests)
     set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600 ENVIRONMENT
                          "BEAMTICK=$<TARGET_FILE:beamtick_command>;PYTHONDONTWRITEBYTECODE=1")
 endfunction()
@@ -66,6 +66,13 @@ endforeach()
 
 beamtick_add_test(workloads Python3::Interpreter -m support.probes bench)
 beamtick_add_test(assembled-files Python3::Interpreter ../tools/assemble.py --check)
+
+# A folder may add tests in a CMakeLists.txt of its own.
+file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(list IN LISTS lists)
+    get_filename_component(folder ${list} DIRECTORY)
+    add_subdirectory(${folder})
+endforeach()
 
 # These need Chromium, so only the sanitize preset, and so `./dev check`, runs them.
 set_tests_properties(browser/report PROPERTIES LABELS browser)
