@@ -126,6 +126,9 @@ static NOINLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned siz
                            .upper = !odd,
                            .lower = odd || size == WORD,
                            .locked = how & LOCKED,
+                           .other_half = !(how & FIRST_OF_LONG) ? 0
+                                         : how & LOW_WORD_FIRST ? -2
+                                                                : 2,
                            .data = !write         ? x->regs->irc
                                    : size == WORD ? data
                                                   : (uint16_t)((uint8_t)data * 0x0101)};
@@ -255,7 +258,8 @@ INLINE void prefetch(execution *x)
 INLINE uint32_t read_data(execution *x, uint32_t address, unsigned size, unsigned how)
 {
     bool reversed = size == LONG && (how & LOW_WORD_FIRST);
-    uint32_t first = size == LONG ? read_cycle(x, address + (reversed ? 2 : 0), WORD, how) : 0;
+    uint32_t first =
+        size == LONG ? read_cycle(x, address + (reversed ? 2 : 0), WORD, how | FIRST_OF_LONG) : 0;
     if (how & POLL_AT_LAST_WORD)
         poll_interrupts(x);
     if (size != LONG)
@@ -268,7 +272,8 @@ INLINE void write_data(execution *x, uint32_t address, unsigned size, uint32_t v
 {
     bool reversed = how & LOW_WORD_FIRST;
     if (size == LONG)
-        write_cycle(x, address + (reversed ? 2 : 0), WORD, reversed ? value : value >> 16, how);
+        write_cycle(x, address + (reversed ? 2 : 0), WORD, reversed ? value : value >> 16,
+                    how | FIRST_OF_LONG);
     if (how & POLL_AT_LAST_WORD)
         poll_interrupts(x);
     if (size == LONG)

@@ -27,7 +27,8 @@ enum {
     TO_MODIFY = 1 << 1, /* a read of what the instruction will write */
     LOW_WORD_FIRST = 1 << 2,
     POLL_AT_LAST_WORD = 1 << 3,
-    LOCKED = 1 << 4
+    LOCKED = 1 << 4,
+    FIRST_OF_LONG = 1 << 5 /* added by read_data and write_data */
 };
 
 INLINE bool is_dropped(const bt_m68k *cpu, unsigned how)

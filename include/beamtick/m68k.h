@@ -61,6 +61,7 @@ typedef struct {
     bool write;
     bool upper, lower;     /* UDS and LDS. A byte is written on both halves of `data`. */
     bool locked;           /* one half of TAS */
+    int8_t other_half;     /* in the first cycle of a long operand, 2 or -2: where the next goes */
     uint16_t data;         /* a read finds the last prefetched word here, as on an open bus */
     bt_m68k_answer answer; /* VPA in an acknowledge asks for the autovector */
     int32_t waits;         /* clocks by which the answer is late. -1: VPA or BERR comes with AS. */
