@@ -2,7 +2,9 @@
  *
  *     bt_board *board = bt_board_create(&(bt_board_config){
  *         .cpu = &bt_board_m68k, .ticks_per_second = 8000000, .cpu_ticks = 1});
- *     bt_board_map_memory(board, bt_board_add_memory(board, 0x10000), &(bt_region){0, 0xFFFF});
+ *     bt_memory_id ram = bt_board_add_memory(board, 0x10000);
+ *     bt_board_map_memory(board, ram, &(bt_region){.last = 0xFFFF});
+ *     memcpy(bt_board_memory(board, ram), program, sizeof program);
  *     bt_chip_id mfp = bt_board_add_chip(board, "mfp", &bt_mfp_type, &mfp_config);
  *     bt_board_map_chip(board, mfp, &(bt_region){0xFFFA00, 0xFFFA2F, .flags = BT_ODD_BYTES});
  *     bt_board_wire_irq(board, mfp, BT_MFP_IRQ, &(bt_irq){.level = 6, .vectored = true});

@@ -2,9 +2,12 @@
  *
  *     bt_check check;
  *     bt_check_init(&check, &limits);
- *     ... bt_check_add for each event, bt_check_interrupt for each bt_interrupt ...
- *     if (!bt_check_finish(&check, frames))
+ *     bt_board_listen(board, BT_ALL_EVENTS, bt_check_add, &check);
+ *     bt_board_run(board, BT_NEVER, 50);
+ *     if (!bt_check_finish(&check, bt_board_frames(board)))
  *         puts(check.offence);
+ *
+ * Limits on interrupts also need each bt_interrupt of an analysis: see bt_check_interrupt.
  */
 #ifndef BEAMTICK_CHECK_H
 #define BEAMTICK_CHECK_H

@@ -7,9 +7,10 @@
  *
  *     bt_lspc_init(&lspc, &(bt_lspc_config){.pixel_ticks = 4});
  *     bt_lspc_write(&lspc, now, BT_LSPC_MODE, BT_LSPC_TIMER_ENABLE | BT_LSPC_LOAD_ON_WRITE);
+ *     bt_lspc_write(&lspc, now, BT_LSPC_TIMER_HIGH, 0);
  *     bt_lspc_write(&lspc, now + 8, BT_LSPC_TIMER_LOW, 383);
- *     bt_lspc_run(&lspc, bt_lspc_next_event(&lspc));
- *     bool timer = bt_lspc_outputs(&lspc) & 1 << BT_LSPC_TIMER;
+ *     while (!(bt_lspc_outputs(&lspc) & 1 << BT_LSPC_TIMER))
+ *         bt_lspc_run(&lspc, now = bt_lspc_next_event(&lspc));
  *
  * Date a read by the start of its strobe, and a write by the end.
  *

@@ -6,7 +6,7 @@
  *
  *     bt_m6502 cpu;
  *     bt_m6502_init(&cpu, &(bt_m6502_config){.context = host, .read = read, .write = write});
- *     bt_m6502_run(&cpu, 1000);           stops before cycle 1000, inside an instruction if need be
+ *     bt_m6502_run(&cpu, 1000); // stops before cycle 1000, inside an instruction if need be
  *     bt_m6502_set_pins(&cpu, BT_M6502_IRQ);
  *     bt_m6502_run(&cpu, 2000);
  *

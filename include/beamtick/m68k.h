@@ -5,7 +5,7 @@
  *
  *     bt_m68k cpu;
  *     bt_m68k_init(&cpu, &(bt_m68k_config){.context = host, .cycle = host_cycle});
- *     bt_m68k_run(&cpu, 1000);            stops on clock 1000, inside an instruction if need be
+ *     bt_m68k_run(&cpu, 1000); // stops on clock 1000, inside an instruction if need be
  *     bt_m68k_set_ipl(&cpu, 1000, 4);
  *     bt_m68k_run(&cpu, 2000);
  *

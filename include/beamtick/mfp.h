@@ -4,6 +4,8 @@
  * Clocks: XTAL drives the timers and CLK the bus. Times are the host's ticks.
  *
  *     bt_mfp_init(&mfp, &(bt_mfp_config){.xtal = {2457600, 8021247}, .clk_ticks = 2});
+ *     bt_mfp_write(&mfp, now, BT_MFP_IERA, 0x20);
+ *     bt_mfp_write(&mfp, now, BT_MFP_IMRA, 0x20);
  *     bt_mfp_write(&mfp, now, BT_MFP_TACR, 7);
  *     bt_mfp_run(&mfp, bt_mfp_next_event(&mfp));
  *     if (bt_mfp_irq(&mfp))

@@ -8,8 +8,8 @@
  *     bt_ps1gpu_write(&gpu, now, BT_PS1GPU_GP1, 0x08000001);
  *     bt_rootcounters_set_wave(&counters, now, BT_ROOTCOUNTERS_HBLANK,
  *                              bt_ps1gpu_wave(&gpu, BT_PS1GPU_HBLANK));
- *     bt_ps1gpu_run(&gpu, bt_ps1gpu_next_event(&gpu));
- *     if (bt_ps1gpu_outputs(&gpu) & 1 << BT_PS1GPU_IRQ0) ...
+ *     while (!(bt_ps1gpu_outputs(&gpu) & 1 << BT_PS1GPU_IRQ0))
+ *         bt_ps1gpu_run(&gpu, now = bt_ps1gpu_next_event(&gpu));
  *
  * Not modelled: drawing, and the time that it takes. Commands are taken apart only to find where
  * each ends, and VRAM reads as 0.

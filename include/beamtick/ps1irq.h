@@ -7,7 +7,7 @@
  *     bt_ps1irq_write(&irq, now, BT_PS1IRQ_MASK, 1 << BT_PS1IRQ_VBLANK);
  *     bt_ps1irq_set_pin(&irq, now, BT_PS1IRQ_VBLANK, true);
  *     if (bt_ps1irq_outputs(&irq))
- *         bt_ps1irq_write(&irq, now, BT_PS1IRQ_STAT, ~(1 << BT_PS1IRQ_VBLANK));
+ *         bt_ps1irq_write(&irq, now + 1, BT_PS1IRQ_STAT, ~(1 << BT_PS1IRQ_VBLANK));
  *
  * A bit of I_STAT is set by the rising edge of its input, masked or not, and cleared by writing 0
  * to it. If both happen on one tick, the edge wins. The output is a level, with no latch.

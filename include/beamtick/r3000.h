@@ -6,7 +6,7 @@
  *
  *     bt_r3000 cpu;
  *     bt_r3000_init(&cpu, &(bt_r3000_config){.context = host, .cycle = host_cycle});
- *     bt_r3000_run(&cpu, 1000);           stops on clock 1000, inside an instruction if need be
+ *     bt_r3000_run(&cpu, 1000); // stops on clock 1000, inside an instruction if need be
  *     bt_r3000_set_interrupts(&cpu, 1 << 0);
  *     bt_r3000_run(&cpu, 2000);
  *

@@ -8,7 +8,7 @@
  *     bt_rootcounters_write(&counters, now, BT_ROOTCOUNTER(1, TARGET), 100);
  *     bt_rootcounters_write(&counters, now, BT_ROOTCOUNTER(1, MODE), 0x158);
  *     bt_rootcounters_run(&counters, bt_rootcounters_next_event(&counters));
- *     if (bt_rootcounters_outputs(&counters) & 1 << 1) ...
+ *     bool irq = bt_rootcounters_outputs(&counters) & 1 << 1;
  *
  * A counter counts rising edges, at most one in a cycle. An edge that comes together with a change
  * of the blank meets the gate as it was before. Catching up takes the same time however long the

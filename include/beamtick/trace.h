@@ -1,7 +1,7 @@
 /* The trace: one stream of typed events, in order of time, from which every report is made.
  *
- *     static void print(void *context, const bt_event *event) { ... }
- *     bt_board_listen(board, BT_INTERRUPT_EVENTS, print, NULL);
+ *     bt_board_listen(board, BT_INTERRUPT_EVENTS, on_event, context);
+ *     bt_board_run(board, BT_NEVER, 50); // calls on_event(context, event) for each
  *
  * Listening never changes what a board does, and the stream does not depend on how a run is sliced.
  */

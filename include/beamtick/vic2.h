@@ -7,7 +7,8 @@
  *     bt_vic2 vic;
  *     bt_vic2_init(&vic, &(bt_vic2_config){.model = BT_VIC2_6569});
  *     bt_vic2_write(&vic, &view, 10, BT_VIC2_RASTER, 100);
- *     bt_vic2_write(&vic, &view, 20, BT_VIC2_IRQ_MASK, 1);
+ *     bt_vic2_write(&vic, &view, 20, BT_VIC2_IRQ_FLAGS, 1);
+ *     bt_vic2_write(&vic, &view, 30, BT_VIC2_IRQ_MASK, 1);
  *     bt_vic2_run(&vic, &view, bt_vic2_next_event(&vic));
  *
  * The chip fetches from memory as it catches up. So run it at each of its events, and before each
