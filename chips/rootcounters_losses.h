@@ -150,7 +150,8 @@ static uint64_t follow_targets(const edge_train *train, uint64_t *edge)
         targets += next.targets;
         leaps++;
         if (next.edges % train->open) { /* no target may ever fall there again: start from here */
-            known.count = leaps = 0;
+            known.count = 0;
+            leaps = 0;
             patience *= 2;
         }
     }
