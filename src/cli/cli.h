@@ -2,6 +2,8 @@
 #ifndef BT_CLI_H
 #define BT_CLI_H
 
+#include "../overlay/overlay.h"
+
 #include <beamtick/check.h>
 #include <beamtick/machine.h>
 #include <beamtick/summary.h>
@@ -136,25 +138,6 @@ enum { INSTRUCTION_BYTES = 80 };
 void disassemble(const bt_board *board, uint32_t address, char text[INSTRUCTION_BYTES]);
 
 /* ---- picture.c ---- */
-
-enum { MOST_MARKS = 16384, MARK_EVENTS = 1 << BT_EVENT_FIRED | 1 << BT_EVENT_HANDLER };
-
-typedef struct {
-    bt_beam beam;
-    uint8_t source;
-    bool is_handler;
-} mark;
-
-/* The latest interrupts. */
-typedef struct {
-    mark ring[MOST_MARKS];
-    uint64_t count;
-} mark_list;
-
-void add_mark(mark_list *marks, const bt_event *event);
-
-/* The name of the colour in which a source is marked. */
-const char *mark_colour_name(const bt_summary *summary, unsigned source);
 
 bool write_picture(FILE *stream, const bt_picture *picture, bt_beam end, const mark_list *marks,
                    const bt_summary *summary);
