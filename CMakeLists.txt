@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(beamtick VERSION 0.1.0 LANGUAGES C
         DESCRIPTION "Raster and timer interrupts, emulated to the clock")
 
-# The command and the tests need other libraries. AUTO builds each if they are there.
+# The command, the libretro core and the tests need other libraries. AUTO builds each if they are there.
 set(default_for_extras OFF)
 if(PROJECT_IS_TOP_LEVEL)
     set(default_for_extras AUTO)
@@ -11,6 +11,7 @@ if(PROJECT_IS_TOP_LEVEL)
     endif()
 endif()
 set(BEAMTICK_COMMAND ${default_for_extras} CACHE STRING "Build the command: ON, OFF or AUTO")
+set(BEAMTICK_LIBRETRO ${default_for_extras} CACHE STRING "Build the libretro core: ON, OFF or AUTO")
 set(BEAMTICK_TESTS ${default_for_extras} CACHE STRING "Build the tests: ON, OFF or AUTO")
 option(BEAMTICK_INSTALL "Build every library, and make rules to install them" ${PROJECT_IS_TOP_LEVEL})
 option(BEAMTICK_WERROR "Treat warnings as errors" OFF)
@@ -18,6 +19,7 @@ option(BEAMTICK_WERROR "Treat warnings as errors" OFF)
 include(GNUInstallDirs)
 include(cmake/helpers.cmake)
 include(cmake/library.cmake)
+include(cmake/bindings.cmake)
 
 if(BEAMTICK_COMMAND)
     find_package(PNG QUIET)
@@ -29,7 +31,7 @@ if(BEAMTICK_COMMAND)
     beamtick_check_needs(BEAMTICK_COMMAND "the command" ${command_libraries})
 endif()
 if(BEAMTICK_COMMAND)
-    file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c)
+    file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c src/overlay/*.c)
     add_executable(beamtick_command ${command_sources})
     set_target_properties(beamtick_command PROPERTIES OUTPUT_NAME beamtick)
     target_compile_definitions(beamtick_command PRIVATE

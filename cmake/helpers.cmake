@@ -6,6 +6,10 @@ function(beamtick_configure target)
                                -Wstrict-prototypes -Wmissing-prototypes
                                $<$<BOOL:${BEAMTICK_WERROR}>:-Werror>)
     endif()
+    if(MINGW) # its own printf knows C99, but it checks our formats against the system's
+        target_compile_definitions(${target} PRIVATE __USE_MINGW_ANSI_STDIO=1)
+        target_compile_options(${target} PRIVATE -Wno-format)
+    endif()
 endfunction()
 
 # Makes the imported target beamtick_NAME, if that library and its header are installed.

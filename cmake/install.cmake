@@ -7,6 +7,13 @@ install(EXPORT beamtick NAMESPACE beamtick:: FILE beamtickConfig.cmake DESTINATI
 write_basic_package_version_file(beamtickConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/beamtickConfigVersion.cmake DESTINATION ${package_folder})
 install(DIRECTORY include/beamtick TYPE INCLUDE)
+install(FILES src/bindings/musashi/m68k.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/beamtick/musashi)
+
+if(TARGET beamtick_libretro)
+    install(TARGETS beamtick_libretro DESTINATION ${CMAKE_INSTALL_LIBDIR}/libretro)
+    install(FILES ${PROJECT_BINARY_DIR}/beamtick_libretro.info
+            DESTINATION ${CMAKE_INSTALL_DATADIR}/libretro/info)
+endif()
 
 foreach(folder LIBDIR INCLUDEDIR)
     file(RELATIVE_PATH from_pkgconfig_${folder} ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig
