@@ -93,7 +93,9 @@ endforeach()
 get_property(shared GLOBAL PROPERTY shared)
 find_names("${shared}")
 set(taken ${names})
-set(all "${notice}#include \"${PART}.h\"\n\n${shared}")
+string(CONCAT all "${notice}#include \"${PART}.h\"\n\n"
+       "/* A local of one source may have the name of something in another. */\n"
+       "#ifdef __GNUC__\n#pragma GCC diagnostic ignored \"-Wshadow\"\n#endif\n\n" "${shared}")
 foreach(source IN LISTS SOURCES)
     get_filename_component(unit ${source} NAME_WE)
     set(text "${text_of_${source}}")
