@@ -345,6 +345,11 @@ bt_beam bt_glue_beam(const bt_glue *glue, bt_time now)
     }
     if (now < line_end(glue))
         return beam_within_line(glue, now);
+    if (!glue->switched && now < frame_end(glue)) {
+        uint32_t cycles = (uint32_t)((now - glue->line.start) / glue->cycle_ticks);
+        return (bt_beam){glue->frame, glue->line.number + cycles / glue->line.cycles,
+                         cycles % glue->line.cycles};
+    }
     bt_glue ahead = *glue;
     bt_glue_run(&ahead, now);
     return beam_within_line(&ahead, now);
@@ -415,6 +420,11 @@ static bt_time type_next_fire(const void *chip)
     return next_request(chip, 1 << BT_GLUE_HBL | 1 << BT_GLUE_VBL);
 }
 
+static bt_time type_next_rare_fire(const void *chip)
+{
+    return next_request(chip, ~bt_glue_outputs(chip) | 1 << BT_GLUE_VBL);
+}
+
 static bt_beam type_beam(const void *chip, bt_time now)
 {
     return bt_glue_beam(chip, now);
@@ -471,6 +481,8 @@ const bt_chip_type bt_glue_type = {
     .acknowledge = type_acknowledge,
     .requester = type_requester,
     .next_fire = type_next_fire,
+    .next_rare_fire = type_next_rare_fire,
+    .frequent_source = BT_GLUE_HBL,
     .events_offset = offsetof(bt_glue, events),
     .beam = type_beam,
     .frame_end = type_frame_end,

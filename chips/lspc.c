@@ -96,7 +96,7 @@ static uint64_t period(const bt_lspc *lspc)
 }
 
 /* The first pixel that needs a step of its own: it may load the counter, or stop or start it. */
-static uint64_t next_special_pixel(const bt_lspc *lspc)
+static inline uint64_t next_special_pixel(const bt_lspc *lspc)
 {
     if (lspc->low_writes || lspc->running != should_run(lspc))
         return lspc->pixel + 1;
@@ -109,7 +109,7 @@ static uint64_t next_special_pixel(const bt_lspc *lspc)
 }
 
 /* The flag needs an edge, so a zero that follows a zero sets none. Probe: flood. */
-static void count_down(bt_lspc *lspc, uint64_t ticks)
+static inline void count_down(bt_lspc *lspc, uint64_t ticks)
 {
     bool continues_zero = lspc->zero && lspc->counter == 0;
     lspc->zero = false;
@@ -166,15 +166,26 @@ static unsigned animation_at(const bt_lspc *lspc, uint64_t pixel)
            (unsigned)(speed - frames % (speed + 1));
 }
 
+static void find_landmarks(bt_lspc *lspc)
+{
+    lspc->next_frame = next_pixel_at(lspc, 0);
+    lspc->next_vblank = next_pixel_at(lspc, vblank_place(lspc));
+}
+
 /* Begins the pixels up to `last`. No special one may be among them, but for the last. */
 static void pass_pixels(bt_lspc *lspc, uint64_t last)
 {
+    count_down(lspc, last - lspc->pixel);
+    if (last < bt_earlier(lspc->next_frame, lspc->next_vblank)) {
+        lspc->pixel = last;
+        return;
+    }
     unsigned animation = animation_at(lspc, last);
     lspc->animation = (uint8_t)(animation >> 8);
     lspc->animation_divider = (uint8_t)animation;
     raise_flag(lspc, BT_LSPC_VBLANK, passes(lspc, vblank_place(lspc), last));
-    count_down(lspc, last - lspc->pixel);
     lspc->pixel = last;
+    find_landmarks(lspc);
 }
 
 static bt_time start_of(const bt_lspc *lspc, uint64_t pixel)
@@ -187,12 +198,9 @@ static bt_time middle_of(const bt_lspc *lspc, uint64_t pixel)
     return pixel == BT_NEVER ? BT_NEVER : start_of(lspc, pixel) + lspc->config.pixel_ticks / 2;
 }
 
-void bt_lspc_run(bt_lspc *lspc, bt_time until)
+/* `until` is in pixel `last`. */
+static void run_by_stages(bt_lspc *lspc, bt_time until, uint64_t last)
 {
-    if (until <= lspc->now)
-        return;
-    lspc->now = until;
-    uint64_t last = until / lspc->config.pixel_ticks;
     while (lspc->pixel < last) {
         uint64_t special = next_special_pixel(lspc);
         uint64_t goal = bt_earlier(special, last);
@@ -211,11 +219,31 @@ void bt_lspc_run(bt_lspc *lspc, bt_time until)
         lspc->pins = lspc->flags & (uint8_t)~lspc->late_flags;
 }
 
+/* Most runs do no more than count down. */
+void bt_lspc_run(bt_lspc *lspc, bt_time until)
+{
+    if (until <= lspc->now)
+        return;
+    lspc->now = until;
+    uint64_t last = until / lspc->config.pixel_ticks;
+    uint64_t pixels = last - lspc->pixel;
+    if (pixels - 1 >= lspc->counter || last >= bt_earlier(lspc->next_frame, lspc->next_vblank) ||
+        lspc->low_writes || !lspc->running || can_stop(lspc) ||
+        (lspc->mode & BT_LSPC_LOAD_AT_VBLANK)) {
+        run_by_stages(lspc, until, last);
+        return;
+    }
+    lspc->counter -= (uint32_t)pixels;
+    lspc->pixel = last;
+    lspc->zero = false;
+    lspc->pins = lspc->flags;
+    lspc->late_flags = 0;
+}
+
 static uint64_t next_flag_pixel(const bt_lspc *lspc, unsigned pins)
 {
     return bt_earlier(pins >> BT_LSPC_TIMER & 1 ? next_timer_pixel(lspc) : BT_NEVER,
-                      pins >> BT_LSPC_VBLANK & 1 ? next_pixel_at(lspc, vblank_place(lspc))
-                                                 : BT_NEVER);
+                      pins >> BT_LSPC_VBLANK & 1 ? lspc->next_vblank : BT_NEVER);
 }
 
 bt_time bt_lspc_next_event(const bt_lspc *lspc)
@@ -245,6 +273,7 @@ void bt_lspc_init(bt_lspc *lspc, const bt_lspc_config *config)
     lspc->config = (bt_lspc_config){(uint32_t)bt_later(config->pixel_ticks, 2), config->pal};
     lspc->reload = UINT32_MAX;
     lspc->running = true;
+    find_landmarks(lspc);
     bt_lspc_reset(lspc, 0);
 }
 
@@ -351,7 +380,8 @@ static void type_reset(void *chip, bt_time now)
 
 static bool type_resume(void *chip, bt_time now)
 {
-    const bt_lspc *lspc = chip;
+    bt_lspc *lspc = chip;
+    find_landmarks(lspc);
     return lspc->now == now && lspc->pixel == now / lspc->config.pixel_ticks;
 }
 
@@ -363,6 +393,12 @@ static int type_requester(const void *chip, unsigned pin)
 static bt_time type_next_fire(const void *chip)
 {
     return start_of(chip, next_flag_pixel(chip, ALL_FLAGS));
+}
+
+static bool type_write_is_quiet(const void *chip, unsigned reg, uint32_t value)
+{
+    (void)chip, (void)value;
+    return reg % BT_LSPC_REGISTERS < BT_LSPC_MODE;
 }
 
 static bt_beam type_beam(const void *chip, bt_time now)
@@ -410,6 +446,7 @@ const bt_chip_type bt_lspc_type = {
     .reset = type_reset,
     .resume = type_resume,
     .reads_are_quiet = true,
+    .write_is_quiet = type_write_is_quiet,
     .requester = type_requester,
     .next_fire = type_next_fire,
     .events_offset = offsetof(bt_lspc, events),

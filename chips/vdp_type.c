@@ -97,6 +97,13 @@ static bt_time type_next_fire(const void *chip)
     return bt_vdp_next_fire(logic, 1 << BT_VDP_HINT | 1 << BT_VDP_VINT);
 }
 
+static bt_time type_next_rare_fire(const void *chip)
+{
+    const bt_vdp_logic *logic = &((const bt_vdp *)chip)->logic;
+    return bt_vdp_next_fire(logic,
+                            (~(unsigned)logic->pending & 1 << BT_VDP_HINT) | 1 << BT_VDP_VINT);
+}
+
 static bt_beam type_beam(const void *chip, bt_time now)
 {
     return bt_vdp_beam(chip, now);
@@ -190,6 +197,8 @@ const bt_chip_type bt_vdp_type = {
     .acknowledge = type_acknowledge,
     .requester = type_requester,
     .next_fire = type_next_fire,
+    .next_rare_fire = type_next_rare_fire,
+    .frequent_source = BT_VDP_HINT,
     .events_offset = offsetof(bt_vdp, logic.events),
     .beam = type_beam,
     .frame_end = type_frame_end,

@@ -100,7 +100,7 @@ static void raise_fault(execution *x, unsigned vector, uint32_t address, bool wr
 }
 
 /* A cycle that ends in BERR is followed by two clocks that others lack. */
-static void ask_host(bt_m68k *cpu, bt_m68k_cycle *cycle)
+INLINE void ask_host(bt_m68k *cpu, bt_m68k_cycle *cycle)
 {
     cycle->start = cpu->clock;
     cpu->fast.asked_host = true;
@@ -111,14 +111,14 @@ static void ask_host(bt_m68k *cpu, bt_m68k_cycle *cycle)
         cpu->clock = bt_m68k_cycle_end(cpu, cycle) + (cycle->answer == BT_M68K_BERR ? 2 : 0);
 }
 
-static NOINLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned size, bool write,
-                                    uint16_t data, unsigned how)
+INLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned size, bool write, uint16_t data,
+                           unsigned how)
 {
     bool odd = address & 1;
-    if (odd && size == WORD) {
+    if (UNLIKELY(odd && size == WORD)) {
         x->cpu->clock += BUS_CLOCKS; /* a dead cycle: AS is never asserted */
         raise_fault(x, VECTOR_ADDRESS_ERROR, address, write, how);
-        return 0;
+        return log_step(x, 0);
     }
     bt_m68k_cycle cycle = {.address = address & BT_M68K_ADDRESS_MASK & ~UINT32_C(1),
                            .function_code = function_code(x, how),
@@ -133,11 +133,23 @@ static NOINLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned siz
                                    : size == WORD ? data
                                                   : (uint16_t)((uint8_t)data * 0x0101)};
     ask_host(x->cpu, &cycle);
-    if (cycle.answer == BT_M68K_BERR)
+    if (UNLIKELY(cycle.answer == BT_M68K_BERR))
         raise_fault(x, VECTOR_BUS_ERROR, address, write, how);
-    if (write)
-        return 0;
-    return size == WORD ? cycle.data : odd ? (uint8_t)cycle.data : cycle.data >> 8;
+    return log_step(x, write          ? 0
+                       : size == WORD ? cycle.data
+                       : odd          ? (uint8_t)cycle.data
+                                      : cycle.data >> 8);
+}
+
+static NOINLINE uint16_t host_read(execution *x, uint32_t address, unsigned size, unsigned how)
+{
+    return host_cycle(x, address, size, false, 0, how);
+}
+
+static NOINLINE uint16_t host_write(execution *x, uint32_t address, unsigned size, uint16_t data,
+                                    unsigned how)
+{
+    return host_cycle(x, address, size, true, data, how);
 }
 
 /* The page that can carry out a cycle, or NULL. */
@@ -176,14 +188,14 @@ static NOINLINE uint16_t eventful_cycle(execution *x, uint32_t address, unsigned
     const bt_m68k_page *page = serving_page(cpu, address, size, write);
     if (page) {
         cpu->clock += refresh_wait(cpu, start, (unsigned)page->refresh);
-        result = page_cycle(cpu, page, address, size, write, data, how);
+        result = log_step(x, page_cycle(cpu, page, address, size, write, data, how));
     } else {
-        result = host_cycle(x, address, size, write, data, how);
+        result = write ? host_write(x, address, size, data, how) : host_read(x, address, size, how);
         if (size == BYTE || !(address & 1))
             bt_m68k_refresh_wait(cpu, start, 0);
     }
     find_plain_until(cpu);
-    return log_step(x, result);
+    return result;
 }
 
 /* One bus cycle, of a byte or a word. */
@@ -194,8 +206,14 @@ INLINE uint16_t bus_cycle(execution *x, uint32_t address, unsigned size, bool wr
     if (UNLIKELY(x->state != LIVE || cpu->clock >= cpu->plain_until))
         return eventful_cycle(x, address, size, write, data, how);
     const bt_m68k_page *page = serving_page(cpu, address, size, write);
-    return log_step(x, page ? page_cycle(cpu, page, address, size, write, data, how)
-                            : host_cycle(x, address, size, write, data, how));
+    if (page)
+        return log_step(x, page_cycle(cpu, page, address, size, write, data, how));
+    return write ? host_write(x, address, size, data, how) : host_read(x, address, size, how);
+}
+
+static NOINLINE uint16_t fetch_cycle(execution *x, uint32_t address)
+{
+    return bus_cycle(x, address, WORD, false, 0, IN_PROGRAM_SPACE);
 }
 
 static NOINLINE uint16_t read_cycle(execution *x, uint32_t address, unsigned size, unsigned how)
@@ -203,10 +221,10 @@ static NOINLINE uint16_t read_cycle(execution *x, uint32_t address, unsigned siz
     return bus_cycle(x, address, size, false, 0, how);
 }
 
-static NOINLINE void write_cycle(execution *x, uint32_t address, unsigned size, uint32_t data,
-                                 unsigned how)
+static NOINLINE uint16_t write_cycle(execution *x, uint32_t address, unsigned size, uint32_t data,
+                                     unsigned how)
 {
-    bus_cycle(x, address, size, true, (uint16_t)data, how);
+    return bus_cycle(x, address, size, true, (uint16_t)data, how);
 }
 
 INLINE void idle(execution *x, unsigned clocks)
@@ -236,7 +254,7 @@ INLINE uint32_t queued_address(const execution *x)
 
 INLINE void jump(execution *x, uint32_t target)
 {
-    uint16_t word = read_cycle(x, target, WORD, IN_PROGRAM_SPACE);
+    uint16_t word = fetch_cycle(x, target);
     x->regs->irc = word;
     x->regs->fetch_address = target + 2;
 }

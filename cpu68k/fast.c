@@ -460,19 +460,19 @@ static bool continues(const bt_m68k_page *a, const bt_m68k_page *b)
 }
 
 /* Opens a window on the next instruction, and on the page after it if that is needed. */
-static bool find_code(bt_m68k *cpu, uint32_t address)
+INLINE bool find_code(bt_m68k *cpu, uint32_t address)
 {
     const bt_m68k_page *pages = cpu->fast.pages;
     const bt_m68k_page *page = page_of(pages, address);
-    if (!page->read || (address & 1))
+    if (UNLIKELY(!page->read))
         return false;
     if (UNLIKELY(page->refresh != cpu->fast.code_refresh))
         set_code_refresh(cpu, page->refresh);
     open_window(cpu, page, address);
-    if (address > cpu->fast.code_last && page < pages + BT_M68K_PAGES - 1 &&
-        continues(page, page + 1))
-        cpu->fast.code_last += BT_M68K_PAGE_BYTES;
-    return address <= cpu->fast.code_last;
+    if (!UNLIKELY(address > cpu->fast.code_last))
+        return true;
+    cpu->fast.code_last += BT_M68K_PAGE_BYTES;
+    return page < pages + BT_M68K_PAGES - 1 && continues(page, page + 1);
 }
 
 /* A word that a handler has already found to be in plain memory. */
@@ -481,34 +481,48 @@ static uint16_t fetched_word(const bt_m68k *cpu, uint32_t address)
     return load_word(page_of(cpu->fast.pages, address)->read + (address & PAGE_OFFSET_MASK));
 }
 
-bool bt_m68k_run_fast(bt_m68k *cpu)
+/* Returns false if the next instruction needs care. Every poll is followed by a bus cycle, so none
+ * can have seen anything in an instruction that ends only just after the quiet time. */
+INLINE bool plan_chain(bt_m68k *cpu)
 {
     enum { MARGIN_CLOCKS = SHORT_INSTRUCTION_CLOCKS + MOST_WAIT_CLOCKS };
+    enum { UNSEEN_CLOCKS = SAMPLE_CLOCKS + BUS_CLOCKS - 1 };
+    if (UNLIKELY(cpu->clock + MARGIN_CLOCKS >= cpu->until))
+        return false;
+    bt_time deadline = bt_earlier(cpu->until - MARGIN_CLOCKS, cpu->clock + CHAIN_CLOCKS);
+    bt_time quiet = bt_earlier(quiet_until(cpu), deadline);
+    cpu->fast.end = quiet ? bt_earlier(quiet + UNSEEN_CLOCKS, deadline) : 0;
+    cpu->fast.deadlines[false] = cpu->fast.deadlines[true] = cpu->fast.end;
+    if (deadline > cpu->plain_until)
+        set_deadlines(cpu);
+    return true;
+}
+
+bool bt_m68k_run_fast(bt_m68k *cpu)
+{
     bt_m68k_registers *regs = &cpu->registers;
     uint32_t address = regs->fetch_address - 4;
     cpu->fast.pages = pages_in_use(cpu);
-    if (cpu->until - cpu->clock <= MARGIN_CLOCKS || !cpu->fast.pages || (regs->sr & SR_T) ||
-        !find_code(cpu, address) || regs->ir != load_word(code_at(cpu, address)) ||
-        regs->irc != load_word(code_at(cpu, address + 2)))
+    if (!cpu->fast.pages || (regs->sr & SR_T) || (address & 1) || cpu->bus_returns)
         return false;
-
-    bt_time deadline = bt_earlier(cpu->until - MARGIN_CLOCKS, cpu->clock + CHAIN_CLOCKS);
-    cpu->fast.end = bt_earlier(deadline, quiet_until(cpu));
-    cpu->fast.deadlines[false] = cpu->fast.deadlines[true] = cpu->fast.end;
-    if (deadline > cpu->plain_until) {
-        if (cpu->bus_returns)
-            return false;
-        set_deadlines(cpu);
-    }
     cpu->fast.abandoned = false;
-    dispatch(cpu, address, cpu->clock - 1);
-
-    regs->ir = fetched_word(cpu, regs->fetch_address - 4);
-    regs->irc = fetched_word(cpu, regs->fetch_address - 2);
-    if (cpu->fast.abandoned)
-        return false;
-    poll_at(cpu, cpu->fast.poll_clock);
-    if (cpu->polled_level)
-        cpu->activity = BT_M68K_INTERRUPT;
-    return true;
+    while (find_code(cpu, address) && plan_chain(cpu) &&
+           regs->ir == load_word(code_at(cpu, address)) &&
+           regs->irc == load_word(code_at(cpu, address + 2))) {
+        dispatch(cpu, address, cpu->clock - 1);
+        address = regs->fetch_address - 4;
+        if (cpu->fast.abandoned) { /* perhaps after a jump that has moved the window */
+            regs->ir = fetched_word(cpu, address);
+            regs->irc = fetched_word(cpu, address + 2);
+            break;
+        }
+        regs->ir = load_word(code_at(cpu, address));
+        regs->irc = load_word(code_at(cpu, (uintptr_t)address + 2));
+        poll_at(cpu, cpu->fast.poll_clock);
+        if (cpu->polled_level)
+            cpu->activity = BT_M68K_INTERRUPT;
+        if (cpu->polled_level || cpu->has_returned || cpu->clock >= cpu->until)
+            return true;
+    }
+    return false;
 }

@@ -18,6 +18,7 @@ typedef struct {
     uint32_t fired;        /* became pending */
     uint32_t lost;         /* fired while still pending */
     uint32_t acknowledged; /* is done with: no longer in service, or cleared by software */
+    uint32_t losses;       /* how many in all, where sources fire one at a time */
 } bt_source_events;
 
 /* Frames, lines and dots all count from 0. A machine's page says what a dot is. */
@@ -72,6 +73,9 @@ typedef struct {
     int (*requester)(const void *chip, unsigned pin);
     /* When a source may next fire or be lost, even if no output changes; or BT_NEVER. */
     bt_time (*next_fire)(const void *chip);
+    /* For a chip with one source that may be lost on every line: the same, passing over those. */
+    bt_time (*next_rare_fire)(const void *chip);
+    unsigned frequent_source;
     /* Where a chip with sources keeps a bt_source_events. It sets bits; an observer clears them. */
     size_t events_offset;
 
@@ -89,6 +93,7 @@ static inline uint32_t bt_sources_fire(bt_source_events *events, uint32_t pendin
         return pending;
     events->fired |= sources & ~pending;
     events->lost |= times > 1 ? sources : sources & pending;
+    events->losses += (uint32_t)times - !(sources & pending);
     return pending | sources;
 }
 

@@ -61,7 +61,8 @@ typedef struct {
 typedef struct {
     bt_lspc_config config;
     bt_time now;
-    uint64_t pixel; /* the last one that has begun */
+    uint64_t pixel;                   /* the last one that has begun */
+    uint64_t next_frame, next_vblank; /* derived: their first pixels */
     uint32_t counter, reload;
     uint16_t mode;
     bool timer_stop, running, zero;

@@ -16,7 +16,7 @@ extern "C" {
 
 enum {
     BT_SUMMARY_EVENTS =
-        1 << BT_EVENT_FIRED | 1 << BT_EVENT_LOST | 1 << BT_EVENT_TAKEN | 1 << BT_EVENT_HANDLER,
+        1 << BT_EVENT_FIRED | 1 << BT_EVENT_LOSSES | 1 << BT_EVENT_TAKEN | 1 << BT_EVENT_HANDLER,
     BT_SUMMARY_LINES = 1024
 };
 
@@ -44,7 +44,7 @@ typedef struct {
     bt_source_summary sources[BT_MOST_SOURCES];
 } bt_summary;
 
-/* A bt_listener, whose context is a bt_summary. */
+/* A bt_listener, whose context is a bt_summary. It takes LOST as well as LOSSES. */
 void bt_summary_add(void *summary, const bt_event *event);
 
 /* The mean number taken in the run's `frames` whole frames; or the total, if there are none. */

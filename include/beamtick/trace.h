@@ -27,6 +27,9 @@ typedef enum {
     BT_EVENT_REQUEST,      /* a wire to one of the CPU's inputs changes */
     BT_EVENT_ENTRY,       /* the CPU begins an entry; TAKEN follows, unless it proves to be a BRK */
     BT_EVENT_INSTRUCTION, /* an instruction starts */
+    /* For one who listens to FIRED and not to LOST: `value` were lost since the last such event.
+     * This costs less. Its ticks depend on the slices, but the total after any run does not. */
+    BT_EVENT_LOSSES,
     BT_EVENT_KINDS
 } bt_event_kind;
 
@@ -56,19 +59,23 @@ enum {
 /* Sources are numbered from 0 in each board. This one stands for an interrupt that nobody owns. */
 enum { BT_SOURCE_SPURIOUS = 0, BT_MOST_SOURCES = 128 };
 
+/* clang-format off */
 /* Names last as long as the board. What is not listed for a kind is 0 or NULL.
  *
- *               chip, name      source  level     vector, began  address             value
- * FIRED, LOST,
- * ACKNOWLEDGED  the source      yes
- * TAKEN         the source      yes     yes       yes            who must wait       ticks of the
- * cycle HANDLER       the source      yes     yes       yes            the handler RETURNED the
- * source      yes     yes       yes            where it goes on WRITE         the register yes yes
- * OUTPUT                                                                             the character
- * STOLEN        the chip alone                                                       ticks
- * REQUEST       the source      yes     yes                                          1 or 0
- * INSTRUCTION                           see below                yes                 stack pointer
+ * kind          chip, name    source  level   vector, began  address        value
+ * FIRED, LOST   the source    yes
+ * ACKNOWLEDGED  the source    yes
+ * LOSSES        the source    yes                                           how many
+ * TAKEN         the source    yes     yes     yes            who must wait  the cycle's ticks
+ * HANDLER       the source    yes     yes     yes            the handler
+ * RETURNED      the source    yes     yes     yes            where to
+ * WRITE         the register                                 yes            yes
+ * OUTPUT                                                                    the character
+ * STOLEN        the chip                                                    ticks
+ * REQUEST       the source    yes     yes                                   1 or 0
+ * INSTRUCTION                         below                  yes            stack pointer
  */
+/* clang-format on */
 typedef struct {
     bt_event_kind kind;
     unsigned flags;

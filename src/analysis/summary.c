@@ -33,7 +33,8 @@ static void add_handler(bt_source_summary *source, const bt_event *event)
 
 void bt_summary_add(void *summary, const bt_event *event)
 {
-    if (!(BT_SUMMARY_EVENTS >> event->kind & 1) || event->source >= BT_MOST_SOURCES)
+    if (!((BT_SUMMARY_EVENTS | 1 << BT_EVENT_LOST) >> event->kind & 1) ||
+        event->source >= BT_MOST_SOURCES)
         return;
     bt_source_summary *source = &((bt_summary *)summary)->sources[event->source];
     source->chip = event->chip;
@@ -42,9 +43,10 @@ void bt_summary_add(void *summary, const bt_event *event)
         source->fired++;
         source->has_fired = true;
         source->fired_at = event->tick;
-    } else if (event->kind == BT_EVENT_LOST) {
-        source->fired++;
-        source->lost++;
+    } else if (event->kind == BT_EVENT_LOST || event->kind == BT_EVENT_LOSSES) {
+        uint32_t count = event->kind == BT_EVENT_LOST ? 1 : event->value;
+        source->fired += count;
+        source->lost += count;
     } else if (event->kind == BT_EVENT_TAKEN) {
         add_taken(source, event);
     } else {

@@ -22,6 +22,16 @@ static void print_guest_character(job *j, unsigned character)
     }
 }
 
+/* For a run that has no use for events but the table and the guest's text. */
+static void on_plain_event(void *context, const bt_event *event)
+{
+    job *j = context;
+    if (event->kind == BT_EVENT_OUTPUT)
+        print_guest_character(j, event->value);
+    else
+        bt_summary_add(&j->summary, event);
+}
+
 static void on_event(void *context, const bt_event *event)
 {
     job *j = context;
@@ -189,7 +199,8 @@ static bool attach_observers(job *j)
         kinds = BT_ALL_EVENTS;
     else if (a->picture || !a->no_summary)
         kinds |= BT_SUMMARY_EVENTS;
-    bt_board_listen(j->board, kinds, on_event, j);
+    bool is_plain = !j->picture && !j->on_event && !(kinds & 1 << BT_EVENT_LOST);
+    bt_board_listen(j->board, kinds, is_plain ? on_plain_event : on_event, j);
     return true;
 }
 

@@ -89,14 +89,20 @@ bt_chip_id bt_board_add_chip(bt_board *board, const char *name, const bt_chip_ty
     if (type->init)
         type->init(state, config);
     bt_chip_id id = board->chip_count++;
-    board->chips[id] = (board_chip){
-        .type = type, .name = name, .state = state, .first_source = board->source_count};
-    board->source_count += type->source_count;
+    board->chips[id] =
+        (board_chip){.type = type,
+                     .name = name,
+                     .state = state,
+                     .id = id,
+                     .is_passive = !type->next_event && !type->source_count && !type->beam,
+                     .first_source = board->source_count};
+    for (unsigned i = 0; i < type->source_count; i++)
+        board->source_owners[board->source_count++] = (uint8_t)id;
     if (type->beam && type->frame_end && board->beam_chip < 0) {
         board->beam_chip = id;
         board->frame_end = type->frame_end(state, board->frame);
     }
-    bt_core_chip_changed(board, id, board->now);
+    bt_core_chip_changed(board, &board->chips[id], board->now);
     return id;
 }
 

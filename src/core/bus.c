@@ -1,292 +1,70 @@
-/* The address map: which region answers an access, and what the access then does. */
-#include "core.h"
+/* What an access does, once the map has said who answers it. */
+#include "map.h"
 
-enum { BYTE_LANES = BT_EVEN_BYTES | BT_ODD_BYTES, FLOATING_HIGH = 0xFFFF };
+#define FLOATING_HIGH UINT32_MAX
 
-static unsigned bucket_of(const bt_board *board, uint32_t address)
-{
-    return address >> (board->config.cpu->address_bits - BUCKET_BITS);
-}
-
-/* A bit for each region of the present bank that may hold `address`. */
-static uint64_t regions_near(const bt_board *board, uint32_t address)
-{
-    return board->buckets[bucket_of(board, address)] & ~board->absent[board->bank];
-}
-
-static bool has_refresh(const bt_board *board)
-{
-    return board->config.refresh[0].period_clocks || board->config.refresh[1].period_clocks;
-}
-
-static void add_region(bt_board *board, const board_region *region)
-{
-    const bt_region *range = &region->range;
-    if (!bt_core_require(board, board->region_count < MOST_REGIONS, "too many regions") ||
-        !bt_core_require(board, range->first <= range->last && range->last <= last_address(board),
-                         "a region is empty, or outside the address space") ||
-        !bt_core_require(board, range->early_clocks <= 3, "early_clocks is above 3") ||
-        !bt_core_require(board, range->slot_clocks <= 4 && range->slot_clocks != 3,
-                         "slot_clocks is neither 2 nor 4") ||
-        !bt_core_require(board, !(range->refresh >> BT_REFRESH_TIMERS), "no such refresh timer") ||
-        !bt_core_require(board, !range->slot_clocks || !has_refresh(board),
-                         "a board cannot have both slots and refresh") ||
-        !bt_core_require(board, board->config.cpu->long_bus || !(range->flags & BT_LONGS),
-                         "BT_LONGS needs a CPU with a 32-bit bus"))
-        return;
-    for (unsigned i = bucket_of(board, range->first); i <= bucket_of(board, range->last); i++)
-        board->buckets[i] |= UINT64_C(1) << board->region_count;
-    if (range->flags & BT_EAVESDROPS)
-        board->eavesdroppers |= UINT64_C(1) << board->region_count;
-    for (unsigned bank = 0; bank < BT_BANKS; bank++)
-        if (range->banks && !(range->banks >> bank & 1))
-            board->absent[bank] |= UINT64_C(1) << board->region_count;
-    board->regions[board->region_count++] = *region;
-    board->config.cpu->remap(board->port, range->first, range->last);
-}
-
-void bt_board_map_memory(bt_board *board, bt_memory_id memory, const bt_region *region)
-{
-    uint64_t reach = region->period ? region->period : (uint64_t)region->last - region->first + 1;
-    if (bt_core_require(board,
-                        bt_board_memory(board, memory) &&
-                            region->offset + reach <= board->memories[memory].size,
-                        "a region is larger than its memory"))
-        add_region(board, &(board_region){.range = *region, .target = TO_MEMORY, .id = memory});
-}
-
-void bt_board_map_chip(bt_board *board, bt_chip_id chip, const bt_region *region)
-{
-    if (bt_core_require(board, bt_core_is_chip(board, chip), "no such chip"))
-        add_region(board, &(board_region){.range = *region,
-                                          .target = TO_CHIP,
-                                          .id = chip,
-                                          .stalls = board->chips[chip].type->stall});
-}
-
-void bt_board_map_nothing(bt_board *board, const bt_region *region)
-{
-    add_region(board, &(board_region){.range = *region, .target = TO_NOTHING});
-}
-
-void bt_board_map_hole(bt_board *board, const bt_region *region)
-{
-    add_region(board, &(board_region){.range = *region, .target = TO_HOLE});
-}
-
-void bt_board_map_handler(bt_board *board, bt_write_handler *handler, void *context,
-                          const bt_region *region)
-{
-    add_region(board,
-               &(board_region){
-                   .range = *region, .target = TO_HANDLER, .handler = handler, .context = context});
-}
-
-void bt_board_select_bank(bt_board *board, unsigned bank)
-{
-    if (!bt_core_require(board, bank < BT_BANKS, "no such bank") || bank == board->bank)
-        return;
-    const bt_cpu_type *cpu = board->config.cpu;
-    uint64_t changed = board->absent[board->bank] ^ board->absent[bank];
-    board->bank = bank;
-    if (cpu->switch_bank) {
-        cpu->switch_bank(board->port);
-        return;
-    }
-    for (; changed; changed &= changed - 1) {
-        const bt_region *range = &board->regions[lowest_set_bit(changed)].range;
-        cpu->remap(board->port, range->first, range->last);
-    }
-}
-
-void bt_board_guard(bt_board *board, unsigned guard, bt_chip_id chip, uint32_t address,
-                    uint32_t count)
-{
-    if (!bt_core_require(board, guard < BT_GUARDS && bt_core_is_chip(board, chip),
-                         "no such guard or chip"))
-        return;
-    uint32_t old_address = board->guards[guard].address;
-    uint32_t old_count = board->guards[guard].count;
-    board->guards[guard].chip = chip;
-    board->guards[guard].address = address;
-    board->guards[guard].count = count;
-    if (address != old_address || count != old_count) {
-        bt_core_remap(board, old_address, old_count);
-        bt_core_remap(board, address, count);
-    }
-}
-
-void bt_core_remap(bt_board *board, uint32_t address, uint32_t count)
-{
-    if (count)
-        board->config.cpu->remap(board->port, address, address + (count - 1));
-}
-
-/* A bit for each guard that covers any of these addresses. */
-static unsigned guards_of(const bt_board *board, uint32_t address, uint32_t count)
-{
-    unsigned found = 0;
-    for (unsigned i = 0; i < BT_GUARDS; i++)
-        if (ranges_overlap(board->guards[i].address, board->guards[i].count, address, count))
-            found |= 1U << i;
-    return found;
-}
-
-static bool admits(const bt_region *range, const bus_access *access)
-{
-    return !(range->flags & (access->write ? BT_READ_ONLY : BT_WRITE_ONLY)) &&
-           (access->supervisor || !(range->flags & BT_SUPERVISOR_ONLY));
-}
-
-static bool holds_byte(const bt_region *range, uint32_t address)
-{
-    return address >= range->first && address <= range->last &&
-           !(range->flags & (address & 1 ? BT_EVEN_BYTES : BT_ODD_BYTES));
-}
-
-static bool covers(const bt_region *range, const bus_access *access)
-{
-    return (holds_byte(range, access->address) ||
-            (access->bytes == 2 && holds_byte(range, access->address + 1))) &&
-           admits(range, access);
-}
-
-const board_region *bt_core_decode(const bt_board *board, const bus_access *access)
-{
-    for (uint64_t rest = regions_near(board, access->address); rest; rest &= rest - 1) {
-        const board_region *region = &board->regions[lowest_set_bit(rest)];
-        if (covers(&region->range, access) && !(region->range.flags & BT_EAVESDROPS))
-            return region->target == TO_HOLE ? NULL : region;
-    }
-    return NULL;
-}
-
-static uint32_t offset_in(const bt_region *range, uint32_t address)
-{
-    uint32_t offset = address - range->first;
-    return range->period ? offset % range->period : offset;
-}
-
-static unsigned register_at(const bt_region *range, uint32_t address)
-{
-    uint32_t offset = offset_in(range, address);
-    if (range->flags & BT_LONGS)
-        return range->offset + offset / 4;
-    return range->offset + (range->flags & (BYTE_LANES | BT_WORDS) ? offset / 2 : offset);
-}
-
-static uint8_t *memory_at(const bt_board *board, const board_region *region, uint32_t address)
-{
-    return board->memories[region->id].bytes + region->range.offset +
-           offset_in(&region->range, address);
-}
-
-static bool has_watchers(const bt_board *board, const bus_access *access, uint32_t count)
-{
-    uint32_t first = access->address;
-    return bt_core_breaks_on(board, breakpoint_kind(access), first, count) ||
-           (access->write &&
-            (bt_core_is_watched(board, first, count) || guards_of(board, first, count) ||
-             bt_core_traces_range(board, first, count)));
-}
-
-const board_region *bt_core_plain_memory(const bt_board *board, const bus_access *access,
-                                         uint32_t count, uint8_t **bytes)
-{
-    uint32_t first = access->address;
-    uint32_t last = first + (count - 1);
-    if (!access->ignores_watchers && has_watchers(board, access, count))
-        return NULL;
-    uint64_t rest = 0;
-    for (unsigned i = bucket_of(board, first); i <= bucket_of(board, last); i++)
-        rest |= board->buckets[i];
-    for (rest &= ~board->absent[board->bank]; rest; rest &= rest - 1) {
-        const board_region *region = &board->regions[lowest_set_bit(rest)];
-        const bt_region *range = &region->range;
-        if (range->first > last || range->last < first || !admits(range, access))
-            continue;
-        unsigned fussy =
-            BYTE_LANES | BT_SYNCHRONOUS | BT_EAVESDROPS | (access->write ? BT_SHOWN : 0);
-        if (region->target != TO_MEMORY || range->first > first || range->last < last ||
-            (range->flags & fussy) || (range->wait_clocks && !access->pages_can_wait) ||
-            range->floating_bits || range->part_bytes ||
-            offset_in(range, last) - offset_in(range, first) != count - 1)
-            return NULL;
-        *bytes = memory_at(board, region, first);
-        return region;
-    }
-    return NULL;
-}
-
-static const board_chip *chip_in(const bt_board *board, const board_region *region)
-{
-    return region->target == TO_CHIP ? &board->chips[region->id] : NULL;
-}
-
-bool bt_core_is_bare_register(const bt_board *board, const board_region *region, uint32_t address,
-                              unsigned *reg)
-{
-    const bt_region *range = &region->range;
-    if (region->target != TO_CHIP ||
-        (range->flags & (BT_WORDS | BT_SYNCHRONOUS | BT_SHOWN)) != BT_WORDS || range->slot_clocks ||
-        range->wait_clocks || range->early_clocks || range->refresh ||
-        (regions_near(board, address) & board->eavesdroppers) || guards_of(board, address, 2) ||
-        bt_core_breaks_on(board, BT_ON_WRITE, address, 2))
-        return false;
-    *reg = register_at(range, address);
-    return true;
-}
-
-bt_time bt_core_stall(bt_board *board, const board_region *region, const bus_access *access,
-                      bt_time tick)
-{
-    const board_chip *chip = chip_in(board, region);
-    bt_time stall = chip->type->stall(chip->state, tick,
-                                      register_at(&region->range, access->address), access->write);
-    if (stall && stall != BT_NEVER && bt_core_traces(board, 1 << BT_EVENT_STOLEN)) {
-        bt_core_advance(board, tick);
-        bt_core_emit(board, &(bt_event){.kind = BT_EVENT_STOLEN,
-                                        .tick = tick,
-                                        .chip = chip->name,
-                                        .value = (uint32_t)stall});
-    }
-    return stall;
-}
-
-static uint32_t peek_unit(const bt_board *board, const board_region *region, uint32_t address,
-                          bt_time tick)
-{
-    if (region->target == TO_MEMORY)
-        return *memory_at(board, region, address);
-    const board_chip *chip = chip_in(board, region);
-    if (!chip || !chip->type->peek)
-        return FLOATING_HIGH;
-    return chip->type->peek(chip->state, tick, register_at(&region->range, address));
-}
-
-/* A unit is a register, or a byte of memory. */
-static uint32_t read_unit(bt_board *board, const board_region *region, uint32_t address,
-                          bt_time tick)
-{
-    const board_chip *chip = chip_in(board, region);
-    if (!chip || !chip->type->read)
-        return peek_unit(board, region, address, tick);
-    uint32_t value = chip->type->read(chip->state, tick, register_at(&region->range, address));
-    if (!chip->type->reads_are_quiet)
-        bt_core_chip_changed(board, region->id, tick);
-    return value;
-}
-
-static bool has_word_units(const board_region *region)
-{
-    return region->target != TO_MEMORY && (region->range.flags & BT_WORDS);
-}
+/* ---- Units: a register, or a byte of memory ---- */
 
 static unsigned unit_bytes(const board_region *region)
 {
-    if (region->target != TO_MEMORY && (region->range.flags & BT_LONGS))
-        return 4;
-    return has_word_units(region) ? 2 : 1;
+    unsigned flags = region->target == TO_MEMORY ? 0 : region->range.flags;
+    return flags & BT_LONGS ? 4 : flags & BT_WORDS ? 2 : 1;
+}
+
+static uint32_t low_bytes(unsigned count)
+{
+    return UINT32_MAX >> (32 - 8 * count);
+}
+
+/* How far up the bus the `bytes` at `address` are. */
+static unsigned lane_shift(const bt_board *board, uint32_t address, unsigned bytes)
+{
+    if (board->config.cpu->long_bus)
+        return (address & (4 - bytes)) * 8;
+    return bytes == 1 && !(address & 1) ? 8 : 0;
+}
+
+/* Sets the address of each unit that an access reaches, and returns how many there are. */
+static unsigned find_units(const board_region *region, const bus_access *access, uint32_t units[4])
+{
+    unsigned count = 0;
+    uint32_t rest_of_unit = unit_bytes(region) - 1;
+    uint32_t end = access->address + access->bytes;
+    for (uint32_t address = access->address; address < end; address++) {
+        if (holds_byte(&region->range, address)) {
+            units[count++] = address;
+            address |= rest_of_unit;
+        }
+    }
+    return count;
+}
+
+static uint32_t peek_unit(const bt_board *board, const board_region *region, uint32_t address)
+{
+    if (region->target == TO_MEMORY)
+        return *memory_at(board, region, address);
+    if (region->target != TO_CHIP)
+        return FLOATING_HIGH;
+    return bt_board_peek_register(board, region->id, register_at(&region->range, address));
+}
+
+static inline uint32_t read_chip(bt_board *board, board_chip *chip, unsigned reg, bt_time tick)
+{
+    const bt_chip_type *type = chip->type;
+    if (!type->read)
+        return type->peek ? type->peek(chip->state, tick, reg) : FLOATING_HIGH;
+    uint32_t value = type->read(chip->state, tick, reg);
+    if (!type->reads_are_quiet)
+        bt_core_chip_changed(board, chip, tick);
+    return value;
+}
+
+static uint32_t read_unit(bt_board *board, const board_region *region, uint32_t address,
+                          bt_time tick)
+{
+    if (region->target != TO_CHIP)
+        return peek_unit(board, region, address);
+    return read_chip(board, &board->chips[region->id], register_at(&region->range, address), tick);
 }
 
 static void write_unit(bt_board *board, const board_region *region, uint32_t address,
@@ -307,57 +85,83 @@ static void write_unit(bt_board *board, const board_region *region, uint32_t add
                             .address = address,
                             .value = value},
                 region->id, reg);
-        bt_core_write_chip(board, region->id, tick, reg, value);
+        bt_core_write_chip(board, &board->chips[region->id], tick, reg, value);
     }
 }
 
-/* How far up the data word the byte at `address` is. */
-static unsigned lane_shift(uint32_t address)
+/* ---- Routes ---- */
+
+/* A bit for each region that overhears an access. */
+static uint64_t eavesdroppers_of(const bt_board *board, const bus_access *access)
 {
-    return address & 1 ? 0 : 8;
+    uint64_t found = 0;
+    uint64_t rest = access->write ? regions_near(board, access->address) & board->eavesdroppers : 0;
+    for (; rest; rest &= rest - 1)
+        if (covers(&board->regions[lowest_set_bit(rest)].range, access))
+            found |= rest & -rest;
+    return found;
 }
 
-static void write_region(bt_board *board, const board_region *region, const bus_access *access,
-                         bt_time tick)
+void bt_core_find_route(bt_board *board, bus_route *route, uint64_t key)
 {
-    if (has_word_units(region)) {
-        write_unit(board, region, access->address, access->data, tick);
+    *route = (bus_route){.key = key,
+                         .access = {.address = (uint32_t)(key >> KEY_ADDRESS_SHIFT),
+                                    .bytes = key >> KEY_BYTES_SHIFT & 7,
+                                    .supervisor = key >> 1 & 1,
+                                    .write = key & 1}};
+    const board_region *region = route->region = bt_core_decode(board, &route->access);
+    if (!region)
         return;
+    uint32_t units[4] = {0};
+    unsigned count = find_units(region, &route->access, units);
+    bool is_overheard = eavesdroppers_of(board, &route->access);
+    if (region->target == TO_MEMORY && count == route->access.bytes && !is_overheard &&
+        memory_at(board, region, units[count - 1]) ==
+            memory_at(board, region, units[0]) + count - 1)
+        route->memory = memory_at(board, region, units[0]);
+    if (region->target != TO_CHIP)
+        return;
+    route->is_direct = count == 1 && !is_overheard;
+    route->chip = &board->chips[region->id];
+    route->reg = register_at(&region->range, units[0]);
+    route->shift = (uint8_t)lane_shift(board, units[0], unit_bytes(region));
+    route->mask = low_bytes(unit_bytes(region));
+}
+
+/* ---- Accesses ---- */
+
+static uint32_t access_units(bt_board *board, const board_region *region, const bus_access *access,
+                             uint32_t data, bt_time tick)
+{
+    uint32_t units[4];
+    unsigned count = find_units(region, access, units);
+    unsigned size = unit_bytes(region);
+    for (unsigned i = 0; i < count; i++) {
+        unsigned shift = lane_shift(board, units[i], size);
+        if (access->write)
+            write_unit(board, region, units[i], data >> shift & low_bytes(size), tick);
+        else
+            data ^= (~read_unit(board, region, units[i], tick) & low_bytes(size)) << shift;
     }
-    for (uint32_t address = access->address; address - access->address < access->bytes; address++)
-        if (holds_byte(&region->range, address))
-            write_unit(board, region, address, (uint8_t)(access->data >> lane_shift(address)),
-                       tick);
+    return data;
 }
 
-static uint16_t read_region(bt_board *board, const board_region *region, const bus_access *access,
-                            bt_time tick)
+static inline uint32_t access_memory(const bt_board *board, const bus_route *route, uint32_t data)
 {
-    if (has_word_units(region))
-        return (uint16_t)read_unit(board, region, access->address, tick);
-    uint32_t data = FLOATING_HIGH;
-    for (uint32_t address = access->address; address - access->address < access->bytes; address++)
-        if (holds_byte(&region->range, address))
-            data ^= (uint32_t)(uint8_t)~read_unit(board, region, address, tick)
-                    << lane_shift(address);
-    return (uint16_t)data;
-}
-
-static void write_to_eavesdroppers(bt_board *board, const bus_access *access, bt_time tick)
-{
-    uint64_t rest = regions_near(board, access->address) & board->eavesdroppers;
-    for (; rest; rest &= rest - 1) {
-        const board_region *region = &board->regions[lowest_set_bit(rest)];
-        if (covers(&region->range, access))
-            write_region(board, region, access, tick);
+    const bus_access *access = &route->access;
+    for (unsigned i = 0; i < access->bytes; i++) {
+        unsigned shift = lane_shift(board, access->address + i, 1);
+        if (access->write)
+            route->memory[i] = (uint8_t)(data >> shift);
+        else
+            data ^= (uint32_t)(uint8_t)~route->memory[i] << shift;
     }
+    return data;
 }
 
-static inline void catch_up(bt_board *board, const board_region *region, const bus_access *access,
-                            bt_time start, bt_time end)
+static void catch_up(bt_board *board, const board_region *region, const bus_access *access,
+                     bt_time start, bt_time end)
 {
-    if (board->pauses.point_count)
-        bt_core_note_access(board, access);
     /* A write to watched memory is dated by its start, which is never beyond the end of the run. So
      * drawing takes the board no further than it would have gone. */
     if (region->target != TO_MEMORY || (region->range.flags & BT_SHOWN)) {
@@ -375,80 +179,69 @@ static inline void catch_up(bt_board *board, const board_region *region, const b
 }
 
 /* Like a write to watched memory, this is dated by its start. */
-static void trace_memory_write(bt_board *board, const board_region *region,
-                               const bus_access *access, uint32_t value, bt_time start)
+static void trace_memory_write(bt_board *board, const bus_route *route, uint32_t data,
+                               bt_time start)
 {
-    if (region->target == TO_CHIP || !bt_core_traces_range(board, access->address, access->bytes))
+    const bus_access *access = &route->access;
+    if (route->chip || !bt_core_traces_range(board, access->address, access->bytes))
         return;
     bt_core_advance(board, start);
-    value &= UINT32_MAX >> (32 - 8 * access->bytes);
-    bt_core_trace_write(
-        board,
-        &(bt_event){.flags = BT_WATCHED, .tick = start, .address = access->address, .value = value},
-        -1, 0);
+    data >>= lane_shift(board, access->address, board->config.cpu->long_bus ? 1 : access->bytes);
+    bt_core_trace_write(board,
+                        &(bt_event){.flags = BT_WATCHED,
+                                    .tick = start,
+                                    .address = access->address,
+                                    .value = data & low_bytes(access->bytes)},
+                        -1, 0);
 }
 
-void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,
-                    bt_time end)
+static OUT_OF_LINE uint32_t access_in_full(bt_board *board, const bus_route *route, uint32_t data,
+                                           bt_time start, bt_time end)
 {
+    const bus_access *access = &route->access;
+    if (board->pauses.point_count)
+        bt_core_note_access(board, access);
     if (access->write && board->trace.range_count)
-        trace_memory_write(board, region, access, access->data, start);
-    catch_up(board, region, access, start, end);
-    if (access->write) {
-        write_to_eavesdroppers(board, access, end);
-        write_region(board, region, access, end);
-        if (region->range.flags & BT_SHOWN)
-            bt_core_draw(board, end);
+        trace_memory_write(board, route, data, start);
+    catch_up(board, route->region, access, start, end);
+    data = access->write ? data : FLOATING_HIGH;
+    if (route->memory)
+        return access_memory(board, route, data);
+    for (uint64_t rest = eavesdroppers_of(board, access); rest; rest &= rest - 1)
+        access_units(board, &board->regions[lowest_set_bit(rest)], access, data, end);
+    return access_units(board, route->region, access, data, end);
+}
+
+uint32_t bt_core_access(bt_board *board, const bus_route *route, uint32_t data, bt_time start,
+                        bt_time end)
+{
+    bool is_direct = route->is_direct && !board->pauses.point_count;
+    if (!route->access.write) {
+        uint32_t value;
+        if (is_direct) {
+            bt_core_advance(board, end);
+            value =
+                ~((~read_chip(board, route->chip, route->reg, end) & route->mask) << route->shift);
+        } else if (route->memory && !board->pauses.point_count &&
+                   !(route->region->range.flags & BT_SHOWN)) {
+            value = access_memory(board, route, FLOATING_HIGH);
+        } else {
+            value = access_in_full(board, route, data, start, end);
+        }
+        return value ^ ((value ^ data) & route->region->range.floating_bits);
+    }
+    if (is_direct && !bt_core_traces(board, 1 << BT_EVENT_WRITE)) {
+        bt_core_advance(board, end);
+        bt_core_write_chip(board, route->chip, end, route->reg, data >> route->shift & route->mask);
     } else {
-        uint16_t floating = region->range.floating_bits;
-        access->data =
-            (read_region(board, region, access, end) & ~floating) | (access->data & floating);
+        access_in_full(board, route, data, start, end);
     }
-}
-
-static uint32_t access_lanes(bt_board *board, const board_region *region, const bus_access *access,
-                             uint32_t data, bt_time tick)
-{
-    unsigned size = unit_bytes(region);
-    uint32_t mask = UINT32_MAX >> (32 - 8 * size);
-    uint32_t end = access->address + access->bytes;
-    for (uint32_t address = access->address & ~(size - 1); address < end; address += size) {
-        unsigned shift = address % 4 * 8;
-        if (!holds_byte(&region->range, address))
-            continue;
-        if (access->write)
-            write_unit(board, region, address, data >> shift & mask, tick);
-        else
-            data ^= (~read_unit(board, region, address, tick) & mask) << shift;
-    }
-    return data;
-}
-
-uint32_t bt_core_access_long(bt_board *board, const board_region *region, const bus_access *access,
-                             uint32_t data, bt_time start, bt_time end)
-{
-    if (access->write && board->trace.range_count)
-        trace_memory_write(board, region, access, data >> access->address % 4 * 8, start);
-    catch_up(board, region, access, start, end);
-    if (!access->write)
-        return access_lanes(board, region, access, UINT32_MAX, end);
-    uint64_t rest = regions_near(board, access->address) & board->eavesdroppers;
-    for (; rest; rest &= rest - 1)
-        if (covers(&board->regions[lowest_set_bit(rest)].range, access))
-            access_lanes(board, &board->regions[lowest_set_bit(rest)], access, data, end);
-    access_lanes(board, region, access, data, end);
-    if (region->range.flags & BT_SHOWN)
+    if (board->drawing && (route->region->range.flags & BT_SHOWN))
         bt_core_draw(board, end);
     return data;
 }
 
-static uint8_t byte_of_unit(const bt_board *board, const board_region *region, uint32_t address,
-                            uint32_t unit)
-{
-    if (board->config.cpu->long_bus)
-        return (uint8_t)(unit >> address % unit_bytes(region) * 8);
-    return (uint8_t)(has_word_units(region) ? unit >> lane_shift(address) : unit);
-}
+/* ---- For the host ---- */
 
 size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, size_t count)
 {
@@ -457,9 +250,13 @@ size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, si
         address &= board->port ? last_address(board) : 0;
         bus_access access = {.address = address, .bytes = 1, .supervisor = true};
         const board_region *region = board->port ? bt_core_decode(board, &access) : NULL;
-        uint32_t unit = region ? peek_unit(board, region, address, board->now) : FLOATING_HIGH;
-        bytes[i] = region ? byte_of_unit(board, region, address, unit) : (uint8_t)unit;
-        answered += region != NULL;
+        bytes[i] = UINT8_MAX;
+        if (!region)
+            continue;
+        uint32_t bus = peek_unit(board, region, address)
+                       << lane_shift(board, address, unit_bytes(region));
+        bytes[i] = (uint8_t)(bus >> lane_shift(board, address, 1));
+        answered++;
     }
     return answered;
 }

@@ -11,6 +11,7 @@ enum {
     MOST_ALLOCATIONS = 40,
     MOST_REGIONS = 64,
     MOST_WIRES = 32,
+    MOST_PINS = 32,
     WIRE_CAPACITY = 16,
     MOST_NESTED_INTERRUPTS = 32,
     MOST_FIRMWARE_REGIONS = 4,
@@ -71,9 +72,12 @@ typedef struct {
     const bt_chip_type *type;
     const char *name;
     void *state;
-    uint32_t wires;      /* a bit for each that starts here */
-    uint32_t wave_wires; /* those of them that start at a wave */
-    uint32_t levels;     /* of its outputs, as last sent */
+    bt_chip_id id;
+    uint32_t wave_wires;   /* a bit for each wire that starts at one of its waves */
+    uint32_t levels;       /* of its outputs, as last sent */
+    uint32_t wired_levels; /* a bit for each of those outputs that has a wire */
+    uint32_t wires_from[MOST_PINS];
+    bool is_passive; /* nothing that it does is of concern to the scheduler */
     unsigned first_source;
 } board_chip;
 
@@ -87,6 +91,7 @@ enum { TO_CPU = -1, TO_BANK = -2, TO_RESET = -3 };
 typedef struct {
     bt_chip_id from, to; /* `to` may be one of the above */
     unsigned output, input;
+    uint32_t bit; /* its own, in a set of wires */
     bool active_low;
     bool passes_waves; /* the input takes descriptions, and has no other wire */
     bt_irq irq;        /* its delay_ticks serves all wires */
@@ -103,11 +108,36 @@ typedef enum { TO_MEMORY, TO_CHIP, TO_HANDLER, TO_NOTHING, TO_HOLE } region_targ
 typedef struct {
     bt_region range;
     region_target target;
-    int id;      /* of the memory or chip */
-    bool stalls; /* its chip may hold up an access */
+    int id; /* of the memory or chip */
     bt_write_handler *handler;
     void *context;
 } board_region;
+
+/* One bus cycle: one or two bytes of which that at the even address is the high one, or on a long
+ * bus up to four of one aligned long. */
+typedef struct {
+    uint32_t address;
+    unsigned bytes;
+    bool write, supervisor;
+    /* For bt_core_plain_memory: wait_clocks are no obstacle; nor is anyone who watches. */
+    bool pages_can_wait, ignores_watchers;
+} bus_access;
+
+/* Where an access leads. The latest are kept, since programs use the same few again and again. */
+typedef struct {
+    uint64_t key; /* 0 if there is none */
+    bus_access access;
+    const board_region *region; /* NULL if nobody answers */
+    board_chip *chip;           /* or NULL */
+    uint8_t *memory;            /* its bytes, if they are in a row and nobody overhears; or NULL */
+    /* All that it takes is a call for `reg`, which is in these bits of the bus. */
+    bool is_direct;
+    uint8_t shift;
+    unsigned reg;
+    uint32_t mask;
+} bus_route;
+
+enum { ROUTE_BITS = 6, KEY_BYTES_SHIFT = 2, KEY_BANK_SHIFT = 5, KEY_ADDRESS_SHIFT = 10 };
 
 typedef struct {
     bt_event event;
@@ -156,9 +186,12 @@ struct bt_board {
     board_chip chips[MOST_CHIPS];
     int chip_count;
     unsigned source_count;
+    uint8_t source_owners[BT_MOST_SOURCES];
     board_wire wires[MOST_WIRES];
     int wire_count;
     uint32_t asserted_irqs; /* a bit for each wire */
+    unsigned requested_levels;
+    uint32_t irq_wires[IRQ_LEVELS];
 
     struct {
         uint8_t *bytes;
@@ -169,6 +202,7 @@ struct bt_board {
     int region_count;
     uint64_t buckets[1 << BUCKET_BITS]; /* a bit for each region that reaches into it */
     uint64_t eavesdroppers;
+    bus_route routes[1 << ROUTE_BITS];
     uint64_t absent[BT_BANKS]; /* a bit for each region that a bank lacks */
     unsigned bank;
     struct {
@@ -182,6 +216,7 @@ struct bt_board {
         unsigned kinds;
         bt_listener *listener;
         void *context;
+        uint32_t tallied_chips; /* a bit for each that is not woken for its frequent losses */
         open_interrupt open[MOST_NESTED_INTERRUPTS];
         int open_count;
         bt_event instruction; /* held back, since it may prove to be the start of an entry */
@@ -220,6 +255,18 @@ struct bt_board {
 #define OUT_OF_LINE
 #endif
 
+static inline int highest_set_bit(uint32_t bits)
+{
+#ifdef __GNUC__
+    return 31 - __builtin_clz(bits);
+#else
+    int index = 0;
+    while (bits >>= 1)
+        index++;
+    return index;
+#endif
+}
+
 static inline int lowest_set_bit(uint64_t bits)
 {
 #ifdef __GNUC__
@@ -251,6 +298,11 @@ static inline void set_due(bt_board *board, int task, bt_time tick)
     board->due_tasks |= (uint64_t)(tick != BT_NEVER) << task;
 }
 
+static inline uint32_t output_levels(const board_chip *chip)
+{
+    return chip->type->outputs ? chip->type->outputs(chip->state) : 0;
+}
+
 /* ---- board.c ---- */
 
 /* Whether building may go on. If `condition` is false, it is stopped with `problem`. */
@@ -271,8 +323,8 @@ static inline void bt_core_advance(bt_board *board, bt_time tick)
 
 /* Follows any call that may have changed a chip: reports its events, drives its wires, and handles
  * whatever that sets off on the same tick. */
-void bt_core_chip_changed(bt_board *board, bt_chip_id chip, bt_time tick);
-void bt_core_write_chip(bt_board *board, bt_chip_id chip, bt_time tick, unsigned reg,
+void bt_core_chip_changed(bt_board *board, board_chip *chip, bt_time tick);
+void bt_core_write_chip(bt_board *board, board_chip *chip, bt_time tick, unsigned reg,
                         uint32_t value);
 
 /* Brings every chip up to the board's `now`. */
@@ -294,8 +346,8 @@ bt_beam bt_core_beam_at(const bt_board *board, bt_time tick);
 
 /* ---- wires.c ---- */
 
-/* Sends what has changed at a chip's outputs on its way. */
-void bt_core_drive_wires(bt_board *board, board_chip *chip, bt_time tick);
+/* Sends what has changed at a chip's outputs on its way. `levels` are the new ones. */
+void bt_core_drive_wires(bt_board *board, board_chip *chip, uint32_t levels, bt_time tick);
 
 /* Delivers what is due on a wire. Returns the chip that it has changed, or -1. */
 bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick);
@@ -305,7 +357,7 @@ void bt_core_resume_wires(bt_board *board);
 
 typedef struct {
     const board_wire *wire; /* that answers, or NULL */
-    unsigned source;
+    unsigned source;        /* only while interrupts are traced */
 } irq_answer;
 
 /* The source behind the request that a wire to the CPU carries. */
@@ -315,57 +367,6 @@ unsigned bt_core_source_behind(const bt_board *board, const board_wire *wire);
  * the chip's vector or -1, and must be followed by bt_core_chip_changed. */
 irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick);
 int bt_core_acknowledge(bt_board *board, const board_wire *wire, bt_time tick);
-
-/* ---- bus.c ---- */
-
-/* One cycle of a bus that is one or two bytes wide. The byte at the even address is the high one.
- */
-typedef struct {
-    uint32_t address;
-    unsigned bytes;
-    bool write, supervisor;
-    /* For bt_core_plain_memory: wait_clocks are no obstacle; nor is anyone who watches. */
-    bool pages_can_wait, ignores_watchers;
-    uint16_t
-        data; /* a read finds here what was last on the bus; a byte is written on both halves */
-} bus_access;
-
-/* Whether a range that may be empty meets one that is not. */
-static inline bool ranges_overlap(uint32_t address, uint32_t count, uint32_t other,
-                                  uint32_t other_count)
-{
-    return count && (other - address < count || address - other < other_count);
-}
-
-/* Tells the CPU that what answers in a range, which may be empty, has changed. */
-void bt_core_remap(bt_board *board, uint32_t address, uint32_t count);
-
-/* The region that answers, or NULL. */
-const board_region *bt_core_decode(const bt_board *board, const bus_access *access);
-
-/* For a region that stalls: the ticks for which its chip holds up an access that begins at `tick`.
- */
-bt_time bt_core_stall(bt_board *board, const board_region *region, const bus_access *access,
-                      bt_time tick);
-
-/* Whether a write of a word takes no more than the chip's stall, and then bt_core_write_chip on
- * `*reg`. */
-bool bt_core_is_bare_register(const bt_board *board, const board_region *region, uint32_t address,
-                              unsigned *reg);
-
-/* Carries out an access whose bus cycle lasts from tick `start` to tick `end`. */
-void bt_core_access(bt_board *board, const board_region *region, bus_access *access, bt_time start,
-                    bt_time end);
-
-/* The same on a long bus, where an access has up to four bytes of one aligned long. `data` is the
- * whole bus, and so is the result. */
-uint32_t bt_core_access_long(bt_board *board, const board_region *region, const bus_access *access,
-                             uint32_t data, bt_time start, bt_time end);
-
-/* If one memory region serves all of `count` bytes for such an access with no callback needed,
- * returns that region and sets `*bytes`. Otherwise NULL. */
-const board_region *bt_core_plain_memory(const bt_board *board, const bus_access *access,
-                                         uint32_t count, uint8_t **bytes);
 
 /* ---- tracer.c ---- */
 
@@ -380,10 +381,16 @@ void bt_core_emit(bt_board *board, bt_event *event);
 /* Forgets the interrupts that are open, and what has happened to the chips' sources. */
 void bt_core_restart_trace(bt_board *board);
 
-/* Reports, and clears, what has happened to a chip's sources. */
-void bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick);
+/* Reports, and clears, what has happened to a chip's sources. Returns when there may be more. */
+bt_time bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick);
+
+/* At the end of a run, for the chips whose losses are only counted. */
+void bt_core_report_losses(bt_board *board);
 
 void bt_core_trace_request(bt_board *board, board_wire *wire, bt_time tick);
+
+/* A chip has the bus, or holds up a cycle, for so many ticks from `tick`. */
+void bt_core_trace_theft(bt_board *board, const board_chip *chip, bt_time tick, bt_time ticks);
 
 /* Whether writes to any of these addresses are traced for their address alone. */
 bool bt_core_traces_range(const bt_board *board, uint32_t address, uint32_t count);
@@ -396,6 +403,58 @@ void bt_core_trace_entry(bt_board *board, bt_time tick);
 void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame);
 void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address);
 void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame);
+
+/* ---- map.c and bus.c ---- */
+
+/* Whether a range that may be empty meets one that is not. */
+static inline bool ranges_overlap(uint32_t address, uint32_t count, uint32_t other,
+                                  uint32_t other_count)
+{
+    return count && (other - address < count || address - other < other_count);
+}
+
+/* Tells the CPU that what answers in a range, which may be empty, has changed. */
+void bt_core_remap(bt_board *board, uint32_t address, uint32_t count);
+
+/* The region that answers, or NULL. */
+const board_region *bt_core_decode(const bt_board *board, const bus_access *access);
+
+void bt_core_find_route(bt_board *board, bus_route *route, uint64_t key);
+
+/* The route is good until the next call. */
+static inline const bus_route *bt_core_route(bt_board *board, uint32_t address, unsigned bytes,
+                                             bool write, bool supervisor)
+{
+    uint64_t key = (uint64_t)address << KEY_ADDRESS_SHIFT | board->bank << KEY_BANK_SHIFT |
+                   bytes << KEY_BYTES_SHIFT | (unsigned)supervisor << 1 | write;
+    bus_route *route = &board->routes[key * UINT64_C(0x9E3779B97F4A7C15) >> (64 - ROUTE_BITS)];
+    if (route->key != key)
+        bt_core_find_route(board, route, key);
+    return route;
+}
+
+/* The ticks for which a chip holds up an access that begins at `tick`. */
+static inline bt_time bt_core_stall(bt_board *board, const bus_route *route, bt_time tick)
+{
+    const board_chip *chip = route->chip;
+    if (!chip || !chip->type->stall)
+        return 0;
+    bt_time stall = chip->type->stall(chip->state, tick, route->reg, route->access.write);
+    if (stall && stall != BT_NEVER)
+        bt_core_trace_theft(board, chip, tick, stall);
+    return stall;
+}
+
+/* Carries out an access whose cycle lasts from tick `start` to tick `end`. `data` is the whole bus,
+ * and so is the result. A read finds there what was last on it; a byte is written on both halves.
+ */
+uint32_t bt_core_access(bt_board *board, const bus_route *route, uint32_t data, bt_time start,
+                        bt_time end);
+
+/* If one memory region serves all of `count` bytes for such an access with no callback needed,
+ * returns that region and sets `*bytes`. Otherwise NULL. */
+const board_region *bt_core_plain_memory(const bt_board *board, const bus_access *access,
+                                         uint32_t count, uint8_t **bytes);
 
 /* ---- stepper.c ---- */
 

@@ -13,7 +13,7 @@ void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool lev
     if (!bt_core_require(board, has_inputs(board, chip), "no such chip, or it has no inputs"))
         return;
     board->chips[chip].type->set_pin(board->chips[chip].state, board->now, input, level);
-    bt_core_chip_changed(board, chip, board->now);
+    bt_core_chip_changed(board, &board->chips[chip], board->now);
 }
 
 /* ---- Buttons ---- */

@@ -37,25 +37,21 @@ static void hang(const m6502_port *port, bt_time tick, uint16_t address)
 static uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool write,
                          uint8_t value)
 {
-    bus_access access = {.address = address,
-                         .bytes = 1,
-                         .write = write,
-                         .supervisor = true,
-                         .data = (uint16_t)(value << 8 | value)};
-    const board_region *region = bt_core_decode(port->board, &access);
-    if (!region)
+    const bus_route *route = bt_core_route(port->board, address, 1, write, true);
+    if (!route->region)
         return value;
     bt_time tick = clock * port->clock_ticks;
-    bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, tick) : 0;
+    bt_time stall = bt_core_stall(port->board, route, tick);
+    uint32_t wait_clocks = route->region->range.wait_clocks;
     if (stall == BT_NEVER) {
         hang(port, tick, address);
         return value;
     }
-    if (stall || region->range.wait_clocks)
-        bt_m6502_stretch(&port->cpu, (uint32_t)first_clock_from(stall, port->clock_ticks) +
-                                         region->range.wait_clocks);
-    bt_core_access(port->board, region, &access, tick, tick);
-    return (uint8_t)(address & 1 ? access.data : access.data >> 8);
+    if (stall || wait_clocks)
+        bt_m6502_stretch(&port->cpu,
+                         (uint32_t)first_clock_from(stall, port->clock_ticks) + wait_clocks);
+    uint32_t data = bt_core_access(port->board, route, value * 0x0101U, tick, tick);
+    return (uint8_t)(address & 1 ? data : data >> 8);
 }
 
 static uint8_t on_read(void *context, bt_time clock, uint16_t address)
@@ -133,10 +129,7 @@ static void on_sync(void *context, bt_time clock)
 static void trace_theft(bt_board *board, const board_chip *chip, bt_time tick)
 {
     bt_time until = chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
-    bt_core_emit(board, &(bt_event){.kind = BT_EVENT_STOLEN,
-                                    .tick = tick,
-                                    .chip = chip->name,
-                                    .value = (uint32_t)(bt_later(until, tick) - tick)});
+    bt_core_trace_theft(board, chip, tick, bt_later(until, tick) - tick);
 }
 
 static void port_set_requests(void *context, bt_time tick, unsigned levels)

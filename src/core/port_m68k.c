@@ -4,19 +4,8 @@
 #include <beamtick/m68k.h>
 
 #include <stdio.h>
-#include <string.h>
 
 enum { AUTOVECTOR_BASE = 24, FRAME_BYTES = 6, PLAIN_CYCLE_CLOCKS = 4, BERR_CYCLE_CLOCKS = 5 };
-
-/* A chip's word register that has been written lately, and needs no more than a call. */
-typedef struct {
-    uint32_t address;
-    uint8_t function_code; /* 0 if there is none */
-    bt_chip_id chip;
-    unsigned reg;
-} shortcut;
-
-enum { SHORTCUTS = 16 };
 
 typedef struct {
     bt_m68k cpu;
@@ -26,7 +15,6 @@ typedef struct {
     bt_time lead_clocks;
     bt_time entry_began;
     uint32_t interrupted_pc;
-    shortcut shortcuts[SHORTCUTS];
     bt_m68k_page pages[2][BT_M68K_PAGES]; /* user, supervisor */
 } m68k_port;
 
@@ -59,7 +47,7 @@ static void hang(const m68k_port *port, const bt_m68k_cycle *cycle)
     bt_board_stop(port->board, BT_CRASHED, message);
 }
 
-static void time_out(const m68k_port *port, bt_m68k_cycle *cycle)
+static OUT_OF_LINE void time_out(const m68k_port *port, bt_m68k_cycle *cycle)
 {
     if (port->board->config.timeout_clocks == BT_NO_TIMEOUT) {
         hang(port, cycle);
@@ -71,7 +59,7 @@ static void time_out(const m68k_port *port, bt_m68k_cycle *cycle)
 }
 
 /* The chip picks its vector as the cycle begins. */
-static void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
+static OUT_OF_LINE void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
 {
     bt_board *board = port->board;
     bt_time tick = cycle->start * port->clock_ticks;
@@ -108,12 +96,12 @@ static void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
         bt_core_acknowledge(board, who.wire, tick);
     }
     if (who.wire)
-        bt_core_chip_changed(board, who.wire->from, tick);
+        bt_core_chip_changed(board, &board->chips[who.wire->from], tick);
 }
 
-static uint32_t slot_mask(const board_region *region)
+static uint32_t slot_mask(const bt_region *range)
 {
-    return region->range.slot_clocks ? region->range.slot_clocks - 1 : 0;
+    return range->slot_clocks ? range->slot_clocks - 1 : 0;
 }
 
 /* A write may make a chip take the bus. */
@@ -124,115 +112,69 @@ static void offer_bus(m68k_port *port, const board_chip *chip, bt_time clock)
     if (until <= tick)
         return;
     bt_m68k_yield_bus(&port->cpu, clock, clock_of(port, until));
-    bt_core_emit(port->board, &(bt_event){.kind = BT_EVENT_STOLEN,
-                                          .tick = tick,
-                                          .chip = chip->name,
-                                          .value = (uint32_t)(until - tick)});
+    bt_core_trace_theft(port->board, chip, tick, until - tick);
 }
 
-static shortcut *shortcut_for(m68k_port *port, const bt_m68k_cycle *cycle)
+static inline void carry_out(m68k_port *port, bt_m68k_cycle *cycle)
 {
-    return &port->shortcuts[cycle->address / 2 % SHORTCUTS];
-}
-
-static OUT_OF_LINE void carry_out(m68k_port *port, bt_m68k_cycle *cycle)
-{
-    if (cycle->function_code == BT_M68K_FC_ACKNOWLEDGE) {
-        acknowledge(port, cycle);
-        return;
-    }
-    bus_access access = {.address = cycle->address + !cycle->upper,
-                         .bytes = cycle->upper && cycle->lower ? 2 : 1,
-                         .write = cycle->write,
-                         .supervisor = cycle->function_code & BT_M68K_FC_SUPERVISOR,
-                         .data = cycle->data};
-    const board_region *region = bt_core_decode(port->board, &access);
-    if (!region) {
-        time_out(port, cycle);
-        return;
-    }
-    unsigned reg;
-    if (cycle->write && access.bytes == 2 &&
-        bt_core_is_bare_register(port->board, region, access.address, &reg))
-        *shortcut_for(port, cycle) =
-            (shortcut){cycle->address, cycle->function_code, region->id, reg};
+    bt_board *board = port->board;
+    const bus_route *route =
+        bt_core_route(board, cycle->address + !cycle->upper, (unsigned)cycle->upper + cycle->lower,
+                      cycle->write, cycle->function_code & BT_M68K_FC_SUPERVISOR);
     bt_time start = cycle->start * port->clock_ticks;
-    bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, start) : 0;
+    bt_time stall = route->region ? bt_core_stall(board, route, start) : BT_NEVER;
     if (stall == BT_NEVER) {
         time_out(port, cycle);
         return;
     }
-    if (region->range.refresh)
-        stall += bt_m68k_refresh_wait(&port->cpu, cycle->start, region->range.refresh) *
-                 port->clock_ticks;
-    cycle->waits = (int32_t)((-cycle->start & slot_mask(region)) + region->range.wait_clocks +
-                             (stall ? clock_of(port, stall) : 0));
-    bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits -
-                  region->range.wait_clocks - region->range.early_clocks;
-    if (region->range.flags & BT_SYNCHRONOUS) {
+    const bt_region *range = &route->region->range;
+    bt_time waits = (-cycle->start & slot_mask(range)) + (stall ? clock_of(port, stall) : 0);
+    if (range->refresh)
+        waits += bt_m68k_refresh_wait(&port->cpu, cycle->start, range->refresh);
+    cycle->waits = (int32_t)(waits + range->wait_clocks);
+    bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + waits - range->early_clocks;
+    if (range->flags & BT_SYNCHRONOUS) {
         cycle->answer = BT_M68K_VPA;
         end = bt_m68k_cycle_end(&port->cpu, cycle);
     }
-    if (cycle->write && cycle->locked && port->board->config.drops_locked_writes)
+    if (cycle->locked && cycle->write && board->config.drops_locked_writes)
         return;
-    bt_core_access(port->board, region, &access, start, end * port->clock_ticks);
-    cycle->data = access.data;
-    if (cycle->write && region->target == TO_CHIP && port->board->chips[region->id].type->holds_bus)
-        offer_bus(port, &port->board->chips[region->id], end);
-}
-
-static OUT_OF_LINE void take_shortcut(m68k_port *port, bt_m68k_cycle *cycle, shortcut way)
-{
-    bt_board *board = port->board;
-    const board_chip *chip = &board->chips[way.chip];
-    bt_time stall =
-        chip->type->stall
-            ? chip->type->stall(chip->state, cycle->start * port->clock_ticks, way.reg, true)
-            : 0;
-    if (stall == BT_NEVER) {
-        time_out(port, cycle);
-        return;
-    }
-    cycle->waits = stall ? (int32_t)clock_of(port, stall) : 0;
-    bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + (bt_time)cycle->waits;
-    bt_core_advance(board, end * port->clock_ticks);
-    bt_core_write_chip(board, way.chip, end * port->clock_ticks, way.reg, cycle->data);
-    if (chip->type->holds_bus)
-        offer_bus(port, chip, end);
+    cycle->data =
+        (uint16_t)bt_core_access(board, route, cycle->data, start, end * port->clock_ticks);
+    if (route->chip && route->chip->type->holds_bus && cycle->write)
+        offer_bus(port, route->chip, end);
 }
 
 static void on_cycle(void *context, bt_m68k_cycle *cycle)
 {
-    const shortcut *way = shortcut_for(context, cycle);
-    if (way->address == cycle->address && way->function_code == cycle->function_code &&
-        cycle->write && cycle->upper && cycle->lower &&
-        !bt_core_traces(((m68k_port *)context)->board, 1 << BT_EVENT_WRITE | 1 << BT_EVENT_STOLEN))
-        take_shortcut(context, cycle, *way);
+    if (cycle->function_code == BT_M68K_FC_ACKNOWLEDGE)
+        acknowledge(context, cycle);
     else
         carry_out(context, cycle);
+}
+
+static OUT_OF_LINE void trace_notice(m68k_port *port, bt_time tick, bt_m68k_notice what,
+                                     uint32_t frame)
+{
+    uint32_t pc = bt_m68k_get(&port->cpu, BT_M68K_PC);
+    if (what == BT_M68K_ENTRY_BEGINS) {
+        port->entry_began = tick;
+        port->interrupted_pc = pc;
+        bt_core_trace_entry(port->board, tick);
+    } else if (what == BT_M68K_HANDLER_BEGINS) {
+        bt_core_trace_handler(port->board, tick, pc);
+    } else {
+        bt_core_trace_return(port->board, tick, pc, frame);
+    }
 }
 
 static void on_notice(void *context, bt_time clock, bt_m68k_notice what, uint32_t frame)
 {
     m68k_port *port = context;
-    bt_board *board = port->board;
-    bt_time tick = clock * port->clock_ticks;
-    if (what == BT_M68K_RESET_PULSE) {
-        bt_core_reset_chips(board, tick + port->lead_clocks * port->clock_ticks);
-        return;
-    }
-    if (what != BT_M68K_ENTRY_BEGINS && !bt_core_traces(board, BT_INTERRUPT_EVENTS))
-        return;
-    uint32_t pc = bt_m68k_get(&port->cpu, BT_M68K_PC);
-    if (what == BT_M68K_ENTRY_BEGINS) {
-        port->entry_began = tick;
-        port->interrupted_pc = pc;
-        bt_core_trace_entry(board, tick);
-    } else if (what == BT_M68K_HANDLER_BEGINS) {
-        bt_core_trace_handler(board, tick, pc);
-    } else {
-        bt_core_trace_return(board, tick, pc, frame);
-    }
+    if (what == BT_M68K_RESET_PULSE)
+        bt_core_reset_chips(port->board, (clock + port->lead_clocks) * port->clock_ticks);
+    else if (bt_core_traces(port->board, BT_INTERRUPT_EVENTS | BT_STEP_EVENTS))
+        trace_notice(port, clock * port->clock_ticks, what, frame);
 }
 
 static void port_init(void *context, bt_board *board)
@@ -345,10 +287,7 @@ static void port_quiet_until(void *context, bt_time tick)
 static void port_set_requests(void *context, bt_time tick, unsigned levels)
 {
     m68k_port *port = context;
-    unsigned highest = 0;
-    while (levels >>= 1)
-        highest++;
-    bt_m68k_set_ipl(&port->cpu, pin_clock_of(port, tick), highest);
+    bt_m68k_set_ipl(&port->cpu, pin_clock_of(port, tick), (unsigned)highest_set_bit(levels | 1));
 }
 
 static bt_m68k_page find_page(const bt_board *board, uint32_t address, bool supervisor)
@@ -361,13 +300,13 @@ static bt_m68k_page find_page(const bt_board *board, uint32_t address, bool supe
         return (bt_m68k_page){0};
     access.write = true;
     bool writable = bt_core_plain_memory(board, &access, BT_M68K_PAGE_BYTES, &write) == reader;
-    return (bt_m68k_page){read, writable ? write : NULL, slot_mask(reader), reader->range.refresh};
+    return (bt_m68k_page){read, writable ? write : NULL, slot_mask(&reader->range),
+                          reader->range.refresh};
 }
 
 static void port_remap(void *context, uint32_t first, uint32_t last)
 {
     m68k_port *port = context;
-    memset(port->shortcuts, 0, sizeof port->shortcuts);
     for (uint32_t page = first >> BT_M68K_PAGE_BITS;
          page <= last >> BT_M68K_PAGE_BITS && page < BT_M68K_PAGES; page++)
         for (int supervisor = 0; supervisor < 2; supervisor++)

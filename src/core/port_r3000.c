@@ -34,25 +34,21 @@ static void on_cycle(void *context, bt_r3000_cycle *cycle)
 {
     r3000_port *port = context;
     unsigned segment = cycle->address >> ADDRESS_BITS;
-    bus_access access = {.address = cycle->address % (UINT32_C(1) << ADDRESS_BITS),
-                         .bytes = cycle->bytes,
-                         .write = cycle->write,
-                         .supervisor = true};
-    const board_region *region =
-        MAPPED_SEGMENTS >> segment & 1 ? bt_core_decode(port->board, &access) : NULL;
-    cycle->error =
-        !region || ((region->range.flags & BT_SCRATCHPAD) && (cycle->fetch || segment == KSEG1));
-    if (cycle->error)
-        return;
+    const bus_route *route =
+        bt_core_route(port->board, cycle->address % (UINT32_C(1) << ADDRESS_BITS), cycle->bytes,
+                      cycle->write, true);
+    const board_region *region = MAPPED_SEGMENTS >> segment & 1 ? route->region : NULL;
+    bool answers =
+        region && !((region->range.flags & BT_SCRATCHPAD) && (cycle->fetch || segment == KSEG1));
     bt_time start = cycle->start * port->clock_ticks;
-    cycle->waits = waits_of(&region->range, cycle->bytes);
-    bt_time stall = region->stalls ? bt_core_stall(port->board, region, &access, start) : 0;
-    cycle->error = stall == BT_NEVER; /* the bus times out */
+    bt_time stall = answers ? bt_core_stall(port->board, route, start) : BT_NEVER;
+    cycle->error = stall == BT_NEVER;
     if (cycle->error)
         return;
-    cycle->waits += (uint32_t)first_clock_from(stall, port->clock_ticks);
-    cycle->data = bt_core_access_long(port->board, region, &access, cycle->data, start,
-                                      bt_r3000_cycle_end(cycle) * port->clock_ticks);
+    cycle->waits = waits_of(&region->range, cycle->bytes) +
+                   (uint32_t)first_clock_from(stall, port->clock_ticks);
+    cycle->data = bt_core_access(port->board, route, cycle->data, start,
+                                 bt_r3000_cycle_end(cycle) * port->clock_ticks);
 }
 
 /* The CPU acknowledges nothing, so the trace names the source behind its highest open input. */

@@ -44,6 +44,6 @@ void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uin
 {
     if (!bt_core_require(board, bt_core_is_chip(board, chip), "no such chip"))
         return;
-    bt_core_write_chip(board, chip, board->now, reg, value);
+    bt_core_write_chip(board, &board->chips[chip], board->now, reg, value);
     bt_core_draw(board, board->now);
 }

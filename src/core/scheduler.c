@@ -4,22 +4,20 @@
 
 #include <stdio.h>
 
-static void attend_to_chip(bt_board *board, bt_chip_id id, bt_time tick)
+static inline void attend_to_chip(bt_board *board, board_chip *chip, bt_time tick)
 {
-    board_chip *chip = &board->chips[id];
     const bt_chip_type *type = chip->type;
     bt_time due = type->next_event ? type->next_event(chip->state) : BT_NEVER;
-    if (type->source_count && bt_core_traces(board, BT_INTERRUPT_EVENTS)) {
-        bt_core_trace_sources(board, chip, tick);
-        if (type->next_fire)
-            due = bt_earlier(due, type->next_fire(chip->state));
-    }
-    set_due(board, FIRST_CHIP_TASK + id, bt_later(due, tick + 1)); /* no chip can hold time still */
-    if (chip->wires)
-        bt_core_drive_wires(board, chip, tick);
+    if (bt_core_traces(board, BT_INTERRUPT_EVENTS) && type->source_count)
+        due = bt_earlier(due, bt_core_trace_sources(board, chip, tick));
+    set_due(board, FIRST_CHIP_TASK + chip->id,
+            bt_later(due, tick + 1)); /* no chip can hold time still */
+    uint32_t levels = chip->wired_levels ? output_levels(chip) & chip->wired_levels : 0;
+    if (levels != chip->levels || chip->wave_wires)
+        bt_core_drive_wires(board, chip, levels, tick);
 }
 
-static void find_next_event(bt_board *board)
+static inline void find_next_event(bt_board *board)
 {
     bt_time next = BT_NEVER;
     int next_task = 0;
@@ -36,7 +34,7 @@ static void find_next_event(bt_board *board)
 
 /* The end of the run counts as an event. The board's `now` then comes out the same whether or not
  * an observer has added events of its own. */
-static void tell_cpu(bt_board *board)
+static inline void tell_cpu(bt_board *board)
 {
     bt_time quiet = bt_earlier(board->next, board->end);
     if (quiet != board->told)
@@ -49,41 +47,44 @@ void bt_core_reschedule(bt_board *board)
     tell_cpu(board);
 }
 
-static void handle_next_event(bt_board *board)
+/* Returns the chip that may have changed, or -1. */
+static inline bt_chip_id do_task(bt_board *board, int task, bt_time tick)
 {
-    bt_time tick = board->next;
-    int task = board->next_task;
-    if (task < FIRST_CHIP_TASK) {
-        bt_chip_id changed = bt_core_deliver(board, &board->wires[task - FIRST_WIRE_TASK], tick);
-        if (changed >= 0)
-            attend_to_chip(board, changed, tick);
-    } else if (task < SCRIPT_TASK) {
-        const board_chip *chip = &board->chips[task - FIRST_CHIP_TASK];
-        if (chip->type->run)
-            chip->type->run(chip->state, tick);
-        attend_to_chip(board, task - FIRST_CHIP_TASK, tick);
-    } else if (task == SCRIPT_TASK) {
-        attend_to_chip(board, bt_core_play_script(board, tick), tick);
-    } else {
+    if (task < FIRST_CHIP_TASK)
+        return bt_core_deliver(board, &board->wires[task - FIRST_WIRE_TASK], tick);
+    if (task == SCRIPT_TASK)
+        return bt_core_play_script(board, tick);
+    if (task == DRAW_TASK) {
         bt_core_draw(board, tick);
+        return -1;
     }
+    const board_chip *chip = &board->chips[task - FIRST_CHIP_TASK];
+    if (chip->type->run)
+        chip->type->run(chip->state, tick);
+    return chip->id;
 }
 
 void bt_core_handle_events(bt_board *board, bt_time tick)
 {
     while (board->next <= tick) {
-        handle_next_event(board);
+        bt_time due = board->next;
+        bt_chip_id changed = do_task(board, board->next_task, due);
+        if (changed >= 0)
+            attend_to_chip(board, &board->chips[changed], due);
         find_next_event(board);
     }
     tell_cpu(board);
 }
 
-void bt_core_chip_changed(bt_board *board, bt_chip_id chip, bt_time tick)
+void bt_core_chip_changed(bt_board *board, board_chip *chip, bt_time tick)
 {
     attend_to_chip(board, chip, tick);
     find_next_event(board);
     board->now = bt_later(board->now, tick);
-    bt_core_handle_events(board, tick);
+    if (board->next <= tick)
+        bt_core_handle_events(board, tick);
+    else
+        tell_cpu(board);
 }
 
 /* The CPU must not run past a reset, so it stops wherever a chip might ask for one. */
@@ -123,10 +124,8 @@ void bt_core_resume(bt_board *board)
     set_due(board, DRAW_TASK, BT_NEVER);
     bt_core_restart_trace(board);
     bt_core_resume_wires(board);
-    if (board->config.cpu->resume_trace)
-        board->config.cpu->resume_trace(board->port);
     for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
-        attend_to_chip(board, chip, board->now);
+        attend_to_chip(board, &board->chips[chip], board->now);
     board->until = board->time;
     find_frame_end(board);
     find_next_event(board);
@@ -136,28 +135,30 @@ void bt_core_resume(bt_board *board)
 }
 
 /* The CPU may have changed a chip, and so perhaps the length of the frame. */
-static void chip_reprogrammed(bt_board *board, bt_chip_id chip, bt_time tick)
+static inline void chip_reprogrammed(bt_board *board, board_chip *chip, bt_time tick)
 {
-    const bt_chip_type *type = board->chips[chip].type;
-    if (chip == board->beam_chip) {
+    if (chip->id == board->beam_chip &&
+        chip->type->frame_end(chip->state, board->frame) != board->frame_end) {
         find_frame_end(board);
         board->config.cpu->run_until(board->port, board->end);
     }
-    if (type->next_event || type->source_count || board->chips[chip].wires ||
-        chip == board->beam_chip)
+    if (!chip->is_passive)
         bt_core_chip_changed(board, chip, tick);
 }
 
-void bt_core_write_chip(bt_board *board, bt_chip_id chip, bt_time tick, unsigned reg,
+void bt_core_write_chip(bt_board *board, board_chip *chip, bt_time tick, unsigned reg,
                         uint32_t value)
 {
-    const bt_chip_type *type = board->chips[chip].type;
+    const bt_chip_type *type = chip->type;
     if (!type->write)
         return;
-    bool quiet = type->write_is_quiet && type->write_is_quiet(board->chips[chip].state, reg, value);
-    type->write(board->chips[chip].state, tick, reg, value);
-    if (!quiet)
+    if (chip->is_passive ||
+        (type->write_is_quiet && type->write_is_quiet(chip->state, reg, value))) {
+        type->write(chip->state, tick, reg, value);
+    } else {
+        type->write(chip->state, tick, reg, value);
         chip_reprogrammed(board, chip, tick);
+    }
 }
 
 void bt_core_reset_chips(bt_board *board, bt_time tick)
@@ -166,7 +167,7 @@ void bt_core_reset_chips(bt_board *board, bt_time tick)
     for (bt_chip_id chip = 0; chip < board->chip_count; chip++) {
         if (board->chips[chip].type->reset) {
             board->chips[chip].type->reset(board->chips[chip].state, tick);
-            chip_reprogrammed(board, chip, tick);
+            chip_reprogrammed(board, &board->chips[chip], tick);
         }
     }
     bt_core_draw(board, tick);
@@ -247,7 +248,10 @@ bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
             board->config.cpu->reset(board->port);
         }
     }
-    bt_core_draw(board, board->time);
+    if (board->trace.tallied_chips)
+        bt_core_report_losses(board);
+    if (board->drawing)
+        bt_core_draw(board, board->time);
     return board->status;
 }
 

@@ -6,16 +6,20 @@
 const char *bt_event_kind_name(bt_event_kind kind)
 {
     static const char *const names[BT_EVENT_KINDS] = {
-        "fired", "lost",   "taken",  "handler", "acknowledged", "returned",
-        "write", "output", "stolen", "request", "entry",        "instruction"};
+        "fired",  "lost",   "taken",   "handler", "acknowledged", "returned", "write",
+        "output", "stolen", "request", "entry",   "instruction",  "losses"};
     return kind < BT_EVENT_KINDS ? names[kind] : "";
+}
+
+static bt_source_events *events_of(const board_chip *chip)
+{
+    return (void *)((char *)chip->state + chip->type->events_offset);
 }
 
 static bt_source_events take_events(const board_chip *chip)
 {
-    bt_source_events *kept = (void *)((char *)chip->state + chip->type->events_offset);
-    bt_source_events events = *kept;
-    *kept = (bt_source_events){0};
+    bt_source_events events = *events_of(chip);
+    *events_of(chip) = (bt_source_events){0};
     return events;
 }
 
@@ -23,6 +27,8 @@ void bt_core_restart_trace(bt_board *board)
 {
     board->trace.open_count = 0;
     board->trace.awaits_handler = false;
+    if (board->config.cpu->resume_trace)
+        board->config.cpu->resume_trace(board->port);
     for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
         if (board->chips[chip].type->source_count)
             take_events(&board->chips[chip]);
@@ -37,9 +43,14 @@ void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, voi
     board->trace.context = context;
     bt_core_run_chips(board);
     bt_core_restart_trace(board);
-    for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
-        if (board->chips[chip].type->source_count)
+    bool tallies =
+        bt_core_traces(board, BT_INTERRUPT_EVENTS) && !bt_core_traces(board, 1 << BT_EVENT_LOST);
+    board->trace.tallied_chips = 0;
+    for (board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        board->trace.tallied_chips |= (uint32_t)(tallies && chip->type->next_rare_fire) << chip->id;
+        if (chip->type->source_count)
             bt_core_chip_changed(board, chip, board->now);
+    }
 }
 
 void bt_core_emit(bt_board *board, bt_event *event)
@@ -64,7 +75,7 @@ static unsigned source_flags(const bt_chip_type *type, unsigned source)
 }
 
 static void emit_for_sources(bt_board *board, const board_chip *chip, bt_event_kind kind,
-                             uint32_t sources, bt_time tick)
+                             uint32_t sources, bt_time tick, uint32_t value)
 {
     for (; sources; sources &= sources - 1) {
         unsigned source = (unsigned)lowest_set_bit(sources);
@@ -76,34 +87,66 @@ static void emit_for_sources(bt_board *board, const board_chip *chip, bt_event_k
                             .tick = tick,
                             .chip = chip->name,
                             .name = chip->type->source_names[source],
-                            .source = chip->first_source + source});
+                            .source = chip->first_source + source,
+                            .value = value});
     }
 }
 
-void bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick)
+/* The chip is woken for each loss of its other sources, so the rest are the frequent one's. */
+static void emit_losses(bt_board *board, const board_chip *chip, bt_source_events events,
+                        bt_time tick)
+{
+    uint32_t frequent = chip->type->next_rare_fire ? UINT32_C(1) << chip->type->frequent_source : 0;
+    for (uint32_t rest = events.lost & ~frequent; rest; rest &= rest - 1)
+        events.losses--;
+    emit_for_sources(board, chip, BT_EVENT_LOSSES, events.lost & ~frequent, tick, 1);
+    emit_for_sources(board, chip, BT_EVENT_LOSSES, events.lost & frequent, tick, events.losses);
+}
+
+static OUT_OF_LINE void emit_source_events(bt_board *board, const board_chip *chip, bt_time tick)
 {
     bt_source_events events = take_events(chip);
-    if (events.fired)
-        emit_for_sources(board, chip, BT_EVENT_FIRED, events.fired, tick);
-    if (events.lost)
-        emit_for_sources(board, chip, BT_EVENT_LOST, events.lost, tick);
+    emit_for_sources(board, chip, BT_EVENT_FIRED, events.fired, tick, 0);
+    if (events.lost && bt_core_traces(board, 1 << BT_EVENT_LOST))
+        emit_for_sources(board, chip, BT_EVENT_LOST, events.lost, tick, 0);
+    else if (events.lost)
+        emit_losses(board, chip, events, tick);
     if (events.acknowledged && bt_core_traces(board, 1 << BT_EVENT_ACKNOWLEDGED))
-        emit_for_sources(board, chip, BT_EVENT_ACKNOWLEDGED, events.acknowledged, tick);
+        emit_for_sources(board, chip, BT_EVENT_ACKNOWLEDGED, events.acknowledged, tick, 0);
+}
+
+bt_time bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick)
+{
+    const bt_chip_type *type = chip->type;
+    const bt_source_events *events = events_of(chip);
+    if (events->fired || events->lost ||
+        (events->acknowledged && bt_core_traces(board, 1 << BT_EVENT_ACKNOWLEDGED)))
+        emit_source_events(board, chip, tick);
+    if (board->trace.tallied_chips >> chip->id & 1)
+        return type->next_rare_fire(chip->state);
+    return type->next_fire ? type->next_fire(chip->state) : BT_NEVER;
+}
+
+void bt_core_report_losses(bt_board *board)
+{
+    for (uint32_t rest = board->trace.tallied_chips; rest; rest &= rest - 1) {
+        const board_chip *chip = &board->chips[lowest_set_bit(rest)];
+        chip->type->run(chip->state, board->now);
+        if (events_of(chip)->lost)
+            emit_source_events(board, chip, board->now);
+    }
 }
 
 bool bt_board_source(const bt_board *board, unsigned source, const char **chip, const char **name)
 {
     *chip = "cpu";
     *name = "spurious";
-    for (const board_chip *owner = board->chips; owner < board->chips + board->chip_count;
-         owner++) {
-        if (source - owner->first_source < owner->type->source_count) {
-            *chip = owner->name;
-            *name = owner->type->source_names[source - owner->first_source];
-            break;
-        }
-    }
-    return source < board->source_count;
+    if (source == BT_SOURCE_SPURIOUS || source >= board->source_count)
+        return source == BT_SOURCE_SPURIOUS;
+    const board_chip *owner = &board->chips[board->source_owners[source]];
+    *chip = owner->name;
+    *name = owner->type->source_names[source - owner->first_source];
+    return true;
 }
 
 /* A request that falls is named for the source that raised it. */
@@ -124,6 +167,18 @@ void bt_core_trace_request(bt_board *board, board_wire *wire, bt_time tick)
         event.name = NULL;
     }
     bt_core_emit(board, &event);
+}
+
+void bt_core_trace_theft(bt_board *board, const board_chip *chip, bt_time tick, bt_time ticks)
+{
+    if (!bt_core_traces(board, 1 << BT_EVENT_STOLEN))
+        return;
+    if (tick > board->now)
+        bt_core_advance(board, tick);
+    bt_core_emit(board, &(bt_event){.kind = BT_EVENT_STOLEN,
+                                    .tick = tick,
+                                    .chip = chip->name,
+                                    .value = (uint32_t)ticks});
 }
 
 void bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count)

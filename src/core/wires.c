@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum { MOST_PINS = 32, BANK_BITS = 5 };
+enum { BANK_BITS = 5 };
 
 static bool same_wave(const bt_wave *a, const bt_wave *b)
 {
@@ -21,21 +21,22 @@ static bool shares_input(const board_wire *a, const board_wire *b)
 
 static void update_due(bt_board *board, const board_wire *wire)
 {
-    set_due(board, FIRST_WIRE_TASK + (int)(wire - board->wires),
+    set_due(board, FIRST_WIRE_TASK + lowest_set_bit(wire->bit),
             bt_earlier(wire->edge_due, wire->in_flight ? wire->changes[0].tick : BT_NEVER));
 }
 
-static void set_irq_level(bt_board *board, board_wire *wire, bt_time tick)
+static inline void set_irq_level(bt_board *board, board_wire *wire, bt_time tick)
 {
-    uint32_t bit = UINT32_C(1) << (wire - board->wires);
-    if (bt_core_traces(board, 1 << BT_EVENT_REQUEST) &&
-        wire->level != !!(board->asserted_irqs & bit))
+    if (wire->level == !!(board->asserted_irqs & wire->bit))
+        return;
+    if (bt_core_traces(board, 1 << BT_EVENT_REQUEST))
         bt_core_trace_request(board, wire, tick);
-    board->asserted_irqs = wire->level ? board->asserted_irqs | bit : board->asserted_irqs & ~bit;
-    unsigned levels = 0;
-    for (uint32_t rest = board->asserted_irqs; rest; rest &= rest - 1)
-        levels |= 1U << board->wires[lowest_set_bit(rest)].irq.level;
-    board->config.cpu->set_requests(board->port, tick, levels);
+    board->asserted_irqs ^= wire->bit;
+    unsigned level = wire->irq.level;
+    board->requested_levels &= ~(1U << level);
+    board->requested_levels |= (unsigned)!!(board->asserted_irqs & board->irq_wires[level])
+                               << level;
+    board->config.cpu->set_requests(board->port, tick, board->requested_levels);
 }
 
 static void set_bank_bit(bt_board *board, const board_wire *wire)
@@ -93,7 +94,7 @@ static wire_change *send(bt_board *board, board_wire *wire, bt_time tick)
 }
 
 /* The other fields of a steady wave are 0, and on such a wire they are never anything else. */
-static void send_level(bt_board *board, board_wire *wire, bool level, bt_time tick)
+static inline void send_level(bt_board *board, board_wire *wire, bool level, bt_time tick)
 {
     wire->sent.rest = level;
     if (wire->to == TO_CPU && !wire->irq.delay_ticks && !wire->in_flight) { /* no need to queue */
@@ -119,36 +120,37 @@ static bool carries_wave(const board_chip *chip, const board_wire *wire)
     return chip->type->wave_outputs >> wire->output & 1;
 }
 
-static uint32_t output_levels(const board_chip *chip)
+static OUT_OF_LINE void drive_wave(bt_board *board, const board_chip *chip, board_wire *wire,
+                                   bt_time tick)
 {
-    return chip->type->outputs ? chip->type->outputs(chip->state) : 0;
+    const bt_wave *wave = chip->type->wave(chip->state, wire->output);
+    if (!same_wave(wave, &wire->sent))
+        send_wave(board, wire, wave, tick + wire->irq.delay_ticks);
 }
 
-void bt_core_drive_wires(bt_board *board, board_chip *chip, bt_time tick)
+void bt_core_drive_wires(bt_board *board, board_chip *chip, uint32_t levels, bt_time tick)
 {
-    uint32_t levels = output_levels(chip);
-    uint32_t rest = levels == chip->levels ? chip->wave_wires : chip->wires;
+    uint32_t rest = chip->wave_wires;
+    for (uint32_t changed = levels ^ chip->levels; changed; changed &= changed - 1)
+        rest |= chip->wires_from[lowest_set_bit(changed)];
     chip->levels = levels;
     for (; rest; rest &= rest - 1) {
         board_wire *wire = &board->wires[lowest_set_bit(rest)];
-        bt_time arrival = tick + wire->irq.delay_ticks;
-        if (carries_wave(chip, wire)) {
-            const bt_wave *wave = chip->type->wave(chip->state, wire->output);
-            if (!same_wave(wave, &wire->sent))
-                send_wave(board, wire, wave, arrival);
-        } else if ((levels >> wire->output & 1) != wire->sent.rest) {
-            send_level(board, wire, !wire->sent.rest, arrival);
-        }
+        if (chip->wave_wires & wire->bit)
+            drive_wave(board, chip, wire, tick);
+        else if ((levels >> wire->output & 1) != wire->sent.rest)
+            send_level(board, wire, !wire->sent.rest, tick + wire->irq.delay_ticks);
     }
 }
 
 void bt_core_resume_wires(bt_board *board)
 {
-    board->asserted_irqs = 0;
+    board->asserted_irqs = board->requested_levels = 0;
     for (int i = 0; i < board->wire_count; i++) {
         board_wire *wire = &board->wires[i];
         bool is_asserted = wire->to == TO_CPU && wire->level;
         board->asserted_irqs |= (uint32_t)is_asserted << i;
+        board->requested_levels |= (unsigned)is_asserted << wire->irq.level;
         wire->requester = is_asserted ? bt_core_source_behind(board, wire) : BT_SOURCE_SPURIOUS;
         wire->edge_due =
             wire->passes_waves ? BT_NEVER : bt_wave_next_edge(&wire->delivered, board->now);
@@ -167,10 +169,17 @@ static void add_wire(bt_board *board, const board_wire *plan)
         return;
     board_chip *chip = &board->chips[plan->from];
     board_wire *wire = &board->wires[board->wire_count];
-    chip->wave_wires |= (chip->type->wave_outputs >> plan->output & 1) << board->wire_count;
-    chip->wires |= UINT32_C(1) << board->wire_count++;
-    chip->levels = output_levels(chip);
     *wire = *plan;
+    wire->bit = UINT32_C(1) << board->wire_count++;
+    if (carries_wave(chip, wire))
+        chip->wave_wires |= wire->bit;
+    else
+        chip->wired_levels |= UINT32_C(1) << wire->output;
+    if (wire->to == TO_CPU)
+        board->irq_wires[wire->irq.level] |= wire->bit;
+    chip->wires_from[wire->output] |= wire->bit;
+    chip->levels = output_levels(chip) & chip->wired_levels;
+    chip->is_passive = false;
     wire->edge_due = BT_NEVER;
     if (carries_wave(chip, wire))
         send_wave(board, wire, chip->type->wave(chip->state, wire->output), board->now);
@@ -241,14 +250,15 @@ irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick)
 {
     irq_answer answer = {NULL, BT_SOURCE_SPURIOUS};
     bt_core_advance(board, tick);
-    for (const board_wire *wire = board->wires; wire < board->wires + board->wire_count; wire++) {
-        if (wire->to != TO_CPU || wire->irq.level != level)
-            continue;
+    for (uint32_t rest = board->irq_wires[level]; rest; rest &= rest - 1) {
+        const board_wire *wire = &board->wires[lowest_set_bit(rest)];
         const board_chip *chip = &board->chips[wire->from];
         if (chip->type->run)
             chip->type->run(chip->state, tick);
         if (wire->sent.count ? bt_wave_level(&wire->sent, tick) : wire->sent.rest)
-            return (irq_answer){wire, bt_core_source_behind(board, wire)};
+            return (irq_answer){wire, bt_core_traces(board, BT_INTERRUPT_EVENTS)
+                                          ? bt_core_source_behind(board, wire)
+                                          : BT_SOURCE_SPURIOUS};
         if (!wire->irq.vectored && !answer.wire)
             answer.wire = wire;
     }

@@ -19,6 +19,7 @@ typedef struct {
     bt_board *board;
     bt_chip_id palette;
     unsigned first_line, end_line;
+    bt_region lspc_writes;
     bool drawing;
     uint32_t backdrop;
     uint64_t drawn, mark_end; /* dots since tick 0 */
@@ -59,21 +60,23 @@ static bt_time draw(void *context, bt_time now)
     return BT_NEVER;
 }
 
-static void begin(void *context, bt_time now)
-{
-    video *v = context;
-    v->drawing = true;
-    v->drawn = v->mark_end = now / NEO_PIXEL_TICKS;
-}
-
 static void on_lspc_write(void *context, bt_time now, unsigned reg, uint32_t value)
 {
     video *v = context;
     (void)value;
-    if (v->drawing && reg == BT_LSPC_VRAM_DATA) {
+    if (reg == BT_LSPC_VRAM_DATA) {
         draw_up_to(v, now);
         v->mark_end = v->drawn + MARK_DOTS;
     }
+}
+
+static void begin(void *context, bt_time now)
+{
+    video *v = context;
+    if (!v->drawing)
+        bt_board_map_handler(v->board, on_lspc_write, v, &v->lspc_writes);
+    v->drawing = true;
+    v->drawn = v->mark_end = now / NEO_PIXEL_TICKS;
 }
 
 /* There is no border. */
@@ -98,7 +101,7 @@ void bt_neo_add_display(bt_board *board, bt_chip_id palette, bool pal, bt_region
     v->end_line = pal ? 256 : 240;
     v->picture = (bt_picture){v->pixels,  STRIDE,    STRIDE, pal ? PAL_LINES : NTSC_LINES,
                               DOT_PIXELS, DOT_PIXELS};
-    lspc_writes.flags |= BT_EAVESDROPS;
-    bt_board_map_handler(board, on_lspc_write, v, &lspc_writes);
+    v->lspc_writes = lspc_writes;
+    v->lspc_writes.flags |= BT_EAVESDROPS;
     bt_board_set_display(board, &(bt_display){v, begin, draw, &v->picture, describe_write});
 }
