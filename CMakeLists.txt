@@ -64,3 +64,9 @@ if(BEAMTICK_TESTS)
     enable_testing()
     add_subdirectory(tests)
 endif()
+
+if(PROJECT_IS_TOP_LEVEL) # for ./dev bench
+    add_executable(time_states EXCLUDE_FROM_ALL tools/time_states.c)
+    target_link_libraries(time_states PRIVATE beamtick)
+    beamtick_configure(time_states)
+endif()

@@ -11,27 +11,33 @@ from support.command import run_json
 LITTLE_ENDIAN = ("c64", "ps1", "bare6502")
 
 
-def mismatches(path, extra):
-    probe = json.loads(path.read_text())
+def differences(probe, words):
+    """Runs the command with `words`, and names each result that is not the probe's."""
     length = max(result["offset"] + result["size"] for result in probe["results"])
-    words = ["--machine", probe["machine"], "--dump", f"{probe['address']}:{length}"]
-    for key in ("frames", "cycles", "load"):
-        words += [f"--{key}", probe[key]] if key in probe else []
-    words += ["--firmware", path.parent / probe["firmware"]] if "firmware" in probe else []
-    words += [path.parent / probe["program"]] if "program" in probe else []
-    memory = bytes.fromhex(run_json(*words, *extra)["dumps"][0]["hex"])
+    report = run_json(*words, "--dump", f"{probe['address']}:{length}")
+    memory = bytes.fromhex(report["dumps"][0]["hex"])
     order = "little" if probe["machine"].startswith(LITTLE_ENDIAN) else "big"
     for result in probe["results"]:
         value = int.from_bytes(memory[result["offset"]:][:result["size"]], order)
         if abs(value - result["expect"]) > result.get("tolerance", 0):
-            yield f"{path.stem}: {result['name']} is {value}, not {result['expect']}"
+            yield f"{result['name']} is {value}, not {result['expect']}"
+
+
+def mismatches(path, extra):
+    probe = json.loads(path.read_text())
+    words = ["--machine", probe["machine"]]
+    for key in ("frames", "cycles", "load"):
+        words += [f"--{key}", probe[key]] if key in probe else []
+    words += ["--firmware", path.parent / probe["firmware"]] if "firmware" in probe else []
+    words += [path.parent / probe["program"]] if "program" in probe else []
+    return [f"{path.stem}: {line}" for line in differences(probe, [*words, *extra])]
 
 
 def main(folder, *rest):
     paths = sorted(Path(folder).glob("*.json"))
     failed = 0
     for path in paths:
-        found = list(mismatches(path, rest[1:]))
+        found = mismatches(path, rest[1:])
         failed += bool(found)
         for line in found:
             print(line)
