@@ -2,7 +2,7 @@
  *
  * A chip is a plain struct with no pointers. It does nothing until asked, and then catches up. Each
  * function that takes `now` first runs the chip up to that tick, inclusive; a tick before the
- * latest one that the chip has seen counts as that one.
+ * latest one that the chip has seen counts as that one. BT_NEVER is no tick to run to.
  *
  * A chip of your own needs a name, a size and whichever functions apply. The rest may be NULL or 0.
  */

@@ -54,9 +54,10 @@ static void add_wires(const c64_machine *c64)
     bt_board_wire(board, c64->cia1, BT_CIA_PB0 + 4, c64->vic, BT_VIC2_LP, NULL);
     bt_board_wire(board, c64->cia2, BT_CIA_PA0, c64->vic, BT_VIC2_VA14, &inverted);
     bt_board_wire(board, c64->cia2, BT_CIA_PA0 + 1, c64->vic, BT_VIC2_VA15, &inverted);
-    /* The serial bus's CLK and DATA, with nothing else on it. */
-    bt_board_wire(board, c64->cia2, BT_CIA_PA0 + 4, c64->cia2, BT_CIA_PA0 + 6, &inverted);
-    bt_board_wire(board, c64->cia2, BT_CIA_PA0 + 5, c64->cia2, BT_CIA_PA0 + 7, &inverted);
+    /* The serial bus's CLK and DATA, with nothing else on it. They make a loop, so need a delay. */
+    const bt_wire serial = {.active_low = true, .delay_ticks = 1};
+    bt_board_wire(board, c64->cia2, BT_CIA_PA0 + 4, c64->cia2, BT_CIA_PA0 + 6, &serial);
+    bt_board_wire(board, c64->cia2, BT_CIA_PA0 + 5, c64->cia2, BT_CIA_PA0 + 7, &serial);
     for (unsigned pin = 0; pin < 3; pin++)
         bt_board_wire_bank(board, c64->port, pin, pin);
 }
