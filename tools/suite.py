@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the rows of tests/suite/c64.tsv on a copy of the VICE test programs. See docs/c64.md.
+"""Runs the rows of tests/suite/c64.tsv on a copy of the VICE test programs: docs/accuracy.md.
 
 usage: suite.py BEAMTICK FOLDER [PART OF A PATH]...
 """

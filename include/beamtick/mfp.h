@@ -1,7 +1,7 @@
 /* MC68901 multi-function peripheral: four timers, eight I/O pins and 16 interrupt channels.
  *
  * Pins: I0-I7, TAI and TBI in; IRQ, I0-I7 and TAO-TDO out.
- * Clocks: XTAL drives the timers and CLK the bus. Times are the host's ticks.
+ * Clock: XTAL drives the timers and CLK the bus. Times are the host's ticks.
  *
  *     bt_mfp_init(&mfp, &(bt_mfp_config){.xtal = {2457600, 8021247}, .clk_ticks = 2});
  *     bt_mfp_write(&mfp, now, BT_MFP_IERA, 0x20);

@@ -11,6 +11,8 @@
  *
  * A bit of I_STAT is set by the rising edge of its input, masked or not, and cleared by writing 0
  * to it. If both happen on one tick, the edge wins. The output is a level, with no latch.
+ *
+ * Not modelled: any delay from an input to the output.
  */
 #ifndef BEAMTICK_PS1IRQ_H
 #define BEAMTICK_PS1IRQ_H

@@ -18,7 +18,7 @@ static struct {
 } tally;
 
 /* The vectors were recorded on MAME. In two things fx68k, which runs the chip's microcode, says
- * otherwise, and we follow it: see docs/m68k.md. These functions amend what a case expects. */
+ * otherwise, and we follow it: see docs/accuracy.md. These functions amend what a case expects. */
 
 /* The prefetch of a TRAPV that traps is still made in user mode. */
 static void amend_trapv(public_case *c)

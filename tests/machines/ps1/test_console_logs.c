@@ -99,7 +99,7 @@ static json_int_t gain(rig *r, bt_time from, bt_time to)
 }
 
 /* A case's range is that of ten readings. That of this one is too narrow for a window in which a
- * line starts, as docs/ps1.md works out. Those windows have a test of their own, below. */
+ * line starts, as docs/accuracy.md works out. Those windows have a test of their own, below. */
 static const char short_dot_case[] = "c0_dot_1011_cycles";
 
 enum { PHASES = 2 * LINE_CYCLES };
