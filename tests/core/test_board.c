@@ -264,6 +264,15 @@ TEST(an_access_waits_for_its_slot_and_its_wait_states_come_after_its_date)
     assert_int_equal(alarm_of(chip)->last_write, (28 + 8 + 4 + 8 + 4) * CPU_TICKS);
 }
 
+TEST(an_early_access_is_dated_so_many_clocks_before_its_cycle_ends)
+{
+    bt_chip_id chip = add_alarm("a", BT_NEVER, 0);
+    bt_board_map_chip(board, chip, &(bt_region){ALARMS, ALARMS, .early_clocks = 3});
+    PUT(CODE, MOVE_B_D0_TO, ALARMS >> 16, 0, STOP, 0x2700);
+    run_to_clock(100);
+    assert_int_equal(alarm_of(chip)->last_write, (8 + 8 + 4 - 3) * CPU_TICKS);
+}
+
 TEST(an_address_that_nobody_answers_is_a_bus_error)
 {
     uint8_t frame[6];
@@ -359,6 +368,8 @@ int main(void)
             tear_down),
         cmocka_unit_test_setup_teardown(
             an_access_waits_for_its_slot_and_its_wait_states_come_after_its_date, build, tear_down),
+        cmocka_unit_test_setup_teardown(
+            an_early_access_is_dated_so_many_clocks_before_its_cycle_ends, build, tear_down),
         cmocka_unit_test_setup_teardown(an_address_that_nobody_answers_is_a_bus_error, build,
                                         tear_down),
         cmocka_unit_test_setup_teardown(a_double_fault_stops_the_board_for_good, build, tear_down),
