@@ -45,14 +45,22 @@ static bool cnt_is_low(const bt_cia *cia)
     return is_pulled_low(cia, BT_CIA_CNT) || cia->serial.cnt_low;
 }
 
+static bt_time pulses_by(const bt_cia *cia, bt_time cycle)
+{
+    return bt_clocks_at(cia->config.mains, tick_of(cia, cycle));
+}
+
+static bt_time cycle_of_pulse(const bt_cia *cia, bt_time pulse)
+{
+    return cycle_at(cia, bt_tick_of(cia->config.mains, pulse) - 1) + 1;
+}
+
 static void find_next_pulse(bt_cia *cia)
 {
     bt_ratio mains = cia->config.mains;
     cia->clock.next_pulse = BT_NEVER;
-    if (cia->clock.is_running && mains.clocks && mains.ticks) {
-        bt_time tick = bt_tick_of(mains, bt_clocks_at(mains, tick_of(cia, cia->now)) + 1);
-        cia->clock.next_pulse = cycle_at(cia, tick - 1) + 1;
-    }
+    if (cia->clock.is_running && mains.clocks && mains.ticks)
+        cia->clock.next_pulse = cycle_of_pulse(cia, pulses_by(cia, cia->now) + 1);
 }
 
 /* ---- One cycle ---- */
@@ -209,9 +217,26 @@ static void run_to_cycle(bt_cia *cia, bt_time until)
     }
 }
 
+/* After two days the clock shows a valid time, and any alarm has rung. From there on it can sleep
+ * through whole days. */
+static void skip_days(bt_cia *cia, bt_time until)
+{
+    bt_time day = (bt_time)CLOCK_TENTHS_A_DAY * (cia->cra & CRA_50_HZ ? 5 : 6);
+    bt_time pulse = pulses_by(cia, cia->now) + 2 * day;
+    if (pulses_by(cia, until) <= pulse + day)
+        return;
+    run_to_cycle(cia, cycle_of_pulse(cia, pulse));
+    bt_time days = (pulses_by(cia, until) - pulse - 1) / day;
+    cia->clock.next_pulse = cycle_of_pulse(cia, pulse + days * day + 1);
+}
+
 void bt_cia_run(bt_cia *cia, bt_time until)
 {
-    run_to_cycle(cia, cycle_at(cia, until));
+    bt_time cycle = cycle_at(cia, until);
+    if (cycle > cia->now + CLOCK_TENTHS_A_DAY && cia->clock.next_pulse < cycle &&
+        cia->config.mains.clocks)
+        skip_days(cia, cycle);
+    run_to_cycle(cia, cycle);
 }
 
 /* The first cycle in which one of `sources` may fire. */

@@ -6,6 +6,8 @@
 
 enum { CLOCK_TENTHS, CLOCK_HOURS = 3, CLOCK_PM = 0x80, CLOCK_AFTER_RESET = 0x01000000 };
 
+enum { CLOCK_TENTHS_A_DAY = 864000 };
+
 static const uint8_t clock_bits[] = {0x0F, 0x7F, 0x7F, 0x9F};
 
 static inline uint32_t clock_with_byte(uint32_t time, unsigned index, unsigned value)

@@ -92,6 +92,27 @@ TEST(the_cias_timers)
     }
 }
 
+/* A year is 365 days and 6 hours. The alarm rings a tenth later, on the fifth pulse of the mains.
+ */
+TEST(the_cias_clock)
+{
+    enum { HZ = 985248, MAINS_50_HZ = 0x80, SETS_ALARM = 0x80, ALARM = 0x04 };
+    bt_cia cia;
+    bt_cia_init(&cia, &(bt_cia_config){.model = BT_CIA_8521, .mains = {50, HZ}});
+    bt_cia_write(&cia, 0, BT_CIA_CRA, MAINS_50_HZ);
+    bt_cia_write(&cia, 0, BT_CIA_TOD_10THS, 0); /* from 1 o'clock */
+    bt_cia_write(&cia, 0, BT_CIA_CRB, SETS_ALARM);
+    bt_cia_write(&cia, 0, BT_CIA_TOD_HR, 7);
+    bt_cia_write(&cia, 0, BT_CIA_TOD_10THS, 1);
+    bt_cia_write(&cia, 0, BT_CIA_ICR, 0x80 | ALARM);
+    assert_int_equal(bt_cia_read(&cia, YEAR_SECONDS * HZ, BT_CIA_ICR), 0x80 | ALARM);
+    bt_time tick = YEAR_SECONDS * HZ + (HZ + 9) / 10;
+    bt_cia_run(&cia, tick - 1);
+    assert_false(bt_cia_irq(&cia));
+    bt_cia_run(&cia, tick);
+    assert_true(bt_cia_irq(&cia));
+}
+
 /* The period is the target plus 2 on the system clock, and the target on a slower one. */
 TEST(the_root_counters)
 {
@@ -117,6 +138,7 @@ int main(void)
         cmocka_unit_test(the_mfps_timers_with_each_prescaler),
         cmocka_unit_test(the_lspcs_timer_and_vertical_blank),
         cmocka_unit_test(the_cias_timers),
+        cmocka_unit_test(the_cias_clock),
         cmocka_unit_test(the_root_counters),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
