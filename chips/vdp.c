@@ -114,11 +114,16 @@ static void run_logic(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach
     advance(logic, until, reach);
 }
 
+void bt_vdp_take_events(bt_vdp *vdp, bt_time until, const bt_vdp_links *links)
+{
+    run_logic(&vdp->logic, until, &(vdp_reach){vdp, links, links ? links->screen : NULL});
+}
+
 void bt_vdp_run_with(bt_vdp *vdp, bt_time until, const bt_vdp_links *links)
 {
-    vdp_reach reach = {vdp, links, links ? links->screen : NULL};
-    run_logic(&vdp->logic, until, &reach);
-    draw_to_now(&vdp->logic, &reach);
+    bt_vdp_take_events(vdp, until, links);
+    if (links && links->screen)
+        bt_vdp_draw(vdp, links->screen, dot_at(&vdp->logic, vdp->logic.now));
 }
 
 void bt_vdp_run(bt_vdp *vdp, bt_time until)

@@ -1,13 +1,12 @@
 /* The VDP's picture. Planes are fetched a column at a time, some 26 dots ahead of the beam; the
  * layers are merged, and CRAM is read, as each pixel leaves the chip. */
-#include "vdp_private.h"
-
-#include <string.h>
+#include "vdp_cells.h"
 
 enum { PLANE_A, PLANE_B, PLANES };
 
 enum {
     COLUMN_PIXELS = 16,
+    COLUMN_BYTES = 4,
     /* A row of the screen takes over from the one before in this dot. */
     ROW_FIRST_DOT = 30,
     FIRST_PIXEL_H = 0x1A,
@@ -18,41 +17,59 @@ enum {
 
 /* ---- Fetching ---- */
 
-static unsigned cell_shift(const bt_vdp *vdp)
-{
-    return is_doubled(&vdp->logic) ? 4 : 3;
-}
-
 static unsigned line_of_field(const bt_vdp *vdp, unsigned v)
 {
     return is_doubled(&vdp->logic) ? 2 * v + vdp->logic.odd : v;
 }
 
-/* Two cells, whose names start at `address`. */
-static void fetch_cells(const bt_vdp *vdp, unsigned address, unsigned y, uint8_t *pixels)
+/* Columns of two cells, whose names follow each other from `address`. */
+static void fetch_cells(const bt_vdp *vdp, unsigned address, unsigned y, unsigned columns,
+                        uint8_t *pixels)
 {
-    unsigned last_row = (1U << cell_shift(vdp)) - 1;
-    for (unsigned cell = 0; cell < 2; cell++, pixels += CELL_PIXELS) {
-        unsigned name = vram_word(vdp, address + 2 * cell);
-        bt_vdp_cell_pixels(vdp, name, (name & NAME_FLIP_Y ? ~y : y) & last_row, pixels);
+    const uint8_t *names = vdp->vram + address % BT_VDP_VRAM_BYTES;
+    unsigned shift = cell_shift(vdp);
+    unsigned row = y % (1U << shift);
+    unsigned flipped_row = ~y % (1U << shift);
+    size_t count = (size_t)2 * columns;
+    size_t whole = count - count % BLOCK_CELLS;
+    packed_cells cells;
+    clear_block(&cells, whole);
+    for (size_t i = 0; i < count; i++, names += 2) {
+        unsigned name = (uint16_t)(names[0] << 8 | names[1]);
+        read_cell(vdp, name, shift, name & NAME_FLIP_Y ? flipped_row : row, &cells, i);
+    }
+    for (size_t i = 0; i < whole; i += BLOCK_CELLS)
+        unpack_block(&cells, i, &pixels[i * CELL_PIXELS]);
+    if (whole < count) {
+        uint8_t last[BLOCK_CELLS * CELL_PIXELS];
+        unpack_block(&cells, whole, last);
+        memcpy(&pixels[whole * CELL_PIXELS], last, COLUMN_PIXELS);
     }
 }
 
-static bool is_in_window(const bt_vdp *vdp, unsigned v, int column)
+/* Sets `*first` and `*end` to the columns in which the window takes the place of plane A. Column -1
+ * goes with column 0. */
+static void find_window(const bt_vdp *vdp, unsigned v, int *first, int *end)
 {
     enum { FAR_SIDE = 0x80, EDGE = 0x1F };
     const uint8_t *registers = vdp->logic.registers;
-    return (v / CELL_PIXELS >= (registers[WINDOW_Y] & EDGE)) == (registers[WINDOW_Y] >= FAR_SIDE) ||
-           (column >= (registers[WINDOW_X] & EDGE)) == (registers[WINDOW_X] >= FAR_SIDE);
+    int edge = registers[WINDOW_X] & EDGE ? registers[WINDOW_X] & EDGE : -1;
+    *first = -1;
+    *end = EDGE;
+    if ((v / CELL_PIXELS >= (registers[WINDOW_Y] & EDGE)) != (registers[WINDOW_Y] >= FAR_SIDE))
+        *(registers[WINDOW_X] >= FAR_SIDE ? first : end) = edge;
 }
 
-static void fetch_window(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned column)
+static void fetch_window(const bt_vdp *vdp, bt_vdp_screen *screen, int first, int end)
 {
     bool wide = screen->row.wide;
     unsigned table = (vdp->logic.registers[WINDOW_TABLE] & (wide ? 0x3CU : 0x3EU)) << 10;
     unsigned y = line_of_field(vdp, screen->row.v);
-    fetch_cells(vdp, table + (y >> cell_shift(vdp)) * (wide ? 128 : 64) + column * 4, y,
-                &screen->planes[PLANE_A][(size_t)(column + 1) * COLUMN_PIXELS]);
+    unsigned column = first < 0 ? 0 : (unsigned)first;
+    if ((int)column < end)
+        fetch_cells(vdp, table + (y >> cell_shift(vdp)) * (wide ? 128 : 64) + column * COLUMN_BYTES,
+                    y, (unsigned)end - column,
+                    &screen->planes[PLANE_A][(size_t)(column + 1) * COLUMN_PIXELS]);
 }
 
 /* Column -1 is the part of one that scrolling brings in at the left. VSRAM has no entry for it, and
@@ -68,7 +85,8 @@ static unsigned vscroll_of(const bt_vdp *vdp, const bt_vdp_screen *screen, unsig
     return vdp->vsram[last + PLANE_A] & vdp->vsram[last + PLANE_B];
 }
 
-static void fetch_plane(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned plane, int column)
+static void fetch_plane(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned plane, int column,
+                        int end)
 {
     /* A size of 2 is not valid, and a table never has more than 8 KB. */
     static const uint8_t column_masks[] = {0x0F, 0x1F, 0x0F, 0x3F};
@@ -80,12 +98,20 @@ static void fetch_plane(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned plane
     unsigned width = registers[PLANE_SIZE] & 3;
     unsigned row_mask = (registers[PLANE_SIZE] & 0x30U) << 1 | 0x1F;
     unsigned hscroll = screen->row.hscroll[plane];
-    unsigned y = line_of_field(vdp, screen->row.v) + vscroll_of(vdp, screen, plane, column);
-    unsigned offset = (y >> cell_shift(vdp) & row_mask) * row_bytes[width] +
-                      (((unsigned)column - hscroll / COLUMN_PIXELS) & column_masks[width]) * 4;
-    fetch_cells(
-        vdp, table + offset % TABLE_BYTES, y,
-        &screen->planes[plane][(unsigned)(column + 1) * COLUMN_PIXELS + hscroll % COLUMN_PIXELS]);
+    uint8_t *pixels = &screen->planes[plane][hscroll % COLUMN_PIXELS];
+    while (column < end) {
+        unsigned y = line_of_field(vdp, screen->row.v) + vscroll_of(vdp, screen, plane, column);
+        unsigned place = ((unsigned)column - hscroll / COLUMN_PIXELS) & column_masks[width];
+        unsigned offset =
+            (y >> cell_shift(vdp) & row_mask) * row_bytes[width] + place * COLUMN_BYTES;
+        unsigned count =
+            registers[MODE3] & MODE3_COLUMNS
+                ? 1
+                : (unsigned)bt_earlier((unsigned)(end - column), column_masks[width] + 1U - place);
+        fetch_cells(vdp, table + offset % TABLE_BYTES, y, count,
+                    pixels + (size_t)(column + 1) * COLUMN_PIXELS);
+        column += (int)count;
+    }
 }
 
 static void fetch_hscroll(const bt_vdp *vdp, bt_vdp_screen *screen)
@@ -98,22 +124,36 @@ static void fetch_hscroll(const bt_vdp *vdp, bt_vdp_screen *screen)
         screen->row.hscroll[plane] = (uint16_t)vram_word(vdp, address + 2 * plane);
 }
 
-/* Each column has a fetch for plane A or the window, and 8 dots later one for plane B. */
-static void fetch(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned number)
+static int clamp(int value, int least, int most)
 {
-    int column = (int)(number / PLANES) - 1;
-    unsigned plane = number % PLANES;
-    if (number == 0)
+    return value < least ? least : value > most ? most : value;
+}
+
+/* Fetches `from` to `to` - 1. Each column has one for plane A or the window, and 8 dots later one
+ * for plane B. */
+static void fetch(const bt_vdp *vdp, bt_vdp_screen *screen, int from, int to)
+{
+    if (from == 0)
         fetch_hscroll(vdp, screen);
-    if (plane == PLANE_B || !is_in_window(vdp, screen->row.v, column < 0 ? 0 : column))
-        fetch_plane(vdp, screen, plane, column);
-    else if (column >= 0)
-        fetch_window(vdp, screen, (unsigned)column);
+    int first = (from + 1) / PLANES - 1;
+    int end = (to + 1) / PLANES - 1;
+    int window_first;
+    int window_end;
+    find_window(vdp, screen->row.v, &window_first, &window_end);
+    window_first = clamp(window_first, first, end);
+    window_end = clamp(window_end, first, end);
+    if (first < window_first)
+        fetch_plane(vdp, screen, PLANE_A, first, window_first);
+    fetch_window(vdp, screen, window_first, window_end);
+    if (window_end < end)
+        fetch_plane(vdp, screen, PLANE_A, window_end, end);
+    fetch_plane(vdp, screen, PLANE_B, from / PLANES - 1, to / PLANES - 1);
 }
 
 /* ---- Pixels ---- */
 
-enum { SHADOW, NORMAL, HIGHLIGHT };
+/* An ink is a place in CRAM, and above that a light. */
+enum { NORMAL, SHADOW, HIGHLIGHT, LIGHTS, INK_LIGHT_SHIFT = 6 };
 
 static uint32_t to_rgb(unsigned colour, unsigned light)
 {
@@ -125,40 +165,73 @@ static uint32_t to_rgb(unsigned colour, unsigned light)
            level[colour >> 9 & 7];
 }
 
-static bool covers(unsigned pixel, unsigned below)
+static uint64_t dot_of(uint32_t rgb)
 {
-    return (pixel & PIXEL_OPAQUE) && (pixel & PIXEL_PRIORITY) >= (below & PIXEL_PRIORITY);
+    _Static_assert(BT_VDP_DOT_PIXELS == 2, "a dot is two pixels");
+    return (uint64_t)rgb << 32 | rgb;
 }
 
-static unsigned backdrop(const bt_vdp *vdp)
+static void mix_ink(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned colour)
+{
+    screen->cram[colour] = vdp->cram[colour];
+    for (unsigned light = 0; light < LIGHTS; light++)
+        screen->inks[light << INK_LIGHT_SHIFT | colour] = dot_of(to_rgb(vdp->cram[colour], light));
+}
+
+static void follow_cram(const bt_vdp *vdp, bt_vdp_screen *screen)
+{
+    for (unsigned colour = 0; memcmp(screen->cram, vdp->cram, sizeof vdp->cram) != 0; colour++) {
+        while (screen->cram[colour] == vdp->cram[colour])
+            colour++;
+        mix_ink(vdp, screen, colour);
+    }
+}
+
+static uint8_t backdrop(const bt_vdp *vdp)
 {
     return vdp->logic.registers[BACKDROP] & PIXEL_COLOUR;
 }
 
-static uint32_t merge_layers(const bt_vdp *vdp, const bt_vdp_screen *screen, unsigned x)
+static uint8_t covers(uint8_t pixel, uint8_t below)
+{
+    return is_opaque(pixel) & when((uint8_t)(below & ~pixel & PIXEL_PRIORITY) == 0);
+}
+
+static uint8_t over(uint8_t pixel, uint8_t below)
+{
+    return choose(covers(pixel, below), pixel, below);
+}
+
+static uint8_t lit_ink(uint8_t a, uint8_t b, uint8_t sprite, uint8_t behind)
 {
     enum { BRIGHTENS = 0x3E, DARKENS = 0x3F, NEVER_SHADOWED = 0x0E };
-    unsigned a = screen->planes[PLANE_A][COLUMN_PIXELS + x];
-    unsigned b = screen->planes[PLANE_B][COLUMN_PIXELS + x];
-    unsigned sprite = screen->sprites[x];
-    unsigned top = b & PIXEL_OPAQUE ? b : backdrop(vdp);
-    top = covers(a, top) ? a : top;
-    if (!(vdp->logic.registers[MODE4] & MODE4_SHADOW))
-        return to_rgb(vdp->cram[(covers(sprite, top) ? sprite : top) & PIXEL_COLOUR], NORMAL);
+    uint8_t top = over(a, over(b, behind));
+    uint8_t seen = covers(sprite, top);
+    uint8_t brightens = seen & when((uint8_t)(sprite & PIXEL_COLOUR) == BRIGHTENS);
+    uint8_t darkens = seen & when((uint8_t)(sprite & PIXEL_COLOUR) == DARKENS);
+    uint8_t shadowed = when((uint8_t)((a | b | (seen & sprite)) & PIXEL_PRIORITY) == 0) &
+                       when((uint8_t)(seen & sprite & PIXEL_OPAQUE) != NEVER_SHADOWED);
+    uint8_t highlighted = brightens & when((uint8_t)((a | b) & PIXEL_PRIORITY) != 0);
+    return (choose(choose(brightens | darkens, 0, seen), sprite, top) & PIXEL_COLOUR) |
+           ((shadowed | darkens) & SHADOW << INK_LIGHT_SHIFT) |
+           (highlighted & HIGHLIGHT << INK_LIGHT_SHIFT);
+}
 
-    unsigned light = (a | b) & PIXEL_PRIORITY ? NORMAL : SHADOW;
-    if (covers(sprite, top)) {
-        if ((sprite & PIXEL_COLOUR) == BRIGHTENS) {
-            light++;
-        } else if ((sprite & PIXEL_COLOUR) == DARKENS) {
-            light = SHADOW;
-        } else {
-            top = sprite;
-            if ((sprite & PIXEL_PRIORITY) || (sprite & PIXEL_OPAQUE) == NEVER_SHADOWED)
-                light = NORMAL;
-        }
-    }
-    return to_rgb(vdp->cram[top & PIXEL_COLOUR], light);
+/* Finds the inks of the whole columns in which pixels `from` to `to` - 1 lie. */
+static void merge_layers(const bt_vdp *vdp, bt_vdp_screen *screen, size_t from, size_t to)
+{
+    const uint8_t *a = &screen->planes[PLANE_A][COLUMN_PIXELS];
+    const uint8_t *b = &screen->planes[PLANE_B][COLUMN_PIXELS];
+    uint8_t behind = backdrop(vdp);
+    from -= from % COLUMN_PIXELS;
+    to += -to % COLUMN_PIXELS;
+    if (vdp->logic.registers[MODE4] & MODE4_SHADOW)
+        for (size_t x = from; x < to; x++)
+            screen->merged[x] = lit_ink(a[x], b[x], screen->sprites[x], behind);
+    else
+        for (size_t x = from; x < to; x++)
+            screen->merged[x] =
+                over(screen->sprites[x], over(a[x], over(b[x], behind))) & PIXEL_COLOUR;
 }
 
 static unsigned first_pixel_dot(const bt_vdp *vdp)
@@ -174,27 +247,73 @@ bool bt_vdp_is_within_width(const bt_vdp *vdp, unsigned dot)
            (geometry->wide ? BT_VDP_MOST_WIDTH : NARROW_WIDTH);
 }
 
-static void put(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot, uint32_t rgb)
+static uint32_t *pixels_at(bt_vdp_screen *screen, size_t dot)
 {
-    enum { HALF_BRIGHT = 0x7F7F7F };
-    if (screen->row.blanked || dot < first_pixel_dot(vdp) - LEFT_BORDER_DOTS)
-        rgb = rgb >> 1 & HALF_BRIGHT;
-    for (unsigned i = 0; i < BT_VDP_DOT_PIXELS; i++)
-        screen->pixels[screen->row.number][dot * BT_VDP_DOT_PIXELS + i] = rgb;
+    return &screen->pixels[screen->row.number][dot * BT_VDP_DOT_PIXELS];
 }
 
-static void draw_pixels(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned end)
+static uint32_t dimmed(uint32_t rgb)
+{
+    enum { HALF_BRIGHT = 0x7F7F7F };
+    return rgb >> 1 & HALF_BRIGHT;
+}
+
+static inline void repeat(uint32_t *pixels, int count, uint64_t dot)
+{
+    const uint64_t dots[CELL_PIXELS] = {dot, dot, dot, dot, dot, dot, dot, dot};
+    for (; count >= CELL_PIXELS;
+         count -= CELL_PIXELS, pixels += (size_t)CELL_PIXELS * BT_VDP_DOT_PIXELS)
+        memcpy(pixels, dots, sizeof dots);
+    for (; count > 0; count--, pixels += BT_VDP_DOT_PIXELS)
+        memcpy(pixels, &dot, sizeof dot);
+}
+
+/* Dots `from` to `to` - 1 in one colour, at half brightness where they are blanked. */
+static inline void fill(const bt_vdp *vdp, bt_vdp_screen *screen, int from, int to, uint32_t rgb)
+{
+    int lit =
+        screen->row.blanked ? to : clamp((int)first_pixel_dot(vdp) - LEFT_BORDER_DOTS, from, to);
+    repeat(pixels_at(screen, (size_t)from), lit - from, dot_of(dimmed(rgb)));
+    repeat(pixels_at(screen, (size_t)lit), to - lit, dot_of(rgb));
+}
+
+/* Pixels `from` to `to` - 1 of the 256 or 320. */
+static void draw_layers(const bt_vdp *vdp, bt_vdp_screen *screen, size_t from, size_t to)
+{
+    uint32_t *row = pixels_at(screen, first_pixel_dot(vdp));
+    merge_layers(vdp, screen, from, to);
+    size_t x = from;
+    for (; x + CELL_PIXELS <= to; x += CELL_PIXELS) {
+        uint64_t dots[CELL_PIXELS];
+        for (size_t i = 0; i < CELL_PIXELS; i++)
+            dots[i] = screen->inks[screen->merged[x + i]];
+        memcpy(&row[x * BT_VDP_DOT_PIXELS], dots, sizeof dots);
+    }
+    for (; x < to; x++)
+        memcpy(&row[x * BT_VDP_DOT_PIXELS], &screen->inks[screen->merged[x]],
+               sizeof screen->inks[0]);
+    if (screen->row.blanked)
+        for (x = from * BT_VDP_DOT_PIXELS; x < to * BT_VDP_DOT_PIXELS; x++)
+            row[x] = dimmed(row[x]);
+}
+
+static void draw_pixels(const bt_vdp *vdp, bt_vdp_screen *screen, int from, int to)
 {
     const uint8_t *registers = vdp->logic.registers;
-    bool shown = screen->row.shown && (registers[MODE2] & MODE2_DISPLAY);
-    unsigned left = first_pixel_dot(vdp);
-    unsigned first = registers[MODE1] & MODE1_BLANK_COLUMN ? left + CELL_PIXELS : left;
-    unsigned last = shown ? left + picture_width(&vdp->logic) : 0;
     uint32_t border = to_rgb(vdp->cram[backdrop(vdp)], NORMAL);
-    for (unsigned dot = screen->row.dot; dot < end; dot++)
-        put(vdp, screen, dot,
-            dot >= first && dot < last ? merge_layers(vdp, screen, dot - left) : border);
-    screen->row.dot = (unsigned)bt_later(screen->row.dot, end);
+    if (screen->row.shown && (registers[MODE2] & MODE2_DISPLAY)) {
+        int left = (int)first_pixel_dot(vdp);
+        int first =
+            clamp(registers[MODE1] & MODE1_BLANK_COLUMN ? left + CELL_PIXELS : left, from, to);
+        int end = clamp(left + (int)picture_width(&vdp->logic), from, to);
+        if (first < end) {
+            fill(vdp, screen, from, first, border);
+            follow_cram(vdp, screen);
+            draw_layers(vdp, screen, (size_t)(first - left), (size_t)(end - left));
+            from = end;
+        }
+    }
+    fill(vdp, screen, from, to, border);
 }
 
 /* ---- Rows ---- */
@@ -202,11 +321,15 @@ static void draw_pixels(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned end)
 /* Draws the row up to `end`, with each fetch on its dot. */
 static void draw_row(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned end)
 {
-    unsigned count = screen->row.shown ? picture_width(&vdp->logic) / CELL_PIXELS + PLANES : 0;
     unsigned first_dot = vdp->logic.geometry.zero_dot - COLUMN_PIXELS;
-    for (; screen->row.fetches < count && first_dot + screen->row.fetches * CELL_PIXELS < end;
-         screen->row.fetches++)
-        fetch(vdp, screen, screen->row.fetches);
+    if (screen->row.shown && end > first_dot) {
+        unsigned due = (unsigned)bt_earlier((end - first_dot - 1) / CELL_PIXELS + 1,
+                                            picture_width(&vdp->logic) / CELL_PIXELS + PLANES);
+        if (due > screen->row.fetches) {
+            fetch(vdp, screen, (int)screen->row.fetches, (int)due);
+            screen->row.fetches = due;
+        }
+    }
 
     /* Just before the V step, so an H-int handler's write to VSRAM waits a line. Plane B's
      * latch is too early for a write in either of the last two slots of a drawing line. */
@@ -215,7 +338,10 @@ static void draw_row(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned end)
         if (screen->row.fetch_dot + latch_leads[plane] <= vdp->logic.geometry.dots)
             screen->next_vscroll[plane] = vdp->vsram[plane];
     screen->row.fetch_dot = (unsigned)bt_later(screen->row.fetch_dot, end);
-    draw_pixels(vdp, screen, end);
+    if (end > screen->row.dot) {
+        draw_pixels(vdp, screen, (int)screen->row.dot, (int)end);
+        screen->row.dot = end;
+    }
 }
 
 /* The lines above and below the borders. */
@@ -243,6 +369,8 @@ static void begin_row(const bt_vdp *vdp, bt_vdp_screen *screen)
         screen->width = screen->frame_width;
         screen->frame_width = 0;
     }
+    for (unsigned colour = 0; !screen->row.begun && colour < BT_VDP_COLOURS; colour++)
+        mix_ink(vdp, screen, colour);
     if (screen->row.frame != logic->frame - (logic->line == 0) || !screen->row.begun)
         memcpy(screen->next_vscroll, vdp->vsram, sizeof screen->next_vscroll);
     screen->row = (bt_vdp_row){.begun = true,
@@ -299,5 +427,5 @@ void bt_vdp_draw_cram_dot(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot
     if (!screen->row.begun)
         return;
     draw_row(vdp, screen, dot + 1);
-    put(vdp, screen, dot, to_rgb(colour, NORMAL));
+    fill(vdp, screen, (int)dot, (int)dot + 1, to_rgb(colour, NORMAL));
 }

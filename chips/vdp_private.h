@@ -3,6 +3,7 @@
  *     vdp.c          the ports, the interrupts, and the order of events
  *     vdp_raster.c   the V counter and the line counter
  *     vdp_slots.c    the FIFO, reads and DMA, one access slot at a time
+ *     vdp_cells.h    a row of a cell, for planes and sprites alike
  *     vdp_sprites.c  a line of sprites, for the status flags and for the picture
  *     vdp_picture.c  the planes, and the pixels as they leave the chip
  *     vdp_type.c     the descriptor
@@ -147,7 +148,7 @@ static inline void step_address(bt_vdp_logic *logic)
 
 static inline unsigned vram_word(const bt_vdp *vdp, unsigned address)
 {
-    const uint8_t *bytes = &vdp->vram[address & (BT_VDP_VRAM_BYTES - 2)];
+    const uint8_t *bytes = vdp->vram + (address & (BT_VDP_VRAM_BYTES - 2));
     return (unsigned)bytes[0] << 8 | bytes[1];
 }
 
@@ -155,6 +156,9 @@ static inline unsigned vram_word(const bt_vdp *vdp, unsigned address)
 
 /* As `resume` in a descriptor. */
 bool bt_vdp_resume(bt_vdp *vdp, bt_time now);
+
+/* As bt_vdp_run_with, but draws only as far as the events need. */
+void bt_vdp_take_events(bt_vdp *vdp, bt_time until, const bt_vdp_links *links);
 
 /* Whether a write would leave the requests, the next event and the end of the frame alone. */
 bool bt_vdp_write_is_quiet(const bt_vdp *vdp, unsigned port, unsigned value);
@@ -194,17 +198,6 @@ void bt_vdp_skip_transfer_line(bt_vdp_logic *logic);
 void bt_vdp_enter(bt_vdp_logic *logic, bt_time tick, uint16_t data);
 
 /* ---- vdp_sprites.c ---- */
-
-/* A pixel of a plane or a sprite is its priority and its place in CRAM. */
-enum { PIXEL_PRIORITY = 0x40, PIXEL_COLOUR = 0x3F, PIXEL_OPAQUE = 0x0F };
-
-/* A name, of a cell or of a sprite's first. */
-enum { NAME_PATTERN = 0x07FF, NAME_FLIP_X = 0x0800, NAME_FLIP_Y = 0x1000, NAME_PIXEL_SHIFT = 9 };
-
-enum { CELL_PIXELS = 8 };
-
-/* Fills in the 8 pixels of a row of a cell. Flipping it upside down is left to the caller. */
-void bt_vdp_cell_pixels(const bt_vdp *vdp, unsigned name, unsigned row, uint8_t *pixels);
 
 static inline unsigned sprite_table(const bt_vdp_logic *logic)
 {

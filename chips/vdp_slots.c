@@ -109,13 +109,20 @@ static void draw_before_write(const vdp_reach *reach, unsigned dot)
         bt_vdp_draw(reach->vdp, reach->screen, dot + 1);
 }
 
+/* The borders above and below show nothing of VRAM. */
+static void draw_before_vram_write(const vdp_reach *reach, unsigned dot)
+{
+    if (reach->screen && (!reach->vdp->logic.vblank || reach->screen->row.shown))
+        draw_before_write(reach, dot);
+}
+
 /* What one slot writes of a word. VRAM gets the low byte first. */
 static inline void store(const vdp_reach *reach, unsigned dot, const bt_vdp_entry *entry)
 {
     bt_vdp *vdp = reach->vdp;
     unsigned index = word_index(entry->address);
-    draw_before_write(reach, dot);
     if (entry->code == CODE_WRITE_VRAM) {
+        draw_before_vram_write(reach, dot);
         if (has_128k(&vdp->logic))
             store_byte(vdp, address_in_128k(entry->address), entry->data);
         else
@@ -125,6 +132,7 @@ static inline void store(const vdp_reach *reach, unsigned dot, const bt_vdp_entr
             bt_vdp_draw_cram_dot(vdp, reach->screen, dot, entry->data & CRAM_BITS);
         vdp->cram[index] = entry->data & CRAM_BITS;
     } else if (entry->code == CODE_WRITE_VSRAM && index < BT_VDP_VSRAM_WORDS) {
+        draw_before_write(reach, dot);
         vdp->vsram[index] = entry->data & VSRAM_BITS;
     }
 }
@@ -247,7 +255,7 @@ static void fill(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
     bt_vdp_entry entry = {.address = logic->address,
                           .data = logic->fifo[logic->fifo_next].data,
                           .code = logic->code & CODE_TARGET};
-    draw_before_write(reach, dot);
+    draw_before_vram_write(reach, dot);
     if (reach->vdp && entry.code == CODE_WRITE_VRAM)
         store_byte(reach->vdp, entry.address ^ 1, entry_before_next(logic, 1)->data >> 8);
     else if (reach->vdp)
@@ -263,7 +271,7 @@ static void copy(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
         logic->dma = DMA_COPY_WRITE;
         return;
     }
-    draw_before_write(reach, dot);
+    draw_before_vram_write(reach, dot);
     if (reach->vdp)
         store_byte(reach->vdp, logic->address ^ 1, logic->copied);
     logic->dma = DMA_COPY_READ;

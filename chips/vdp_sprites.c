@@ -1,26 +1,20 @@
 /* The VDP's sprites, a line at a time. */
-#include "vdp_private.h"
-
-#include <string.h>
+#include "vdp_cells.h"
 
 enum { ORIGIN = 128, SPRITE_BYTES = 8, CACHED_BYTES = 4, LINK_MASK = 0x7F, X_MASK = 0x1FF };
+enum { MOST_COLUMNS = 4 };
 
 typedef struct {
     int top; /* in the lines of both fields, if cells are doubled */
     unsigned height, columns, link;
 } sprite_shape;
 
-static unsigned cell_lines(const bt_vdp *vdp)
-{
-    return is_doubled(&vdp->logic) ? 2 * CELL_PIXELS : CELL_PIXELS;
-}
-
 static sprite_shape shape_of(const bt_vdp *vdp, unsigned number)
 {
     const uint8_t *cached = &vdp->sprite_cache[(size_t)number * CACHED_BYTES];
     unsigned doubled = is_doubled(&vdp->logic);
     unsigned y = ((unsigned)cached[0] << 8 | cached[1]) % ((unsigned)COUNTER_VALUES << doubled);
-    return (sprite_shape){(int)y - (ORIGIN << doubled), ((cached[2] & 3U) + 1) * cell_lines(vdp),
+    return (sprite_shape){(int)y - (ORIGIN << doubled), ((cached[2] & 3U) + 1) << cell_shift(vdp),
                           (cached[2] >> 2 & 3U) + 1, cached[3] & LINK_MASK};
 }
 
@@ -30,50 +24,36 @@ static unsigned most_sprites(const bt_vdp *vdp)
     return picture_width(&vdp->logic) / 4;
 }
 
-void bt_vdp_cell_pixels(const bt_vdp *vdp, unsigned name, unsigned row, uint8_t *pixels)
-{
-    enum { ROW_BYTES = 4 };
-    unsigned address = ((name & NAME_PATTERN) * cell_lines(vdp) + row) * ROW_BYTES;
-    uint32_t bits = vram_word(vdp, address) << 16 | vram_word(vdp, address + 2);
-    unsigned attributes = name >> NAME_PIXEL_SHIFT & ~(unsigned)PIXEL_OPAQUE;
-    unsigned flip = name & NAME_FLIP_X ? CELL_PIXELS - 1 : 0;
-    for (unsigned x = 0; x < CELL_PIXELS; x++, bits <<= 4)
-        pixels[x ^ flip] = (uint8_t)(attributes | bits >> 28);
-}
-
 /* The first sprite in the list wins a pixel. Returns whether two have met. */
-static bool draw_cell(const bt_vdp *vdp, unsigned name, unsigned row, unsigned left,
-                      uint8_t *pixels)
+static bool lay_under(const uint8_t *restrict sprite, size_t count, uint8_t *restrict pixels)
 {
-    uint8_t cell[CELL_PIXELS];
-    bool met = false;
-    bt_vdp_cell_pixels(vdp, name, row, cell);
-    for (unsigned i = 0; i < CELL_PIXELS; i++) {
-        unsigned x = left + i - ORIGIN;
-        if (x >= picture_width(&vdp->logic) || !(cell[i] & PIXEL_OPAQUE))
-            continue;
-        if (pixels[x] & PIXEL_OPAQUE)
-            met = true;
-        else
-            pixels[x] = cell[i];
+    uint8_t met = 0;
+    for (size_t x = 0; x < count; x++) {
+        met |= is_opaque(pixels[x]) & is_opaque(sprite[x]);
+        pixels[x] = choose(is_opaque(pixels[x]), pixels[x], sprite[x] & is_opaque(sprite[x]));
     }
     return met;
 }
 
-/* A sprite's cells run down each column in turn. */
+/* The first `count` columns of a sprite, whose cells run down each column in turn. */
 static bool draw_columns(const bt_vdp *vdp, const sprite_shape *shape, unsigned name, unsigned row,
                          unsigned left, unsigned count, uint8_t *pixels)
 {
-    bool met = false;
-    unsigned lines = cell_lines(vdp);
+    unsigned shift = cell_shift(vdp);
+    packed_cells cells;
+    clear_block(&cells, 0);
     row = name & NAME_FLIP_Y ? shape->height - 1 - row : row;
     for (unsigned i = 0; i < count; i++) {
-        unsigned pattern = (name + (i * shape->height + row) / lines) & NAME_PATTERN;
-        unsigned column = name & NAME_FLIP_X ? shape->columns - 1 - i : i;
-        met |= draw_cell(vdp, (name & ~(unsigned)NAME_PATTERN) | pattern, row % lines,
-                         left + column * CELL_PIXELS, pixels);
+        unsigned pattern = (name + ((i * shape->height + row) >> shift)) & NAME_PATTERN;
+        read_cell(vdp, (name & ~(unsigned)NAME_PATTERN) | pattern, shift, row % (1U << shift),
+                  &cells, name & NAME_FLIP_X ? count - 1 - i : i);
     }
-    return met;
+    uint8_t sprite[BLOCK_CELLS * CELL_PIXELS];
+    unpack_block(&cells, 0, sprite);
+    left += name & NAME_FLIP_X ? (shape->columns - count) * CELL_PIXELS : 0;
+    size_t first = bt_later(left, ORIGIN);
+    size_t end = bt_earlier(left + count * CELL_PIXELS, ORIGIN + picture_width(&vdp->logic));
+    return first < end && lay_under(&sprite[first - left], end - first, &pixels[first - ORIGIN]);
 }
 
 /* A sprite at x = 0 hides those after it, if one with another x has come before it. */
@@ -133,7 +113,6 @@ static void count_crowds(bt_vdp *vdp)
 /* Most lines have too few sprites to raise a flag that is not up already. */
 void bt_vdp_check_sprites(bt_vdp *vdp)
 {
-    enum { MOST_COLUMNS = 4 };
     unsigned line = vdp->logic.v;
     if (line >= BT_VDP_MOST_HEIGHT)
         return;

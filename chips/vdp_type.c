@@ -17,11 +17,17 @@ static void type_init(void *chip, const void *config)
 
 static void type_run(void *chip, bt_time until)
 {
+    bt_vdp_run_with(chip, until, ((linked_vdp *)chip)->links);
+}
+
+/* No access changes the picture by itself, so that need not be brought up to one. */
+static void run_to_access(void *chip, bt_time now)
+{
     linked_vdp *linked = chip;
-    if (until >= linked->vdp.logic.wake || (linked->links && linked->links->screen))
-        bt_vdp_run_with(chip, until, linked->links);
+    if (now >= linked->vdp.logic.wake)
+        bt_vdp_take_events(chip, now, linked->links);
     else
-        linked->vdp.logic.now = bt_later(linked->vdp.logic.now, until);
+        linked->vdp.logic.now = bt_later(linked->vdp.logic.now, now);
 }
 
 static bool type_resume(void *chip, bt_time now)
@@ -41,13 +47,13 @@ static uint32_t type_peek(const void *chip, bt_time now, unsigned reg)
 
 static uint32_t type_read(void *chip, bt_time now, unsigned reg)
 {
-    type_run(chip, now);
+    run_to_access(chip, now);
     return bt_vdp_read(chip, now, reg);
 }
 
 static void type_write(void *chip, bt_time now, unsigned reg, uint32_t value)
 {
-    type_run(chip, now);
+    run_to_access(chip, now);
     bt_vdp_write(chip, now, reg, (uint16_t)value);
 }
 
@@ -68,7 +74,7 @@ static bt_time type_holds_bus(const void *chip)
 
 static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
-    type_run(chip, now);
+    run_to_access(chip, now);
     bt_vdp_set_pin(chip, now, (bt_vdp_pin)pin, level);
 }
 
@@ -80,7 +86,7 @@ static uint32_t type_outputs(const void *chip)
 static int type_acknowledge(void *chip, bt_time now, unsigned pin)
 {
     (void)pin;
-    type_run(chip, now);
+    run_to_access(chip, now);
     bt_vdp_acknowledge(chip, now);
     return -1;
 }

@@ -94,6 +94,9 @@ typedef struct {
     uint16_t next_vscroll[2];
     uint32_t frame_width;
     uint8_t planes[2][16 + BT_VDP_MOST_WIDTH + 16], sprites[BT_VDP_MOST_WIDTH];
+    uint8_t merged[BT_VDP_MOST_WIDTH];
+    uint16_t cram[BT_VDP_COLOURS];     /* as `inks` has it */
+    uint64_t inks[3 * BT_VDP_COLOURS]; /* a dot of each colour, in each light */
 } bt_vdp_screen;
 
 /* What the chip reads and writes outside itself. */

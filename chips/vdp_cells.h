@@ -1,0 +1,85 @@
+/* The VDP's cells, a row at a time. */
+#ifndef BT_VDP_CELLS_H
+#define BT_VDP_CELLS_H
+
+#include "vdp_private.h"
+
+#include <string.h>
+
+/* A pixel of a plane or a sprite is its priority and its place in CRAM. */
+enum { PIXEL_PRIORITY = 0x40, PIXEL_COLOUR = 0x3F, PIXEL_OPAQUE = 0x0F };
+
+/* A name, of a cell or of a sprite's first. */
+enum { NAME_PATTERN = 0x07FF, NAME_FLIP_X = 0x0800, NAME_FLIP_Y = 0x1000, NAME_PIXEL_SHIFT = 9 };
+
+enum { CELL_PIXELS = 8, CELL_BYTES = 4, BLOCK_CELLS = 4, BLOCK_BYTES = BLOCK_CELLS * CELL_BYTES };
+
+/* Rows of cells as VRAM has them, two pixels to a byte, and for each byte its priority and palette.
+ * Reading them all and then unpacking them all lets a compiler unpack many at once. */
+typedef struct {
+    uint8_t pairs[BT_VDP_MOST_WIDTH / 2 + BLOCK_BYTES],
+        attributes[BT_VDP_MOST_WIDTH / 2 + BLOCK_BYTES];
+} packed_cells;
+
+/* A cell has 2 to this power of rows. */
+static inline unsigned cell_shift(const bt_vdp *vdp)
+{
+    return is_doubled(&vdp->logic) ? 4 : 3;
+}
+
+/* Makes a row of the cell `name` the `index`th of `cells`. Flipping it upside down is left to the
+ * caller. */
+static inline void read_cell(const bt_vdp *vdp, unsigned name, unsigned shift, unsigned row,
+                             packed_cells *cells, size_t index)
+{
+    uint32_t bits;
+    memcpy(&bits, vdp->vram + ((name << shift) + row) * CELL_BYTES % BT_VDP_VRAM_BYTES,
+           sizeof bits);
+    if (name & NAME_FLIP_X) {
+        bits = bits << 24 | (bits & 0xFF00) << 8 | (bits >> 8 & 0xFF00) | bits >> 24;
+        bits = (bits & 0x0F0F0F0F) << 4 | (bits >> 4 & 0x0F0F0F0F);
+    }
+    uint32_t attributes = (name >> NAME_PIXEL_SHIFT & ~(unsigned)PIXEL_OPAQUE) * 0x01010101;
+    memcpy(&cells->pairs[index * CELL_BYTES], &bits, sizeof bits);
+    memcpy(&cells->attributes[index * CELL_BYTES], &attributes, sizeof attributes);
+}
+
+/* A block of cells, from the `first`. */
+static inline void unpack_block(const packed_cells *cells, size_t first, uint8_t *restrict pixels)
+{
+    const uint8_t *pairs = &cells->pairs[first * CELL_BYTES];
+    const uint8_t *attributes = &cells->attributes[first * CELL_BYTES];
+#ifdef __GNUC__
+#pragma GCC unroll 1 /* or gcc unrolls it first, and then cannot vectorise it */
+#endif
+    for (size_t i = 0; i < BLOCK_BYTES; i++) {
+        pixels[2 * i] = attributes[i] | pairs[i] >> 4;
+        pixels[2 * i + 1] = attributes[i] | (pairs[i] & PIXEL_OPAQUE);
+    }
+}
+
+/* For a block that will not be filled. */
+static inline void clear_block(packed_cells *cells, size_t first)
+{
+    memset(&cells->pairs[first * CELL_BYTES], 0, BLOCK_BYTES);
+    memset(&cells->attributes[first * CELL_BYTES], 0, BLOCK_BYTES);
+}
+
+/* Pixels are chosen in bytes and with no branches, for the same reason. A condition is all ones or
+ * all zeros. */
+static inline uint8_t when(bool condition)
+{
+    return condition ? UINT8_MAX : 0;
+}
+
+static inline uint8_t choose(uint8_t condition, uint8_t then, uint8_t otherwise)
+{
+    return (uint8_t)((then & condition) | (otherwise & ~condition));
+}
+
+static inline uint8_t is_opaque(uint8_t pixel)
+{
+    return when((uint8_t)(pixel & PIXEL_OPAQUE) != 0);
+}
+
+#endif
