@@ -1,5 +1,7 @@
 #include <beamtick/shifter.h>
 
+#include <string.h>
+
 enum {
     COLOUR_BITS = 0x0777,
     RESOLUTION_BITS = 0x03,
@@ -36,21 +38,15 @@ static uint32_t to_rgb(unsigned colour)
            levels[colour & 7];
 }
 
-/* Moves bit n of a word to bit 4n. */
-static uint64_t spread_bits(uint64_t word)
+/* The colour numbers of eight pixels, as the bytes of one number with the first lowest. `bytes` is
+ * their byte of the first plane. */
+static inline uint64_t merge_planes(const uint8_t *bytes, unsigned planes)
 {
-    word = (word | word << 24) & UINT64_C(0x000000FF000000FF);
-    word = (word | word << 12) & UINT64_C(0x000F000F000F000F);
-    word = (word | word << 6) & UINT64_C(0x0303030303030303);
-    return (word | word << 3) & UINT64_C(0x1111111111111111);
-}
-
-/* The colour numbers of 16 pixels, the first in the top four bits. */
-static uint64_t merge_planes(const uint8_t *bytes, unsigned planes)
-{
+    const uint64_t every_ninth_bit = UINT64_C(0x8040201008040201);
+    const uint64_t top_bits = UINT64_C(0x8080808080808080);
     uint64_t numbers = 0;
     for (unsigned plane = 0; plane < planes; plane++, bytes += 2)
-        numbers |= spread_bits((unsigned)bytes[0] << 8 | bytes[1]) << plane;
+        numbers |= (*bytes * every_ninth_bit & top_bits) >> (7 - plane);
     return numbers;
 }
 
@@ -60,18 +56,41 @@ static void fill(uint32_t *row, unsigned from, unsigned to, uint32_t colour)
         row[x] = colour;
 }
 
+/* A colour, as one or two pixels of the picture. */
+typedef struct {
+    uint32_t rgb[2];
+} ink;
+
+/* A whole group of planes, each of whose pixels is `width` wide. */
+static inline void draw_group(const uint8_t *bytes, unsigned planes, size_t width, const ink *inks,
+                              uint32_t *row)
+{
+    for (unsigned half = 0; half < 2; half++) {
+        uint64_t numbers = merge_planes(bytes + half, planes);
+        for (unsigned i = 0; i < WORD_PIXELS / 2; i++, row += width)
+            memcpy(row, &inks[(uint8_t)(numbers >> 8 * i)], width * sizeof *row);
+    }
+}
+
 /* Draws pixels `from` to `to` - 1 of the bitmap, whose first is at `row`. A group of planes is
  * 2^group_shift pixels wide. */
 static void draw_bitmap(const uint8_t *bytes, unsigned planes, unsigned group_shift,
-                        const uint32_t *colours, unsigned from, unsigned to, uint32_t *row)
+                        const ink *inks, unsigned from, unsigned to, uint32_t *row)
 {
-    for (unsigned x = from; x < to;) {
-        unsigned group = x >> group_shift;
-        unsigned end = (unsigned)bt_earlier(to, (group + 1) << group_shift);
-        uint64_t numbers = merge_planes(bytes + (size_t)2 * planes * group, planes);
-        for (; x < end; x++) {
-            unsigned pixel = (x * WORD_PIXELS >> group_shift) % WORD_PIXELS;
-            row[x] = colours[numbers << 4 * pixel >> 60];
+    for (unsigned x = from, end; x < to; x = end) {
+        const uint8_t *group = bytes + (size_t)2 * planes * (x >> group_shift);
+        end = (unsigned)bt_earlier(to, ((x >> group_shift) + 1) << group_shift);
+        if (planes == 4 && group_shift == 5 && end - x == 2 * WORD_PIXELS) {
+            draw_group(group, 4, 2, inks, row + x);
+        } else if (group_shift == 4 && end - x == WORD_PIXELS) {
+            draw_group(group, planes, 1, inks, row + x);
+        } else {
+            const uint64_t numbers[] = {merge_planes(group, planes),
+                                        merge_planes(group + 1, planes)};
+            for (; x < end; x++) {
+                unsigned pixel = (x * WORD_PIXELS >> group_shift) % WORD_PIXELS;
+                row[x] = inks[(uint8_t)(numbers[pixel / 8] >> pixel % 8 * 8)].rgb[0];
+            }
         }
     }
 }
@@ -82,24 +101,25 @@ void bt_shifter_draw(const bt_shifter *shifter, const bt_shifter_line *line, uns
     unsigned planes = shifter->resolution == RESOLUTION_LOW      ? 4
                       : shifter->resolution == RESOLUTION_MEDIUM ? 2
                                                                  : 1;
-    uint32_t colours[BT_SHIFTER_COLOURS];
-    for (unsigned i = 0; i < 1U << planes; i++)
-        colours[i] = planes > 1 ? to_rgb(shifter->palette[i]) /* in mono, bit 0 inverts */
-                                : ((shifter->palette[0] ^ i) & 1) * WHITE;
-
     unsigned scale = line->cycle_pixels;
     unsigned last_cycle = line->first_cycle + line->words / planes * planes * WORD_CYCLES;
     unsigned left = (unsigned)bt_earlier(bt_later(from, line->first_cycle), to);
     unsigned right = (unsigned)bt_later(bt_earlier(to, last_cycle), left);
-    uint32_t border = planes > 1 ? colours[0] : 0;
+    uint32_t border = planes > 1 ? to_rgb(shifter->palette[0]) : 0;
     fill(row, from * scale, left * scale, border);
     fill(row, right * scale, to * scale, border);
     if (left == right)
         return;
+    ink inks[BT_SHIFTER_COLOURS];
+    for (unsigned i = 0; i < 1U << planes; i++) {
+        uint32_t rgb = planes > 1 ? to_rgb(shifter->palette[i]) /* in mono, bit 0 inverts */
+                                  : ((shifter->palette[0] ^ i) & 1) * WHITE;
+        inks[i] = (ink){{rgb, rgb}};
+    }
     unsigned group_shift = 0;
     while (1U << group_shift < planes * WORD_CYCLES * scale)
         group_shift++;
-    draw_bitmap(line->bytes, planes, group_shift, colours, (left - line->first_cycle) * scale,
+    draw_bitmap(line->bytes, planes, group_shift, inks, (left - line->first_cycle) * scale,
                 (right - line->first_cycle) * scale, row + (size_t)line->first_cycle * scale);
 }
 

@@ -5,6 +5,8 @@
 #include <beamtick/glue.h>
 #include <beamtick/shifter.h>
 
+#include <string.h>
+
 enum {
     STRIDE_PIXELS = 1024,
     MOST_LINES = 501,
@@ -50,8 +52,13 @@ static const raster *raster_of(const bt_glue_line *line)
 static void fetch(video *v, const bt_glue_line *line, unsigned cycle)
 {
     unsigned words = bt_glue_words_fetched(line, cycle);
-    for (unsigned i = 2 * v->fetched_words; i < 2 * words; i++)
-        v->line_bytes[i] = line->address + i < v->st.ram_bytes ? v->st.ram[line->address + i] : 0;
+    unsigned from = 2 * v->fetched_words;
+    if (line->address + 2 * words > v->st.ram_bytes)
+        for (unsigned i = from; i < 2 * words; i++)
+            v->line_bytes[i] =
+                line->address + i < v->st.ram_bytes ? v->st.ram[line->address + i] : 0;
+    else if (from < 2 * words)
+        memcpy(&v->line_bytes[from], &v->st.ram[line->address + from], 2 * words - from);
     v->fetched_words = words;
 }
 
