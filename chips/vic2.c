@@ -1,8 +1,6 @@
 /* The VIC-II's registers and pins, and how it gets through time. */
 #include "vic2.h"
 
-#include <string.h>
-
 enum { REGISTER_SPACE = 0x40, COLOUR_RAM_BYTES = 0x400, CRUNCH_CYCLE = 15, IRQ_BIT = 0x80 };
 
 static const bt_vic2_geometry geometries[] = {
@@ -50,7 +48,6 @@ static bool is_unsettled(const bt_vic2 *vic)
 /* The first cycle from `from` on in which the border may not cover everything. */
 static unsigned next_open_cycle(const bt_vic2 *vic, unsigned from)
 {
-    enum { FIRST_OPEN_CYCLE = 17, LAST_OPENING_CYCLE = 18 };
     if (!vic->main_border)
         return from;
     if (from > LAST_OPENING_CYCLE || (from > 1 && vic->vertical_border))
@@ -76,7 +73,7 @@ static void run_to_cycle(bt_vic2 *vic, const bt_vic2_view *view, bt_time until)
                 bt_vic2_draw_border(vic, view, from, to);
         } else {
             bool was_border = vic->main_border;
-            bt_vic2_sequence(vic, view, from, from);
+            bt_vic2_sequence_cycle(vic, view, from);
             bt_vic2_shift_pixels(vic, view, was_border);
             vic->written = NOT_WRITTEN;
             vic->overwritten = vic->clearing = 0;

@@ -9,6 +9,8 @@
 
 #include <beamtick/vic2.h>
 
+#include <string.h>
+
 enum { YSCROLL = 0x07, RSEL = 0x08, DEN = 0x10, BMM = 0x20, ECM = 0x40, RST8 = 0x80 };
 enum { XSCROLL = 0x07, CSEL = 0x08, MCM = 0x10 };
 enum { FLAG_RASTER = 1, FLAG_HIT_BACKGROUND = 2, FLAG_HIT_SPRITE = 4, FLAG_PEN = 8, FLAGS = 0x0F };
@@ -20,6 +22,8 @@ enum {
     FIRST_MATRIX_CYCLE = 15,
     FIRST_GRAPHICS_CYCLE = 16,
     SPRITE_ADVANCE_CYCLE = 16,
+    FIRST_OPEN_CYCLE = 17,
+    LAST_OPENING_CYCLE = 18,
     LAST_MATRIX_CYCLE = 54,
     LAST_GRAPHICS_CYCLE = 55,
     SPRITE_EXPAND_CYCLE = 56,
@@ -35,6 +39,9 @@ enum { LONGEST_LINE_CYCLES = 65, X_GROUPS = 64, REPEATED_X_GROUP = 48 };
 
 /* Runs cycles `from` to `to` of the present line, but for their pixels. */
 void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to);
+
+/* The same, for one cycle. */
+void bt_vic2_sequence_cycle(bt_vic2 *vic, const bt_vic2_view *view, unsigned cycle);
 
 /* The byte fetched in the first half of the present cycle. */
 uint8_t bt_vic2_open_bus(const bt_vic2 *vic, const bt_vic2_view *view);
@@ -116,14 +123,21 @@ static inline unsigned sprite_x(const bt_vic2 *vic, unsigned sprite)
            register_before(vic, BT_VIC2_SPRITE_X + 2 * sprite);
 }
 
-/* The enabled sprites whose Y is the present line. */
+/* The enabled sprites whose Y is the present line. Most lines are in none of the registers. */
 static inline unsigned sprites_on_line(const bt_vic2 *vic)
 {
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    uint64_t places[2];
+    memcpy(places, &vic->reg[BT_VIC2_SPRITE_X], sizeof places);
+    uint64_t low = places[0] ^ ones * (uint8_t)vic->line;
+    uint64_t high = places[1] ^ ones * (uint8_t)vic->line;
+    bool has_zero_byte = (((low - ones) & ~low) | ((high - ones) & ~high)) & ones << 7;
+    if (!has_zero_byte)
+        return 0;
     unsigned found = 0;
-    for (unsigned rest = vic->reg[BT_VIC2_SPRITE_ENABLE]; rest; rest &= rest - 1)
-        if (vic->reg[BT_VIC2_SPRITE_Y + 2 * lowest_bit(rest)] == (uint8_t)vic->line)
-            found |= rest & -rest;
-    return found;
+    for (unsigned i = 0; i < BT_VIC2_SPRITES; i++)
+        found |= vic->reg[BT_VIC2_SPRITE_Y + 2 * i] == (uint8_t)vic->line ? 1U << i : 0;
+    return found & vic->reg[BT_VIC2_SPRITE_ENABLE];
 }
 
 static inline void set_flag(bt_vic2 *vic, unsigned flag)

@@ -37,14 +37,25 @@ static uint64_t from_now(const bt_vic2 *vic, uint64_t pattern)
     return position < 64 ? pattern >> position : 0;
 }
 
-static bool pulls_ba(const bt_vic2 *vic)
+static inline bool pulls_ba(const bt_vic2 *vic)
 {
+    if (spans(FIRST_BA_CYCLE, LAST_MATRIX_CYCLE, vic->cycle))
+        return vic->bad_since;
     return from_now(vic, ba_pattern(vic, vic->bad_since, vic->sprites.dma)) & 1;
 }
 
 uint32_t bt_vic2_outputs(const bt_vic2 *vic)
 {
     return (uint32_t)pulls_irq(vic) << BT_VIC2_IRQ | (uint32_t)pulls_ba(vic) << BT_VIC2_BA;
+}
+
+/* The sprites whose DMA may end in SPRITE_ADVANCE_CYCLE, with at most `bytes` fetched till then. */
+static unsigned sprites_ending(const bt_vic2_sprites *sprites, unsigned bytes)
+{
+    unsigned ending = 0;
+    for (unsigned rest = sprites->dma & sprites->advancing; rest; rest &= rest - 1)
+        ending |= sprites->mc[lowest_bit(rest)] + bytes >= LAST_MC ? rest & -rest : 0;
+    return ending;
 }
 
 /* The sprites whose bytes will be fetched at the end of the present pattern. */
@@ -55,8 +66,7 @@ static unsigned coming_dma(const bt_vic2 *vic)
     if (!spans(FIRST_BA_CYCLE, dma_start_cycle(vic), vic->cycle))
         return dma;
     if (vic->cycle < SPRITE_ADVANCE_CYCLE)
-        for (unsigned rest = dma & sprites->advancing; rest; rest &= rest - 1)
-            dma ^= sprites->mc[lowest_bit(rest)] == LAST_MC ? rest & -rest : 0;
+        dma ^= sprites_ending(sprites, 0);
     return dma | sprites_on_line(vic);
 }
 
@@ -80,14 +90,19 @@ static bt_time distance_to_bad_line(const bt_vic2 *vic)
 /* To the first cycle in which BA could be low for one of these sprites, when it next starts. */
 static bt_time distance_to_sprites(const bt_vic2 *vic, unsigned sprites)
 {
-    bt_time distance = BT_NEVER;
+    enum { Y_VALUES = 256 };
+    unsigned first = vic->cycle < dma_start_cycle(vic) ? vic->line : vic->line + 1U;
+    unsigned wait = Y_VALUES;
+    unsigned top = Y_VALUES;
+    if (!sprites)
+        return BT_NEVER;
     for (; sprites; sprites &= sprites - 1) {
-        unsigned i = lowest_bit(sprites);
-        for (unsigned line = vic->reg[BT_VIC2_SPRITE_Y + 2 * i]; line < vic->geometry.lines;
-             line += 256)
-            distance = bt_earlier(distance, distance_to(vic, line, dma_start_cycle(vic)));
+        unsigned y = vic->reg[BT_VIC2_SPRITE_Y + 2 * lowest_bit(sprites)];
+        wait = (y - first) % Y_VALUES < wait ? (y - first) % Y_VALUES : wait;
+        top = y < top ? y : top;
     }
-    return distance;
+    return distance_to(vic, first + wait < vic->geometry.lines ? first + wait : top,
+                       dma_start_cycle(vic));
 }
 
 static bt_time distance_to_ba_change(const bt_vic2 *vic)
@@ -117,6 +132,16 @@ bt_time bt_vic2_holds_bus(const bt_vic2 *vic)
 
 /* ---- Interrupts ---- */
 
+/* Whether other sprites may be armed after this line's display cycle than are now. */
+static bool may_rearm(const bt_vic2 *vic, unsigned from)
+{
+    enum { ROW_BYTES = 3 };
+    const bt_vic2_sprites *sprites = &vic->sprites;
+    return sprites->armed != sprites->displayed || sprites->armed & ~sprites->dma ||
+           sprites_on_line(vic) ||
+           (from <= SPRITE_ADVANCE_CYCLE && sprites_ending(sprites, ROW_BYTES));
+}
+
 unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from)
 {
     const bt_vic2_sprites *sprites = &vic->sprites;
@@ -126,7 +151,7 @@ unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from)
         return from;
     if (!(sprites->armed | sprites->dma | vic->reg[BT_VIC2_SPRITE_ENABLE]))
         return cycles + 1;
-    unsigned next = from <= arming ? arming : cycles + 1;
+    unsigned next = cycles + 1;
     for (unsigned rest = sprites->armed; rest; rest &= rest - 1) {
         unsigned group = sprite_x(vic, lowest_bit(rest)) / 8;
         unsigned cycle = group + X_ZERO_CYCLE;
@@ -136,7 +161,7 @@ unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from)
         if (cycle >= from && cycle < next)
             next = cycle;
     }
-    return next;
+    return spans(from, next - 1, arming) && may_rearm(vic, from) ? arming : next;
 }
 
 /* A collision cannot be foretold, since it depends on memory. So this is the distance to the next

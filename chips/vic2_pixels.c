@@ -2,7 +2,13 @@
  * of pixels have bit 7 for the leftmost. */
 #include "vic2.h"
 
-enum { PIXELS = 8, ALL_PIXELS = 0xFF, BLACK = 0, MULTICOLOUR_CHARACTER = 8 };
+enum {
+    PIXELS = 8,
+    ALL_PIXELS = 0xFF,
+    BLACK = 0,
+    MULTICOLOUR_CHARACTER = 8,
+    SHIFTER_BITS = 0xFFFFFF
+};
 
 /* Colours as Philip Timmermann measured them. */
 static const uint32_t palette[16] = {0x000000, 0xFFFFFF, 0x68372B, 0x70A4B2, 0x6F3D86, 0x588D43,
@@ -68,8 +74,8 @@ static void find_inks(bt_vic2_cell cell, unsigned mode, ink inks[4])
 /* A cell starts to show two cycles after its fetch, as many pixels in as XSCROLL was in between.
  * Until then the one before runs out. Returns the foreground among pixels `from` to `to` - 1, and
  * fills those in if `inks` is not NULL. */
-static unsigned shift_graphics(const bt_vic2 *vic, graphics_mode m, unsigned from, unsigned to,
-                               ink *inks)
+static inline unsigned shift_graphics(const bt_vic2 *vic, graphics_mode m, unsigned from,
+                                      unsigned to, ink *inks)
 {
     bt_vic2_cell older = vic->cells[(vic->now - 3) % 4];
     bt_vic2_cell newer = vic->cells[(vic->now - 2) % 4];
@@ -130,9 +136,31 @@ static void shift(shifter *s, bool is_multicolour, bool is_expanded)
         else if (s->pair_phase)
             s->number = s->bits >> 22 & 3;
         s->pair_phase ^= is_multicolour;
-        s->bits = s->bits << 1 & 0xFFFFFF;
+        s->bits = s->bits << 1 & SHIFTER_BITS;
     }
     s->x_phase = !is_expanded || !s->x_phase;
+}
+
+/* What `shift` comes to in the last `count` pixels of a cycle, if the sprite is not expanded. */
+static planes shift_at_once(shifter *s, unsigned count, bool is_multicolour)
+{
+    /* From the top: the last pixel of the cycle before, then those to come. */
+    uint32_t high = (s->bits & SHIFTER_BITS) << 7;
+    uint32_t low = 0;
+    if (is_multicolour) {
+        uint32_t firsts = s->pair_phase ? 0x55555555 : 0x2AAAAAAA;
+        low = high << 1 & firsts;
+        high &= firsts;
+        high |= high >> 1 | (s->pair_phase ? 0 : (s->number & 2) << 29);
+        low |= low >> 1 | (s->pair_phase ? 0 : (s->number & 1) << 30);
+        s->pair_phase ^= count & 1;
+    }
+    planes p = {(high | (s->number & 2) << 30) >> (31 - count),
+                (low | (s->number & 1) << 31) >> (31 - count)};
+    s->is_shifting = (s->bits << (count - 1) & SHIFTER_BITS) || (p.high | p.low) & 2;
+    s->number = (p.high & 1) << 1 | (p.low & 1);
+    s->bits = s->bits << count & SHIFTER_BITS;
+    return (planes){p.high & pixels_from(PIXELS - count), p.low & pixels_from(PIXELS - count)};
 }
 
 static void set_bit(uint8_t *set, unsigned index, bool value)
@@ -141,19 +169,17 @@ static void set_bit(uint8_t *set, unsigned index, bool value)
 }
 
 /* While its own bytes are fetched, a sprite cannot start. One that has started repeats its pixel,
- * and is then cut off. `starts` has the pixel that is at its X, if it is armed by then. */
-static planes run_sprite(bt_vic2 *vic, unsigned i, unsigned starts)
+ * and is then cut off. */
+static planes shift_each_pixel(const bt_vic2 *vic, unsigned i, unsigned starts,
+                               unsigned since_fetch, shifter *state)
 {
-    bt_vic2_sprites *sprites = &vic->sprites;
     bool is_hmos = vic->geometry.is_hmos;
-    unsigned since_fetch = late_cycle(vic, vic->cycle) - vic->geometry.sprite_cycle - 2 * i;
     unsigned halted = since_fetch == 1 ? pixels_from(3) : since_fetch == 2 ? ALL_PIXELS ^ 1 : 0;
     unsigned cut = since_fetch == 2 ? 0x80 >> 2 : 0;
     unsigned expanded = pixels_with(vic, BT_VIC2_SPRITE_X_EXPAND, i, 6);
     unsigned multicolour = pixels_with(vic, BT_VIC2_SPRITE_MULTICOLOUR, i, is_hmos ? 6 : 7);
     unsigned switched = (multicolour ^ multicolour >> 1) & pixels_from(1);
-    shifter s = {sprites->shifter[i], sprites->pixel[i], sprites->shifting >> i & 1,
-                 sprites->x_phase >> i & 1, sprites->pair_phase >> i & 1};
+    shifter s = *state;
     planes p = {0, 0};
     for (unsigned pixel = 0x80; pixel; pixel >>= 1) {
         if (pixel & switched)
@@ -167,6 +193,27 @@ static planes run_sprite(bt_vic2 *vic, unsigned i, unsigned starts)
             shift(&s, pixel & multicolour, pixel & expanded);
         p.high |= s.number & 2 ? pixel : 0;
         p.low |= s.number & 1 ? pixel : 0;
+    }
+    *state = s;
+    return p;
+}
+
+/* `starts` has the pixel that is at its X, if it is armed by then. */
+static planes run_sprite(bt_vic2 *vic, unsigned i, unsigned starts)
+{
+    bt_vic2_sprites *sprites = &vic->sprites;
+    unsigned since_fetch = late_cycle(vic, vic->cycle) - vic->geometry.sprite_cycle - 2 * i;
+    shifter s = {sprites->shifter[i], sprites->pixel[i], sprites->shifting >> i & 1,
+                 sprites->x_phase >> i & 1, sprites->pair_phase >> i & 1};
+    planes p;
+    if (since_fetch <= 2 || vic->written != NOT_WRITTEN ||
+        vic->reg[BT_VIC2_SPRITE_X_EXPAND] >> i & 1 || s.is_shifting != s.x_phase) {
+        p = shift_each_pixel(vic, i, starts, since_fetch, &s);
+    } else {
+        unsigned count = s.is_shifting ? PIXELS : lowest_bit(starts) + 1;
+        s.pair_phase |= !s.is_shifting;
+        s.x_phase = true;
+        p = shift_at_once(&s, count, vic->reg[BT_VIC2_SPRITE_MULTICOLOUR] >> i & 1);
     }
     /* A sprite that is not shifting is skipped in most cycles, so nothing of it may linger. */
     sprites->shifter[i] = s.bits;

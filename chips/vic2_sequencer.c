@@ -2,6 +2,13 @@
  * once, if its cycle is in the span. The cycle after a write is always a span of its own. */
 #include "vic2.h"
 
+/* Compiled into each caller, which leaves out what that one cannot reach. */
+#ifdef __GNUC__
+#define FOLDED inline __attribute__((always_inline))
+#else
+#define FOLDED inline
+#endif
+
 enum { BANK_BYTES = 0x4000, IDLE_ADDRESS = 0x3FFF, ECM_ADDRESS_MASK = 0x39FF, VC_MASK = 0x3FF };
 enum { REFRESH_PAGE = 0x3F00, REFRESH_CYCLES = 5, SPRITE_POINTERS = 0x3F8, FLOATING = 0xFF };
 
@@ -77,10 +84,10 @@ static void check_line(bt_vic2 *vic, unsigned from, unsigned to)
     }
 }
 
-static void check_sides(bt_vic2 *vic, unsigned from, unsigned to)
+static FOLDED void check_sides(bt_vic2 *vic, unsigned from, unsigned to)
 {
     bool is_wide = vic->reg[BT_VIC2_CONTROL_2] & CSEL;
-    if (spans(from, to, is_wide ? 17 : 18)) {
+    if (spans(from, to, is_wide ? FIRST_OPEN_CYCLE : LAST_OPENING_CYCLE)) {
         check_bottom(vic);
         vic->vertical_border = vic->vertical_border_is_due;
         vic->main_border &= vic->vertical_border;
@@ -113,33 +120,37 @@ static void begin_frame(bt_vic2 *vic)
 
 /* ---- Characters and bitmaps ---- */
 
-/* A bad line that starts in idle state upsets that cycle's address. Test: VICE's vsp-tester. */
-static unsigned graphics_address(const bt_vic2 *vic, unsigned vc, unsigned code, bool is_idle)
+/* Fetches the cells of columns `first` to `end` - 1, which count from the counters as they are, and
+ * keeps them from `cells[slot]` on. The vertical border lets nothing through.
+ *
+ * A bad line that starts in idle state upsets that cycle's address. Test: VICE's vsp-tester. */
+static FOLDED void fetch_cells(bt_vic2 *vic, const bt_vic2_view *view, unsigned first, unsigned end,
+                               bt_time slot, bool is_idle, bool is_shut)
 {
     unsigned before = register_before(vic, BT_VIC2_CONTROL_1);
     unsigned control =
         vic->geometry.is_hmos ? before : vic->reg[BT_VIC2_CONTROL_1] | (before & BMM);
-    unsigned address = control & BMM ? bitmap_address(vic) | (vc & VC_MASK) << 3 | vic->rc
-                                     : characters_address(vic) | code << 3 | vic->rc;
-    if (is_idle)
-        address = !is_bad_line(vic) ? IDLE_ADDRESS : vic->geometry.is_hmos ? 0x3807 : 0x38FF;
-    return control & ECM ? address & ECM_ADDRESS_MASK : address;
-}
-
-/* `column` counts from the counters as they are. The vertical border lets nothing through. */
-static bt_vic2_cell fetch_cell(bt_vic2 *vic, const bt_vic2_view *view, unsigned column,
-                               bool is_idle, bool is_shut)
-{
-    unsigned code = is_idle ? 0 : vic->codes[vic->vmli + column];
-    vic->graphics = fetch(vic, view, graphics_address(vic, vic->vc + column, code, is_idle));
-    if (is_shut)
-        return vic->last_cell;
-    bt_vic2_cell cell = {.code = (uint8_t)code,
-                         .colour = is_idle ? 0 : vic->colours[vic->vmli + column],
-                         .scroll = vic->reg[BT_VIC2_CONTROL_2] & XSCROLL};
-    vic->last_cell = cell;
-    cell.bits = vic->graphics;
-    return cell;
+    unsigned mask = control & ECM ? ECM_ADDRESS_MASK : BANK_BYTES - 1;
+    unsigned base = !is_idle
+                        ? (control & BMM ? bitmap_address(vic) : characters_address(vic)) | vic->rc
+                    : !is_bad_line(vic)     ? IDLE_ADDRESS
+                    : vic->geometry.is_hmos ? 0x3807
+                                            : 0x38FF;
+    bt_vic2_cell cell = {.scroll = vic->reg[BT_VIC2_CONTROL_2] & XSCROLL};
+    for (unsigned column = first; column < end; column++) {
+        unsigned index = 0;
+        if (!is_idle) {
+            cell.code = vic->codes[vic->vmli + column];
+            cell.colour = vic->colours[vic->vmli + column];
+            index = control & BMM ? (vic->vc + column) & VC_MASK : cell.code;
+        }
+        cell.bits = fetch(vic, view, (base | index << 3) & mask);
+        vic->cells[slot++ % 4] = is_shut ? vic->last_cell : cell;
+    }
+    vic->graphics = cell.bits;
+    cell.bits = 0;
+    if (!is_shut)
+        vic->last_cell = cell;
 }
 
 /* Each comes after its cycle's graphics fetch. Until AEC falls, the bus is still the CPU's. */
@@ -160,20 +171,25 @@ static void fetch_matrix(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, 
 }
 
 /* Only the last four cycles' cells can still reach the screen, so no others are fetched. */
-static void run_graphics(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
-                         bool is_idle, bool is_shut)
+static FOLDED void run_graphics(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
+                                bool is_idle, bool is_shut)
 {
     unsigned first = (unsigned)bt_later(from, FIRST_GRAPHICS_CYCLE);
     unsigned last = (unsigned)bt_earlier(to, LAST_GRAPHICS_CYCLE);
     unsigned first_kept = to - from > 3 ? to - 3 : from;
     if (vic->bad_since)
         fetch_matrix(vic, view, from, to, is_idle);
-    if (first <= last && last < first_kept)
-        fetch_cell(vic, view, last - first, is_idle, is_shut);
-    for (unsigned cycle = first_kept; cycle <= to; cycle++)
-        vic->cells[(vic->now - (to - cycle)) % 4] =
-            spans(first, last, cycle) ? fetch_cell(vic, view, cycle - first, is_idle, is_shut)
-                                      : vic->last_cell;
+    bt_time line_start = vic->now - to;
+    unsigned cycle = first_kept;
+    for (; cycle <= to && cycle < first; cycle++)
+        vic->cells[(line_start + cycle) % 4] = vic->last_cell;
+    if (first <= last) {
+        unsigned wanted = cycle < last ? cycle : last;
+        fetch_cells(vic, view, wanted - first, last + 1 - first, line_start + wanted, is_idle,
+                    is_shut);
+    }
+    for (cycle = (unsigned)bt_later(cycle, last + 1); cycle <= to; cycle++)
+        vic->cells[(line_start + cycle) % 4] = vic->last_cell;
     if (first <= last && !is_idle) {
         vic->vc = (vic->vc + last + 1 - first) & VC_MASK;
         vic->vmli = (uint8_t)(vic->vmli + last + 1 - first);
@@ -232,8 +248,7 @@ static void control_sprites(bt_vic2 *vic, unsigned from, unsigned to)
     if (start == SPRITE_EXPAND_CYCLE && from == start + 1)
         start_dma(vic, from);
     if (spans(from, to, vic->geometry.display_cycle)) {
-        for (unsigned i = 0; i < BT_VIC2_SPRITES; i++)
-            sprites->mc[i] = sprites->mc_base[i];
+        memcpy(sprites->mc, sprites->mc_base, sizeof sprites->mc);
         if (sprites->dma)
             sprites->displayed |= (uint8_t)sprites_on_line(vic);
         sprites->displayed &= sprites->dma;
@@ -262,29 +277,25 @@ static uint32_t fetch_sprite(bt_vic2 *vic, const bt_vic2_view *view, unsigned sp
     return data;
 }
 
-/* How many sprites' pointers have been fetched by the end of a late cycle. */
-static unsigned sprites_fetched_by(const bt_vic2 *vic, unsigned cycle)
-{
-    unsigned first = vic->geometry.sprite_cycle;
-    return cycle < first ? 0 : (unsigned)bt_earlier((cycle - first) / 2 + 1, BT_VIC2_SPRITES);
-}
-
 /* Takes late cycles. Without DMA a sprite gets what is on the bus. Its shifter is loaded two cycles
  * after the pointer's fetch. */
-static void fetch_sprites(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
+static FOLDED void fetch_sprites(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
 {
     bt_vic2_sprites *sprites = &vic->sprites;
     const uint32_t floating = (uint32_t)FLOATING << 16 | FLOATING;
     uint32_t idle = (uint32_t)fetch(vic, view, IDLE_ADDRESS) << 8;
-    unsigned end = sprites_fetched_by(vic, to);
-    for (unsigned i = sprites_fetched_by(vic, from - 1); i < end; i++)
-        sprites->fetched[i] = sprites->dma >> i & 1 ? fetch_sprite(vic, view, i) : floating;
-    end = sprites_fetched_by(vic, to - 1);
-    for (unsigned i = sprites_fetched_by(vic, from - 2); i < end; i++)
-        sprites->fetched[i] |= sprites->dma >> i & 1 ? 0 : idle;
-    end = sprites_fetched_by(vic, to - 2);
-    for (unsigned i = sprites_fetched_by(vic, from - 3); i < end; i++)
-        sprites->shifter[i] = sprites->fetched[i];
+    unsigned first = vic->geometry.sprite_cycle;
+    unsigned i = from > first ? (from - first - 1) / 2 : 0;
+    for (unsigned cycle = first + 2 * i; i < BT_VIC2_SPRITES && cycle <= to; i++, cycle += 2) {
+        uint32_t data = sprites->fetched[i];
+        if (!(sprites->dma >> i & 1))
+            data = (cycle >= from ? floating : data) | (spans(from, to, cycle + 1) ? idle : 0);
+        else if (cycle >= from)
+            data = fetch_sprite(vic, view, i);
+        sprites->fetched[i] = data;
+        if (cycle + 2 <= to)
+            sprites->shifter[i] = data;
+    }
 }
 
 /* Two for each sprite, from 0 in sprite 0's pointer cycle; 16 or more outside them. */
@@ -323,7 +334,7 @@ uint8_t bt_vic2_open_bus(const bt_vic2 *vic, const bt_vic2_view *view)
 
 /* A cycle's graphics fetch comes before its look at the registers. That shows only in a span of one
  * cycle, since a longer one changes nothing after cycle 1. */
-void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
+static FOLDED void sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
 {
     unsigned cycles = vic->geometry.line_cycles;
     bool is_early = from < FIRST_GRAPHICS_CYCLE;
@@ -355,4 +366,18 @@ void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, uns
         control_sprites(vic, from, to);
         fetch_sprites(vic, view, (unsigned)bt_later(from, FIRST_BA_CYCLE), to);
     }
+}
+
+void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
+{
+    sequence(vic, view, from, to);
+}
+
+/* Most single cycles are in the middle of the line, where there is little but graphics to do. */
+void bt_vic2_sequence_cycle(bt_vic2 *vic, const bt_vic2_view *view, unsigned cycle)
+{
+    if (cycle > LAST_OPENING_CYCLE && cycle <= LAST_MATRIX_CYCLE)
+        sequence(vic, view, cycle, cycle);
+    else
+        bt_vic2_sequence(vic, view, cycle, cycle);
 }

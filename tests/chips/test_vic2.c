@@ -309,6 +309,15 @@ TEST(the_6569r1_flags_the_pen_only_if_it_is_held_into_the_next_frame)
     assert_int_equal(get(at(312, 2), BT_VIC2_IRQ_FLAGS) & 8, 8);
 }
 
+/* At X = $188 they start in cycle 1, and fetch their last row later in line 121. */
+TEST(sprites_that_fetch_after_showing_are_over_in_line_y_plus_22)
+{
+    begin(BT_VIC2_6569, 0);
+    place(0xC0, 0x188, 100);
+    assert_int_equal(get(at(121, 61), BT_VIC2_HIT_SPRITE), 0xC0);
+    assert_int_equal(get(at(124, 1), BT_VIC2_HIT_SPRITE), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -323,6 +332,7 @@ int main(void)
         cmocka_unit_test(
             sprites_share_their_cycles_for_21_lines_or_42_and_outlast_their_enable_bit),
         cmocka_unit_test(a_sprite_above_line_56_starts_twice_in_a_pal_frame),
+        cmocka_unit_test(sprites_that_fetch_after_showing_are_over_in_line_y_plus_22),
         cmocka_unit_test(a_crunch_in_cycle_15_makes_a_sprite_longer),
         cmocka_unit_test(the_first_half_of_a_cycle_fetches_refresh_graphics_or_idle_bytes),
         cmocka_unit_test(
