@@ -41,7 +41,7 @@ typedef enum {
     /* No exceptions either. */
     MUST_WAIT, /* the clock has moved on, and the work is still to do */
     LOADED,    /* the instruction has begun a load's shadow */
-    BRANCHED
+    BRANCHED   /* it is a branch, and is taken */
 } outcome;
 
 /* The bits of load.shadow, which move down by one with each instruction. A slow load hides the
@@ -51,7 +51,7 @@ enum { SHADOW_FREE = 0x01, SHADOW_OVERLAP = 0x0C, SHADOW_DELAY_SLOT = 0x80 };
 /* Each operation, and the form of its operands: see decode.c. */
 /* clang-format off */
 #define OPERATIONS(X) \
-    X(RESERVED, NONE) \
+    X(RESERVED, NONE) X(NOP, NONE) \
     X(SLL, SHIFT) X(SRL, SHIFT) X(SRA, SHIFT) X(SLLV, THREE) X(SRLV, THREE) X(SRAV, THREE) \
     X(ADD, THREE) X(ADDU, THREE) X(SUB, THREE) X(SUBU, THREE) X(SLT, THREE) X(SLTU, THREE) \
     X(AND, THREE) X(OR, THREE) X(XOR, THREE) X(NOR, THREE) \

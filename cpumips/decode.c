@@ -40,6 +40,8 @@ static const uint8_t special[64] = {
 
 static uint8_t operation_of(uint32_t opcode)
 {
+    if (opcode == 0)
+        return OP_NOP;
     if (opcode >> 26 == SPECIAL)
         return special[opcode % 64];
     if (opcode >> 26 == REGIMM)

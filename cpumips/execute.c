@@ -1,25 +1,32 @@
 /* The loop that runs instructions from the cache. */
 #include "instructions.h"
 
-/* Ends the instruction, if its work is done. */
-STEP bool retire(stretch *s, outcome done)
+/* Ends an instruction whose work is done, and moves to the next. */
+STEP void retire(stretch *s, outcome done)
 {
-    if (done != NO_EXCEPTION && done != LOADED && done != BRANCHED)
-        return false;
-    if (done != LOADED)
-        pass_clock(s);
-    if (done != BRANCHED) {
-        s->pc = s->next_pc;
-        s->next_pc += 4;
+    bt_r3000 *cpu = s->cpu;
+    if (LIKELY(s->shadow < JUMPS)) {
+        if (done != LOADED)
+            pass_clock(s);
+        s->pc += 4;
+        s->now++;
+    } else {
+        s->shadow -= JUMPS;
+        if (done != LOADED)
+            pass_clock(s);
+        s->pc = cpu->next_pc;
+        /* This is decoded[word_index(pc)], in the form that compiles to the least code. */
+        size_t offset = (s->pc & (4 * BT_R3000_CACHE_WORDS - 4)) * (sizeof *s->now / 4);
+        s->now = (const void *)((const char *)cpu->decoded + offset);
     }
-    return true;
+    if (done == BRANCHED) {
+        cpu->next_pc = cpu->branch.after;
+        s->shadow |= JUMPS;
+    }
 }
 
-STEP bool find_next(stretch *s)
+STEP bool can_go_on(const stretch *s)
 {
-    /* This is decoded[word_index(pc)], in the form that compiles to the least code. */
-    size_t offset = (s->pc & (4 * BT_R3000_CACHE_WORDS - 4)) * (sizeof *s->now / 4);
-    s->now = (const void *)((const char *)s->cpu->decoded + offset);
     return LIKELY(s->clock < s->cpu->deadline) && LIKELY(s->now->address == s->pc);
 }
 
@@ -40,23 +47,36 @@ STEP bool find_next(stretch *s)
 #define DISPATCH() goto dispatch
 #endif
 
+#define GO_ON(done) \
+    do { \
+        retire(&s, done); \
+        if (!can_go_on(&s)) \
+            goto ended; \
+        DISPATCH(); \
+    } while (0)
+
+/* The first two cases differ in what the compiler knows of them. */
 #define AS_LABEL(name, form) \
     name: \
     done = do_##name(&s); \
-    if (!LIKELY(retire(&s, done))) \
-        goto broken_off; \
-    if (!find_next(&s)) \
-        goto ended; \
-    DISPATCH();
+    if (LIKELY(done == NO_EXCEPTION && s.shadow == 0)) \
+        GO_ON(NO_EXCEPTION); \
+    if (LIKELY(done == NO_EXCEPTION)) \
+        GO_ON(NO_EXCEPTION); \
+    if (done == LOADED) \
+        GO_ON(LOADED); \
+    if (done == BRANCHED) \
+        GO_ON(BRANCHED); \
+    goto broken_off;
 
+/* NOLINTNEXTLINE(readability-function-size): the operations share one frame, and its registers */
 outcome bt_r3000_execute(bt_r3000 *cpu, const bt_r3000_decoded *first)
 {
     stretch s = {cpu,
                  first,
                  cpu->pc,
-                 cpu->next_pc,
                  cpu->clock,
-                 cpu->load.shadow,
+                 cpu->load.shadow | (cpu->next_pc != cpu->pc + 4 ? JUMPS : 0U),
                  UINT32_C(1) << cpu->load.target};
     outcome done;
     DISPATCHER;
@@ -65,7 +85,7 @@ outcome bt_r3000_execute(bt_r3000 *cpu, const bt_r3000_decoded *first)
 ended:
     done = NO_EXCEPTION;
 broken_off:
-    shown(&s)->next_pc = s.next_pc;
+    shown(&s)->next_pc = next_pc(&s);
     cpu->load.shadow = (uint8_t)s.shadow;
     return done;
 }

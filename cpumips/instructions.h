@@ -27,6 +27,7 @@ STEP outcome set(uint32_t *reg, uint32_t value)
 }
 
 /* clang-format off */
+INSTRUCTION(NOP,   NO_EXCEPTION)
 INSTRUCTION(SLL,   result(s, RT << CONSTANT))
 INSTRUCTION(SRL,   result(s, RT >> CONSTANT))
 INSTRUCTION(SRA,   result(s, shift_right_signed(RT, CONSTANT)))
@@ -63,7 +64,7 @@ INSTRUCTION(MFLO,  result_when_ready(s, s->cpu->lo))
 INSTRUCTION(MTHI,  set(&s->cpu->hi, RS))
 INSTRUCTION(MTLO,  set(&s->cpu->lo, RS))
 
-INSTRUCTION(J,     branch_to(s, REGION_OF(s->next_pc) | CONSTANT, true))
+INSTRUCTION(J,     branch_to(s, REGION_OF(next_pc(s)) | CONSTANT, true))
 INSTRUCTION(JAL,   and_link(s, do_J(s)))
 INSTRUCTION(JR,    branch_to(s, RS, true))
 INSTRUCTION(JALR,  and_link(s, do_JR(s)))

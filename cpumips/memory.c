@@ -66,7 +66,7 @@ static void forget_word(bt_r3000 *cpu, unsigned index)
 
 void bt_r3000_forget_decoded(bt_r3000 *cpu)
 {
-    for (unsigned index = 0; index < BT_R3000_CACHE_WORDS; index++)
+    for (unsigned index = 0; index <= BT_R3000_CACHE_WORDS; index++)
         forget_word(cpu, index);
 }
 

@@ -4,7 +4,7 @@
 
 #include "bus.h"
 
-#ifdef __GNUC__
+#if defined __GNUC__ && !defined BT_NO_FORCED_INLINE
 #define STEP static inline __attribute__((always_inline))
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #else
@@ -12,12 +12,16 @@
 #define LIKELY(condition) (condition)
 #endif
 
+/* A bit above those of the shadow, so that one test finds all that is out of the ordinary: the next
+ * instruction is not the one that follows, but that at `cpu->next_pc`. */
+enum { JUMPS = 0x100 };
+
 /* What the loop keeps in the host's registers. `pc` and `clock` move on when an instruction ends.
  */
 typedef struct {
     bt_r3000 *cpu;
     const bt_r3000_decoded *now;
-    uint32_t pc, next_pc;
+    uint32_t pc;
     bt_time clock;
     unsigned shadow;
     uint32_t loaded; /* the bit of the last load's register */
@@ -34,6 +38,11 @@ STEP bt_r3000 *shown(const stretch *s)
     s->cpu->pc = s->pc;
     s->cpu->clock = s->clock;
     return s->cpu;
+}
+
+STEP uint32_t next_pc(const stretch *s)
+{
+    return LIKELY(!(s->shadow & JUMPS)) ? s->pc + 4 : s->cpu->next_pc;
 }
 
 STEP outcome result(stretch *s, uint32_t value)
@@ -83,7 +92,7 @@ STEP outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
     s->cpu->load.target = s->now->rt;
     s->cpu->load.value = value;
     s->loaded = UINT32_C(1) << s->now->rt;
-    s->shadow = SHADOW_DELAY_SLOT | (waits ? SHADOW_OVERLAP : 0);
+    s->shadow = (s->shadow & JUMPS) | SHADOW_DELAY_SLOT | (waits ? SHADOW_OVERLAP : 0);
     s->clock += 1 + waits;
     return LOADED;
 }
@@ -93,21 +102,25 @@ STEP outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
 STEP outcome branch_to(stretch *s, uint32_t target, bool taken)
 {
     bt_r3000 *cpu = s->cpu;
-    cpu->branch.slot = s->pc = s->next_pc;
-    cpu->branch.after = s->next_pc = taken ? target : s->pc + 4;
+    cpu->branch.slot = next_pc(s);
     cpu->branch.target = target;
     cpu->branch.taken = taken;
+    if (!taken) {
+        cpu->branch.after = cpu->branch.slot + 4;
+        return NO_EXCEPTION;
+    }
+    cpu->branch.after = target;
     return BRANCHED;
 }
 
 STEP outcome branch_if(stretch *s, bool taken)
 {
-    return branch_to(s, s->next_pc + (CONSTANT << 2), taken);
+    return branch_to(s, next_pc(s) + (CONSTANT << 2), taken);
 }
 
 STEP outcome and_link(stretch *s, outcome branched)
 {
-    result(s, s->pc + 4);
+    result(s, next_pc(s) + 4);
     return branched;
 }
 

@@ -144,7 +144,7 @@ typedef struct {
     uint32_t depth;
     uint8_t notices;
     uint32_t quick_limit; /* derived: KSEG1, or 0 while pages are not all that an access needs */
-    bt_r3000_decoded decoded[BT_R3000_CACHE_WORDS]; /* derived */
+    bt_r3000_decoded decoded[BT_R3000_CACHE_WORDS + 1]; /* derived; the last is never ready */
     bt_r3000_config config;
 } bt_r3000;
 
