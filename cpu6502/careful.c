@@ -22,7 +22,7 @@
 #include "instructions.h"
 
 enum { NMI_VECTOR = 0xFFFA, RESET_VECTOR = 0xFFFC, IRQ_VECTOR = 0xFFFE };
-enum { OPCODE_BRK = 0x00, OPCODE_RTI = 0x40 };
+enum { OPCODE_BRK = 0x00 };
 
 static void notify(const bt_m6502 *cpu, bt_time clock, bt_m6502_notice what)
 {
@@ -119,21 +119,47 @@ static NOT_INLINE bool jam(const bt_m6502 *cpu, core *c, const bt_m6502_map *map
 
 /* ---- A cycle ---- */
 
-INLINE bool resume(bt_m6502 *cpu, core *c, const bt_m6502_map *map)
+INLINE void end_cycle(bt_m6502 *cpu, bool has_ended)
 {
-    switch (c->opcode) {
-#define OPCODE(number, call) \
-    case number: \
-        return call;
-#include "opcodes.h"
-    case OPCODE_BRK:
-        return enter(cpu, c, map);
-    case OPCODE_RTI:
-        return rti(cpu, c, map);
-    default:
-        return jam(cpu, c, map);
-    }
+    if (has_ended)
+        begin_instruction(&cpu->core);
+    cpu->core.held = false;
+    cpu->clock++;
 }
+
+/* Each step of each opcode has a small function that goes on from it. */
+typedef void resumer(bt_m6502 *cpu);
+
+#define RESUMER(number, done, call) \
+    static void resume_##number##_##done(bt_m6502 *cpu) \
+    { \
+        core *c = &cpu->core; \
+        const bt_m6502_map *map = NULL; \
+        c->step = done; \
+        end_cycle(cpu, call); \
+    }
+/* clang-format off */
+#define OPCODE(n, call) \
+    RESUMER(n, 1, call) RESUMER(n, 2, call) RESUMER(n, 3, call) RESUMER(n, 4, call) \
+    RESUMER(n, 5, call) RESUMER(n, 6, call) RESUMER(n, 7, call) RESUMER(n, 8, call)
+#define JAM(n) OPCODE(n, jam(cpu, c, map))
+#include "opcodes.h"
+OPCODE(0x00, enter(cpu, c, map))
+OPCODE(0x40, rti(cpu, c, map))
+JAM(0x02) JAM(0x12) JAM(0x22) JAM(0x32) JAM(0x42) JAM(0x52)
+JAM(0x62) JAM(0x72) JAM(0x92) JAM(0xB2) JAM(0xD2) JAM(0xF2)
+
+#define ONE(n) \
+    {resume_##n##_1, resume_##n##_2, resume_##n##_3, resume_##n##_4, \
+     resume_##n##_5, resume_##n##_6, resume_##n##_7, resume_##n##_8}
+#define SIXTEEN(n) \
+    ONE(n##0), ONE(n##1), ONE(n##2), ONE(n##3), ONE(n##4), ONE(n##5), ONE(n##6), ONE(n##7), \
+    ONE(n##8), ONE(n##9), ONE(n##A), ONE(n##B), ONE(n##C), ONE(n##D), ONE(n##E), ONE(n##F)
+static resumer *const resumers[256][LONGEST_INSTRUCTION_CYCLES] = {
+    SIXTEEN(0x0), SIXTEEN(0x1), SIXTEEN(0x2), SIXTEEN(0x3), SIXTEEN(0x4), SIXTEEN(0x5),
+    SIXTEEN(0x6), SIXTEEN(0x7), SIXTEEN(0x8), SIXTEEN(0x9), SIXTEEN(0xA), SIXTEEN(0xB),
+    SIXTEEN(0xC), SIXTEEN(0xD), SIXTEEN(0xE), SIXTEEN(0xF)};
+/* clang-format on */
 
 static uint8_t *in_zero_page(const bt_m6502_map *map, uint16_t address)
 {
@@ -167,19 +193,6 @@ static void call_host(const bt_m6502 *cpu, core *c)
         cpu->config.write(cpu->config.context, cpu->clock, c->bus_address, c->data);
     else
         c->data = cpu->config.read(cpu->config.context, cpu->clock, c->bus_address);
-}
-
-/* An entry fetches an opcode like any instruction, and runs BRK in its place. */
-INLINE void decode(bt_m6502 *cpu, core *c)
-{
-    if (UNLIKELY(cpu->signals & (INTERRUPTED | RESET_IS_NEXT))) {
-        cpu->entry = cpu->signals & RESET_IS_NEXT ? ENTRY_RESET : ENTRY_INTERRUPT;
-        clear_signals(cpu, INTERRUPTED | RESET_IS_NEXT);
-        c->opcode = OPCODE_BRK;
-    } else {
-        c->opcode = c->data;
-        c->pc++;
-    }
 }
 
 /* A poll sees the pins of the cycle before, and cannot be undone. */
@@ -259,16 +272,24 @@ static bool is_calm(const bt_m6502 *cpu)
     return signals == 0 || (signals == (BT_M6502_IRQ | SEEN_IRQ) && cpu->core.i);
 }
 
-/* Goes on from a step that has been carried out. */
-static NOT_INLINE void end_step(bt_m6502 *cpu)
+/* Goes on from a step that has been carried out. An entry fetches an opcode like any instruction,
+ * and runs BRK in its place. */
+INLINE void end_step(bt_m6502 *cpu, unsigned signals)
 {
     core *c = &cpu->core;
-    if (c->step++ == 0)
-        decode(cpu, c);
-    if (resume(cpu, c, cpu->map))
-        begin_instruction(c);
-    c->held = false;
-    cpu->clock++;
+    if (LIKELY(c->step)) {
+        resumers[c->opcode][c->step % LONGEST_INSTRUCTION_CYCLES](cpu);
+        return;
+    }
+    if (UNLIKELY(signals & (INTERRUPTED | RESET_IS_NEXT))) {
+        cpu->entry = signals & RESET_IS_NEXT ? ENTRY_RESET : ENTRY_INTERRUPT;
+        clear_signals(cpu, INTERRUPTED | RESET_IS_NEXT);
+        c->opcode = OPCODE_BRK;
+    } else {
+        c->opcode = c->data;
+        c->pc++;
+    }
+    resumers[c->opcode][0](cpu);
 }
 
 static NOT_INLINE void run_cycles(bt_m6502 *cpu)
@@ -288,7 +309,7 @@ static NOT_INLINE void run_cycles(bt_m6502 *cpu)
         }
         if (!access_memory(cpu, c))
             call_host(cpu, c);
-        end_step(cpu);
+        end_step(cpu, cpu->signals);
     }
 }
 
@@ -296,9 +317,9 @@ static NOT_INLINE void run_cycles(bt_m6502 *cpu)
 void bt_m6502_run(bt_m6502 *cpu, bt_time until)
 {
     cpu->until = until;
-    if (until == cpu->clock + 1 && until <= cpu->sync_clock && !cpu->signals &&
-        access_memory(cpu, &cpu->core))
-        end_step(cpu);
+    if (LIKELY(until == cpu->clock + 1 && until <= cpu->sync_clock && !cpu->signals) &&
+        LIKELY(access_memory(cpu, &cpu->core)))
+        end_step(cpu, 0);
     else
         run_cycles(cpu);
 }

@@ -1,4 +1,4 @@
-/* The opcodes, for a switch. The including file defines OPCODE(number, call). BRK, RTI and the
+/* The opcodes. The including file defines OPCODE(number, call). BRK, RTI and the
  * twelve JAMs are not here: only careful.c runs them. */
 OPCODE(0x01, indirect_x(c, map, LOAD, op_ora))
 OPCODE(0x03, indirect_x(c, map, MODIFY, op_slo))

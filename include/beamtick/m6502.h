@@ -68,16 +68,18 @@ typedef struct {
     uint8_t a, x, y, s, p;
 } bt_m6502_registers;
 
-/* Private. What an instruction works on. */
+/* Private. What an instruction works on. The three addresses lie apart, or a compiler would join
+ * their stores, and the next cycle's loads would wait for that. */
 typedef struct {
     uint16_t pc;
     uint8_t a, x, y, s;
+    uint16_t bus_address;
     uint8_t n, z; /* N is bit 7 of the one; Z is set if the other is 0 */
     uint8_t c, v, d, i;
+    uint16_t address;
     uint8_t opcode;
     uint8_t step; /* bus steps done, the opcode's fetch among them */
     uint8_t data, cycle;
-    uint16_t bus_address, address;
     bool held; /* RDY made the last step wait */
 } bt_m6502_core;
 
