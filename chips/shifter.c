@@ -31,11 +31,11 @@ void bt_shifter_write(bt_shifter *shifter, unsigned reg, uint16_t value)
         shifter->resolution = value >> RESOLUTION_SHIFT & RESOLUTION_BITS;
 }
 
-static uint32_t to_rgb(unsigned colour)
+/* Each gun's three bits are repeated to fill its eight. */
+static uint32_t to_rgb(uint32_t colour)
 {
-    static const uint8_t levels[] = {0, 36, 73, 109, 146, 182, 219, 255};
-    return (uint32_t)levels[colour >> 8 & 7] << 16 | (uint32_t)levels[colour >> 4 & 7] << 8 |
-           levels[colour & 7];
+    uint32_t guns = (colour & 0x700) << 8 | (colour & 0x070) << 4 | (colour & 0x007);
+    return guns << 5 | guns << 2 | (guns >> 1 & 0x030303);
 }
 
 /* The colour numbers of eight pixels, as the bytes of one number with the first lowest. `bytes` is
@@ -52,7 +52,7 @@ static inline uint64_t merge_planes(const uint8_t *bytes, unsigned planes)
 
 static void fill(uint32_t *row, unsigned from, unsigned to, uint32_t colour)
 {
-    for (unsigned x = from; x < to; x++)
+    for (size_t x = from; x < to; x++)
         row[x] = colour;
 }
 
@@ -111,11 +111,10 @@ void bt_shifter_draw(const bt_shifter *shifter, const bt_shifter_line *line, uns
     if (left == right)
         return;
     ink inks[BT_SHIFTER_COLOURS];
-    for (unsigned i = 0; i < 1U << planes; i++) {
-        uint32_t rgb = planes > 1 ? to_rgb(shifter->palette[i]) /* in mono, bit 0 inverts */
-                                  : ((shifter->palette[0] ^ i) & 1) * WHITE;
-        inks[i] = (ink){{rgb, rgb}};
-    }
+    for (unsigned i = 0; i < BT_SHIFTER_COLOURS; i++)
+        inks[i].rgb[0] = inks[i].rgb[1] = to_rgb(shifter->palette[i]);
+    for (unsigned i = 0; planes == 1 && i < 2; i++) /* in mono, bit 0 inverts */
+        inks[i].rgb[0] = inks[i].rgb[1] = ((shifter->palette[0] ^ i) & 1) * WHITE;
     unsigned group_shift = 0;
     while (1U << group_shift < planes * WORD_CYCLES * scale)
         group_shift++;
