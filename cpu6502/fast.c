@@ -45,14 +45,14 @@ void bt_m6502_run_fast(bt_m6502 *cpu, bt_time deadline)
     int64_t spare =
         (int64_t)bt_earlier(deadline - cpu->clock - LONGEST_INSTRUCTION_CYCLES, MOST_CYCLES);
     cpu->clock += (bt_time)spare;
+    const uint8_t *page; /* clang pays in each instruction for a jump out of its scope */
     do {
         begin_instruction(c);
-        const uint8_t *page = map->read[c->pc >> 8];
+        page = map->read[c->pc >> 8];
         if (UNLIKELY(!page))
             break;
-        uint8_t opcode = page[c->pc & 0xFF];
         c->step = 1;
-        switch (opcode) {
+        switch (page[c->pc & 0xFF]) {
 #define OPCODE(number, call) \
     case number: \
         c->pc++; \
