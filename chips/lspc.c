@@ -207,7 +207,7 @@ static void run_by_stages(bt_lspc *lspc, bt_time until, uint64_t last)
         /* Until the middle of a pixel, the outputs show the flags of the one before. */
         if (goal == last && goal > lspc->pixel + 1 && until < middle_of(lspc, last))
             goal--;
-        lspc->pins = lspc->flags;
+        lspc->pins = lspc->flags & (uint8_t)~lspc->late_flags;
         lspc->late_flags = 0;
         pass_pixels(lspc, goal);
         if (goal == special) {
