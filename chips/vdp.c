@@ -256,7 +256,7 @@ bt_time bt_vdp_next_event(const bt_vdp *vdp)
         next = bt_earlier(next, interrupts_z80(logic) ? z80_pulse_end(logic)
                                                       : bt_vdp_next_fire(logic, 1 << BT_VDP_VINT));
     if (logic->dma == DMA_BUS) /* so that it reads the 68000's memory while that is still held */
-        next = bt_earlier(next, logic->bus_returned);
+        next = bt_earlier(next, bt_later(logic->bus_returned, logic->now + 1));
     return is_timed(logic->setting.number) ? bt_earlier(next, logic->setting.tick) : next;
 }
 

@@ -94,7 +94,7 @@ static int type_acknowledge(void *chip, bt_time now, unsigned pin)
 static int type_requester(const void *chip, unsigned pin)
 {
     (void)chip;
-    return (int)pin;
+    return pin <= BT_VDP_VINT ? (int)pin : -1;
 }
 
 static bt_time type_next_fire(const void *chip)
