@@ -30,7 +30,7 @@ typedef struct {
 } bt_press;
 
 typedef struct {
-    bt_file program;
+    bt_file program;  /* in any of the forms in docs/files.md, but not in an archive */
     bt_file firmware; /* in place of the stand-in */
     /* A saved state to go on from. It has all that the two above and the addresses gave, so those
      * are not looked at. Any option that is given must be as it was. */
@@ -40,6 +40,7 @@ typedef struct {
     const char *options[BT_MOST_OPTIONS]; /* "name=value", up to the first NULL */
     const bt_press *presses;              /* needed only while the machine opens */
     size_t press_count;
+    const char *member; /* which file of a disk or tape image is the program; may be NULL */
 } bt_setup;
 
 typedef struct {

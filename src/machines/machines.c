@@ -1,5 +1,5 @@
 /* The list of built-in machines, and what opening any of them involves. */
-#include "maker.h"
+#include "files/files.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -44,10 +44,8 @@ const bt_machine *bt_machine_for(const bt_file *program)
         after_first_word(label);
         return bt_machine_find(label);
     }
-    for (size_t i = 0; bt_machine_at(i); i++)
-        if (machines[i]->maker->recognises && machines[i]->maker->recognises(program))
-            return machines[i];
-    return NULL;
+    return bt_recognise(
+        &(machine_order){.setup = &(bt_setup){.program = *program}, .error = error});
 }
 
 bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ...)
@@ -121,8 +119,6 @@ static void set_label(const machine_order *order)
 static bool make(machine_order *order)
 {
     const bt_setup *setup = order->setup;
-    if (!order->machine)
-        return bt_refuse(order, NULL, "no such machine");
     for (size_t i = 0; i < BT_MOST_OPTIONS && setup->options[i]; i++)
         if (!choose(order, setup->options[i]))
             return false;
@@ -139,6 +135,21 @@ static bool make(machine_order *order)
         set_label(order);
     if (order->board && bt_board_status(order->board) == BT_MISBUILT)
         return bt_refuse(order, NULL, "%s", bt_board_message(order->board));
+    return made;
+}
+
+static bool start(machine_order *order)
+{
+    const bt_setup *setup = order->setup;
+    if (!order->machine)
+        return (!setup->program.bytes || bt_recognise(order)) &&
+               bt_refuse(order, NULL, "no such machine");
+    unwrapping u = {.order = order};
+    bool made = bt_unwrap(&u);
+    order->setup = &u.setup;
+    made = made && make(order);
+    order->setup = setup;
+    bt_free_unwrapping(&u);
     return made;
 }
 
@@ -207,7 +218,7 @@ bt_board *bt_machine_open(const bt_machine *machine, const bt_setup *setup,
     machine_order order = {.machine = machine, .setup = setup, .error = error};
     /* Stands if a maker fails for want of a board. */
     snprintf(error, BT_ERROR_BYTES, "out of memory");
-    if (!(setup->state.bytes ? resume(&order) : make(&order))) {
+    if (!(setup->state.bytes ? resume(&order) : start(&order))) {
         bt_board_destroy(order.board);
         return NULL;
     }

@@ -53,6 +53,9 @@ bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ..
 bool bt_script_presses(machine_order *order);
 bool bt_refuse_press(machine_order *order, const bt_press *press, const char *others);
 
+/* Whether the bytes from `first` on are all 0, all $FF, or all the $1A of a file transfer. */
+bool bt_is_padding(const uint8_t *bytes, size_t first, size_t size);
+
 /* A picture shows the colour in blanking too, at half brightness. */
 static inline uint32_t bt_dimmed(uint32_t rgb)
 {

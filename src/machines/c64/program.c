@@ -177,6 +177,8 @@ static bool examine(machine_order *order, program *p)
     p->bytes = file->bytes + HEADER_BYTES;
     p->size = file->size - HEADER_BYTES;
     p->address = setup->has_load_address ? setup->load_address : load_word(file->bytes);
+    if (p->address < C64_RAM_BYTES && bt_is_padding(p->bytes, C64_RAM_BYTES - p->address, p->size))
+        p->size = bt_earlier(p->size, C64_RAM_BYTES - p->address);
     if (p->address >= C64_RAM_BYTES || p->size > C64_RAM_BYTES - p->address)
         return bt_refuse(order, file, "%zu bytes at $%04X do not fit in the C64's 64 KB", p->size,
                          (unsigned)p->address);

@@ -1,5 +1,5 @@
-/* Cartridge images: raw, with their bytes swapped, or interleaved by a Super Magic Drive. The
- * contents decide which, never the file's name. */
+/* Cartridge images: raw, with their bytes swapped, or interleaved by a Super Magic Drive or a
+ * Multi Game Doctor. The contents decide which, never the file's name. */
 #include "megadrive.h"
 
 #include <string.h>
@@ -11,12 +11,13 @@ enum {
     SMD_MARK = 0xAABB,
     RESET_VECTOR_BYTES = 8,
     SYSTEM_NAME_AT = 0x100,
+    ROM_END_AT = 0x1A4,
     REGIONS_AT = 0x1F0,
     REGION_LETTERS = 3,
     ERASED = 0xFF
 };
 
-/* A block has the bytes of its odd addresses first. */
+/* A block, or a halved file as a whole, has the bytes of its odd addresses first. */
 static uint8_t byte_at(const md_cartridge *cartridge, size_t address)
 {
     size_t within = address % SMD_BLOCK_BYTES;
@@ -24,6 +25,8 @@ static uint8_t byte_at(const md_cartridge *cartridge, size_t address)
         address ^= 1;
     else if (cartridge->layout == MD_INTERLEAVED)
         address += within / 2 + (address & 1 ? 0 : SMD_BLOCK_BYTES / 2) - within;
+    else if (cartridge->layout == MD_HALVED && address < cartridge->size)
+        address = address / 2 + (address & 1 ? 0 : cartridge->size / 2);
     return address < cartridge->size ? cartridge->bytes[address] : ERASED;
 }
 
@@ -42,20 +45,50 @@ bool bt_md_has_header(const md_cartridge *cartridge)
            (byte_at(cartridge, SYSTEM_NAME_AT) == ' ' && says_sega(cartridge, SYSTEM_NAME_AT + 1));
 }
 
+static md_cartridge find_layout(const bt_file *file)
+{
+    size_t header = bt_earlier(file->size, SMD_HEADER_BYTES);
+    const md_cartridge layouts[] = {{file->bytes, file->size, MD_RAW},
+                                    {file->bytes + header, file->size - header, MD_INTERLEAVED},
+                                    {file->bytes, file->size, MD_SWAPPED},
+                                    {file->bytes, file->size, MD_INTERLEAVED},
+                                    {file->bytes, file->size, MD_HALVED}};
+    for (size_t i = 0; i < sizeof layouts / sizeof layouts[0]; i++)
+        if (bt_md_has_header(&layouts[i]))
+            return layouts[i];
+    return layouts[header == SMD_HEADER_BYTES &&
+                   load_big_endian(file->bytes + SMD_MARK_AT, 2) == SMD_MARK];
+}
+
+static void cut_padding(md_cartridge *cartridge, size_t size)
+{
+    if (size < cartridge->size && bt_is_padding(cartridge->bytes, size, cartridge->size))
+        cartridge->size = size;
+}
+
+/* As the header has it, which is often wrong or blank. */
+static size_t stated_size(const md_cartridge *cartridge)
+{
+    uint32_t last = 0;
+    for (size_t i = 0; i < 4; i++)
+        last = last << 8 | byte_at(cartridge, ROM_END_AT + i);
+    bool is_sound = bt_md_has_header(cartridge) && last % 2 && last > REGIONS_AT;
+    return is_sound && last < MD_CARTRIDGE_BYTES ? last + 1 : MD_CARTRIDGE_BYTES;
+}
+
+/* Padding is dropped after the last whole block, and after the end of the ROM. */
 md_cartridge bt_md_cartridge(const bt_file *file)
 {
-    md_cartridge raw = {file->bytes, file->size, MD_RAW};
-    md_cartridge swapped = {file->bytes, file->size, MD_SWAPPED};
-    if (bt_md_has_header(&raw))
-        return raw;
-    if (bt_md_has_header(&swapped))
-        return swapped;
-    if (file->size < SMD_HEADER_BYTES)
-        return raw;
-    md_cartridge interleaved = {file->bytes + SMD_HEADER_BYTES, file->size - SMD_HEADER_BYTES,
-                                MD_INTERLEAVED};
-    bool marked = load_big_endian(file->bytes + SMD_MARK_AT, 2) == SMD_MARK;
-    return marked || bt_md_has_header(&interleaved) ? interleaved : raw;
+    if (!file->bytes)
+        return (md_cartridge){0};
+    md_cartridge cartridge = find_layout(file);
+    if (cartridge.layout == MD_INTERLEAVED)
+        cut_padding(&cartridge, cartridge.size - cartridge.size % SMD_BLOCK_BYTES);
+    if (cartridge.layout == MD_RAW || cartridge.layout == MD_SWAPPED)
+        cut_padding(&cartridge, stated_size(&cartridge));
+    if (cartridge.layout != MD_HALVED)
+        cut_padding(&cartridge, MD_CARTRIDGE_BYTES);
+    return cartridge;
 }
 
 /* Either letters or one hexadecimal digit. A lone E is the letter. */

@@ -53,7 +53,7 @@ typedef struct {
 typedef struct {
     const uint8_t *bytes;
     size_t size;
-    enum { MD_RAW, MD_SWAPPED, MD_INTERLEAVED } layout;
+    enum { MD_RAW, MD_SWAPPED, MD_INTERLEAVED, MD_HALVED } layout;
 } md_cartridge;
 
 /* Bits of the header's region digit. */

@@ -96,6 +96,8 @@ static bool open_program(machine_order *order, rom_image *rom, uint32_t most_byt
     rom->swapped = has_swapped_reset_vector(rom);
     if (is_neo_file(file) && !open_neo_file(order, rom))
         return false;
+    if (bt_is_padding(rom->bytes, most_bytes, rom->size))
+        rom->size = bt_earlier(rom->size, most_bytes);
     if (rom->size > most_bytes)
         return bt_refuse(order, file, "%zu bytes of program, and this machine takes at most %u MB",
                          rom->size, (unsigned)most_bytes / NEO_MEGABYTE);

@@ -13,13 +13,34 @@ enum {
     HEADER_IMAGE = 0x18, /* each of these three is followed by a size or an offset */
     HEADER_ZEROED = 0x28,
     HEADER_STACK = 0x30,
+    HEADER_TEXT = 0x4C,
     HEADER_BYTES = 0x800
 };
 
-bool bt_ps1_is_program(const bt_file *file)
+static bool is_program(const bt_file *file)
 {
     static const char magic[] = "PS-X EXE";
     return file->size >= strlen(magic) && memcmp(file->bytes, magic, strlen(magic)) == 0;
+}
+
+/* The header's text ends "for Japan area", "for North America area" or "for Europe area". */
+static bool is_for_europe(const bt_file *file)
+{
+    static const char area[] = "Europe";
+    for (size_t at = HEADER_TEXT; at + sizeof area < bt_earlier(file->size, HEADER_BYTES); at++)
+        if (memcmp(file->bytes + at, area, strlen(area)) == 0)
+            return true;
+    return false;
+}
+
+bool bt_ps1_is_ntsc_program(const bt_file *file)
+{
+    return is_program(file) && !is_for_europe(file);
+}
+
+bool bt_ps1_is_pal_program(const bt_file *file)
+{
+    return is_program(file) && is_for_europe(file);
 }
 
 /* The place of a range in RAM, through any segment and any of its four images; or NULL. */
@@ -46,7 +67,7 @@ bool bt_ps1_load_program(machine_order *order, const ps1_machine *ps1)
     const bt_setup *setup = order->setup;
     const bt_file *file = &setup->program;
     const uint8_t *header = file->bytes;
-    if (!bt_ps1_is_program(file))
+    if (!is_program(file))
         return bt_refuse(order, file, "this is no PS-EXE: it does not begin with 'PS-X EXE'");
     if (file->size < HEADER_BYTES)
         return bt_refuse(order, file, "the file ends inside its header, of 2048 bytes");

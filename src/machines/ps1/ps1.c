@@ -151,12 +151,12 @@ const bt_machine bt_ps1 = {
     .name = "ps1",
     .about = "PlayStation, NTSC: R3000A, root counters and video timing; runs a PS-EXE",
     .options = no_options,
-    .maker = &(const bt_machine_maker){.recognises = bt_ps1_is_program, .make = make_ntsc},
+    .maker = &(const bt_machine_maker){.recognises = bt_ps1_is_ntsc_program, .make = make_ntsc},
 };
 
 const bt_machine bt_ps1_pal = {
     .name = "ps1-pal",
     .about = "PlayStation with a PAL console's video clock",
     .options = no_options,
-    .maker = &(const bt_machine_maker){.make = make_pal},
+    .maker = &(const bt_machine_maker){.recognises = bt_ps1_is_pal_program, .make = make_pal},
 };

@@ -45,7 +45,8 @@ enum { PS1_PADS_IRQ };
 void bt_ps1_add_display(const ps1_machine *ps1);
 
 /* program.c */
-bool bt_ps1_is_program(const bt_file *file);
+bool bt_ps1_is_ntsc_program(const bt_file *file);
+bool bt_ps1_is_pal_program(const bt_file *file);
 
 /* Puts the order's program in RAM, and sets the registers that its header gives. */
 bool bt_ps1_load_program(machine_order *order, const ps1_machine *ps1);
