@@ -27,6 +27,7 @@ if(BEAMTICK_COMMAND)
     find_package(Threads QUIET)
     beamtick_find_library(capstone capstone/capstone.h)
     beamtick_find_library(elf gelf.h)
+    beamtick_find_library(archive archive.h)
     set(command_libraries PNG::PNG beamtick_jansson Threads::Threads)
     beamtick_check_needs(BEAMTICK_COMMAND "the command" ${command_libraries})
 endif()
@@ -37,8 +38,9 @@ if(BEAMTICK_COMMAND)
     target_compile_definitions(beamtick_command PRIVATE
                                _XOPEN_SOURCE=700 BEAMTICK_VERSION="${PROJECT_VERSION}")
     target_link_libraries(beamtick_command PRIVATE beamtick ${command_libraries})
-    # Without these, the command shows no instructions, and reads no symbols from an ELF.
-    foreach(name capstone elf)
+    # Without these, the command shows no instructions, reads no symbols from an ELF, and opens
+    # no archives.
+    foreach(name capstone elf archive)
         if(TARGET beamtick_${name})
             string(TOUPPER HAVE_${name} definition)
             target_compile_definitions(beamtick_command PRIVATE ${definition})
