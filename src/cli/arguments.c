@@ -127,7 +127,7 @@ enum {
     /* In groups, by the commands that take them. */
     MACHINE = 256, OPTION, FIRMWARE, FRAMES, CYCLES, LOAD, START, PRESS, WATCH, DURING, SYMBOLS,
     SYMBOLS_AT, JSON,
-    DELAY, DUMP, SLICE, NO_SUMMARY, TRACE, PICTURE, REPORT,
+    DELAY, DUMP, SLICE, NO_SUMMARY, TRACE, PICTURE, REPORT, SAVE, RESUME,
     SOURCE,
     WORST, AT,
     COUNT, LINES, MAX_LATENCY, IN_BLANKING, ON_DOT, NO_DIAGNOSES,
@@ -146,7 +146,7 @@ static const struct option options[] = {
     WITH_VALUE("symbols-at", SYMBOLS_AT), FLAG("json", JSON), FLAG("help", HELP),
     WITH_VALUE("delay", DELAY), WITH_VALUE("dump", DUMP), WITH_VALUE("slice", SLICE),
     FLAG("no-summary", NO_SUMMARY), WITH_VALUE("trace", TRACE), WITH_VALUE("picture", PICTURE),
-    WITH_VALUE("report", REPORT),
+    WITH_VALUE("report", REPORT), WITH_VALUE("save", SAVE), WITH_VALUE("resume", RESUME),
     WITH_VALUE("source", SOURCE), WITH_VALUE("worst", WORST), WITH_VALUE("at", AT),
     WITH_VALUE("count", COUNT), WITH_VALUE("lines", LINES), WITH_VALUE("max-latency", MAX_LATENCY),
     FLAG("in-blanking", IN_BLANKING), WITH_VALUE("on-dot", ON_DOT),
@@ -165,6 +165,15 @@ static bool takes_option(command_kind command, int option)
     if (option == MAX_JITTER)
         return command == CHECK || command == SWEEP;
     return command == (option < COUNT ? EXPLAIN : option < PHASES ? CHECK : SWEEP);
+}
+
+static bool refuse_option(command_kind command, const char *word)
+{
+    suggestion s = {.typed = word + strspn(word, "-")};
+    for (const struct option *option = options; option->name; option++)
+        if (takes_option(command, option->val))
+            weigh_name(&s, "--", option->name);
+    return complain("no option '%s'; %s", word, suggest(&s, "see beamtick --help"));
 }
 
 static bool take_limit(run_arguments *a, int option, const char *value)
@@ -258,24 +267,28 @@ static bool take_option(run_arguments *a, int option, const char *value, const c
         return (a->picture = value) != NULL;
     case REPORT:
         return (a->report = value) != NULL;
+    case SAVE:
+        return (a->save = value) != NULL;
+    case RESUME:
+        return (a->resume = value) != NULL;
     case HELP:
         return a->help = true;
     case MISSING_VALUE:
         return complain("%s needs a value", word);
     default:
         return option >= SOURCE ? take_analysis_option(a, option, value)
-                                : complain("no option '%s'; see beamtick --help", word);
+                                : refuse_option(a->command, word);
     }
 }
 
 /* getopt would take any unambiguous start of a name, which a new option could make ambiguous. */
-static bool is_abbreviated(const char *word)
+static bool is_unknown(const char *word)
 {
     size_t length = strcspn(word, "=");
     for (const struct option *option = options; option->name; option++)
         if (length == strlen(option->name) + 2 && strncmp(word + 2, option->name, length - 2) == 0)
             return false;
-    return strncmp(word, "--", 2) == 0;
+    return word[0] == '-' && word[1] && strcmp(word, "-h") != 0;
 }
 
 bool has_extension(const char *path, const char *extension)
@@ -288,8 +301,10 @@ static bool check_whole(const run_arguments *arguments)
 {
     if ((arguments->frames == BT_NEVER) == (arguments->cycles == BT_NEVER))
         return complain("say how long to run, with either --frames N or --cycles N");
-    if (!arguments->program && !arguments->firmware)
+    if (!arguments->program && !arguments->firmware && !arguments->resume)
         return complain("name a program to run");
+    if (arguments->resume && arguments->delay)
+        return complain("--delay is for a program's start, so not for --resume");
     if (arguments->trace && !find_trace_format(arguments->trace))
         return complain("%s: a trace's name must end in .jsonl, .csv, .vcd or .json",
                         arguments->trace);
@@ -330,9 +345,11 @@ bool parse_run_arguments(command_kind command, int count, char **words, run_argu
         int option = getopt_long(count, words, "-:h", options, NULL);
         if (option < 0)
             break;
+        if (is_unknown(word))
+            return refuse_option(command, word);
         if (!takes_option(command, option))
             return complain("%s is not for `%s`; see beamtick --help", word, words[0]);
-        if (!take_option(arguments, is_abbreviated(word) ? '?' : option, optarg, word))
+        if (!take_option(arguments, option, optarg, word))
             return false;
     }
     for (; optind < count; optind++)

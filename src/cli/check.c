@@ -16,6 +16,11 @@ int check_command(job *j)
     bt_limits limits = j->arguments.limits;
     limits.cpu_ticks = bt_board_configuration(j->board)->cpu_ticks;
     limits.frames = j->arguments.during;
+    /* A resumed run has not seen the frames before it, nor all of the one that it starts in. */
+    bt_beam beam = bt_board_beam(j->board);
+    if (j->first_tick && (limits.count.first > 0 || limits.count.last < UINT64_MAX))
+        limits.frames.first =
+            bt_later(limits.frames.first, j->first_frame + (beam.line || beam.dot));
     if (!select_sources(j, limits.sources))
         return EXIT_BAD_INPUT;
     bt_check_init(&check, &limits);

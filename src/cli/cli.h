@@ -3,6 +3,7 @@
 #define BT_CLI_H
 
 #include "../overlay/overlay.h"
+#include "symbols.h"
 
 #include <beamtick/check.h>
 #include <beamtick/machine.h>
@@ -14,8 +15,31 @@
 
 enum { EXIT_FINE = 0, EXIT_CHECK_FAILED = 1, EXIT_BAD_INPUT = 2, EXIT_GUEST_CRASHED = 3 };
 
-/* Prints one line to standard error. Returns false. */
+enum { PATH_BYTES = 4096 };
+
+/* ---- terminal.c ---- */
+
+enum { LINE_BYTES = 1024, SUGGESTION_BYTES = 40 };
+
+/* Copies text that came from a file or a guest, with '?' for whatever could drive a terminal. */
+const char *harmless(const char *text, char copy[LINE_BYTES]);
+
+/* Prints one harmless line to standard error. Returns false. */
 __attribute__((format(printf, 1, 2))) bool complain(const char *format, ...);
+
+/* The nearest name to what was typed, up to any '='. Set `typed`, and zero the rest. */
+typedef struct {
+    const char *typed;
+    size_t distance;
+    char text[2 * SUGGESTION_BYTES]; /* "did you mean ...?", or "" if none is near */
+} suggestion;
+
+void weigh_name(suggestion *s, const char *prefix, const char *name);
+const char *suggest(const suggestion *s, const char *otherwise);
+
+/* A line on standard error, if that is a terminal and the work is taking a while. */
+void show_progress(uint64_t done, uint64_t whole, const char *unit);
+void clear_progress(void);
 
 /* ---- arguments.c ---- */
 
@@ -35,7 +59,7 @@ typedef struct {
 
 typedef struct {
     command_kind command;
-    const char *machine, *program, *firmware, *trace, *picture, *report;
+    const char *machine, *program, *firmware, *trace, *picture, *report, *save, *resume;
     bt_setup setup;                 /* without its files */
     uint64_t frames, cycles, slice; /* BT_NEVER if not given */
     uint64_t delay;
@@ -64,19 +88,41 @@ void print_usage(void);
 const char *scan_number(const char *text, char terminator, uint64_t *number);
 bool has_extension(const char *path, const char *extension);
 
-/* ---- files.c ---- */
+/* ---- input.c, archives.c ---- */
 
-/* Reads all of a file, or complains. Free the bytes with free_file. A NULL path gives no file. */
-bool read_file(const char *path, bt_file *file);
-/* Likewise. A folder gives the files in it, joined in the order of their names. */
-bool read_file_or_folder(const char *path, bt_file *file);
-void free_file(bt_file *file);
+enum {
+    MOST_INPUT_MEGABYTES = 64,
+    MOST_INPUT_BYTES = MOST_INPUT_MEGABYTES << 20,
+    MOST_UNPACKED_BYTES = 256 << 20
+};
+
+typedef struct {
+    bt_file file;
+    const char *member; /* what is left of FILE:MEMBER once the archives are open; or NULL */
+    char name[PATH_BYTES];
+} input_file;
+
+/* These read all of FILE, FILE:MEMBER or "-", and unpack it; or complain. NULL gives no file. Free
+ * it either way. `machine`, which may be NULL, helps to choose among an archive's files. */
+bool read_program(const char *text, const bt_machine *machine, input_file *input);
+bool read_file(const char *text, input_file *input);
+/* A folder gives the files in it, joined in the order of their names. */
+bool read_file_or_folder(const char *text, input_file *input);
+void free_file(input_file *input);
+
+bool is_archive(const bt_file *file);
+
+/* Replaces an archive with a file from inside it, or complains. `budget` counts bytes down. */
+bool unpack(input_file *input, const bt_machine *machine, uint64_t *budget);
+
+/* ---- output.c ---- */
 
 /* Written under another name, so that what was at `path` stays until the new file is whole. */
 typedef struct {
     const char *path;
     char *target, *draft; /* NULL for a pipe or a device, which is written in place */
     FILE *stream;
+    bool replaces;
 } output_file;
 
 /* These two complain on failure. A NULL path gives no stream, and finishing that succeeds.
@@ -84,6 +130,11 @@ typedef struct {
 bool open_output(output_file *file, const char *path);
 bool finish_output(output_file *file, bool written);
 void discard_output(output_file *file);
+
+/* Keeps a file of records that was cut short: at its path, or if something is there beside that, as
+ * NAME.partial.EXTENSION. Unless it is whole, `end` replaces all from its last `separator` on. */
+bool keep_part(output_file *file, bool is_whole, const char *separator, const char *end,
+               char kept[PATH_BYTES]);
 
 /* ---- trace_file.c ---- */
 
@@ -106,29 +157,11 @@ bool begin_trace(trace_writer *writer, const char *machine);
 bool write_trace_event(trace_writer *writer, const bt_event *event);
 bool end_trace(trace_writer *writer);
 
+/* See keep_part. */
+bool keep_partial_trace(const trace_writer *writer, output_file *file, bool is_whole,
+                        char kept[PATH_BYTES]);
+
 json_t *event_to_json(const bt_event *event);
-
-/* ---- symbols.c ---- */
-
-typedef struct {
-    uint32_t address;
-    char *name;
-} symbol;
-
-typedef struct {
-    symbol *list;
-    size_t count, room;
-} symbol_table;
-
-/* Adds the names in an ELF, `nm` or VICE label file, `offset` further on; or complains. */
-bool load_symbols(symbol_table *table, const char *path, uint32_t offset);
-void free_symbols(symbol_table *table);
-const symbol *find_symbol(const symbol_table *table, const char *name);
-
-enum { PLACE_BYTES = 96 };
-
-/* "$010144 (work+4)" */
-void name_address(const symbol_table *table, uint32_t address, char text[PLACE_BYTES]);
 
 /* ---- disassemble.c ---- */
 
@@ -145,7 +178,7 @@ bool write_picture(FILE *stream, const bt_picture *picture, bt_beam end, const m
 /* The bare picture as a PNG, which the caller frees; or NULL. */
 uint8_t *picture_to_png(const bt_picture *picture, size_t *size);
 
-/* ---- job.c: what the commands that run one board have in common ---- */
+/* ---- opening.c, job.c: what the commands that run one board have in common ---- */
 
 enum { MOST_CONSOLE_BYTES = 1 << 20 };
 
@@ -155,15 +188,18 @@ typedef struct html_report html_report;
 struct job {
     run_arguments arguments;
     const bt_machine *machine;
+    input_file program, firmware, state;
     bt_setup setup;
     symbol_table symbols;
     dump_range watches[MOST_NAMES];
     size_t watch_count;
     bt_board *board;
+    bt_time first_tick; /* these two are 0 unless a state was resumed */
+    uint64_t first_frame;
     const bt_picture *picture;
-    output_file trace_file, picture_file, report_file;
+    output_file trace_file, picture_file, report_file, state_file;
     trace_writer trace;
-    int trace_error;
+    int trace_error, console_error;
     bt_summary summary;
     mark_list marks;
     bt_analysis *analysis; /* NULL unless it is needed */
@@ -180,6 +216,9 @@ struct job {
 
 /* Set by a signal that is to end the command. */
 extern volatile sig_atomic_t stop_signal;
+
+/* Whether they are one board, which takes the same files. */
+bool are_alike(const bt_machine *a, const bt_machine *b);
 
 /* Reads the files, and opens the board. These and the next two complain on failure. */
 bool open_job(job *j);
@@ -206,6 +245,9 @@ static inline uint64_t to_cpu_clocks(const job *j, bt_time ticks)
 
 /* Finds the first run of lines hit at or after `*first`. Returns false if there is none. */
 bool next_line_range(const bt_source_summary *source, unsigned *first, unsigned *last);
+
+/* Over the whole frames of this run. */
+double taken_per_frame(const job *j, const bt_source_summary *source);
 
 void print_text_report(const job *j);
 

@@ -67,8 +67,11 @@ static double share_of_time(const job *j, bt_time ticks)
     uint64_t frames = bt_board_frames(j->board);
     bt_range during = j->arguments.during;
     double last = (double)bt_earlier(during.last, frames - 1);
-    double looked_at = frames ? (last + 1 - (double)during.first) / (double)frames : 1;
-    return looked_at > 0 ? (double)ticks / ((double)bt_board_time(j->board) * looked_at) : 0;
+    double first = (double)bt_later(during.first, j->first_frame);
+    double looked_at =
+        frames > j->first_frame ? (last + 1 - first) / (double)(frames - j->first_frame) : 1;
+    double whole = (double)(bt_board_time(j->board) - j->first_tick) * looked_at;
+    return whole > 0 ? (double)ticks / whole : 0;
 }
 
 static void print_loads(const json_t *loads)

@@ -160,7 +160,7 @@ static json_t *latencies_to_json(const html_report *report)
 /* A file's name need not be UTF-8. */
 static json_t *file_name(const run_arguments *a)
 {
-    const char *path = a->program ? a->program : a->firmware;
+    const char *path = a->program ? a->program : a->firmware ? a->firmware : a->resume;
     json_t *name = json_string(strrchr(path, '/') ? strrchr(path, '/') + 1 : path);
     return name ? name : json_string("(a file)");
 }

@@ -1,4 +1,4 @@
-/* Opens a machine, runs it, and hands its trace to whatever was asked for. */
+/* Runs a job's board, and hands its trace to whatever was asked for. */
 #include "cli.h"
 
 #include <errno.h>
@@ -14,7 +14,9 @@ static void print_guest_character(job *j, unsigned character)
     bool plain = character == '\n' || character == '\t' || (character >= ' ' && character <= '~');
     size_t length = (size_t)snprintf(text, sizeof text, plain ? "%c" : "\\x%02x", character);
     if (!j->arguments.json) {
-        fputs(text, stdout);
+        clear_progress();
+        if (!j->console_error && fputs(text, stdout) == EOF)
+            j->console_error = errno;
         j->console_line_is_open = character != '\n';
     } else if (j->console_length + length <= MOST_CONSOLE_BYTES) {
         memcpy(j->console + j->console_length, text, length);
@@ -64,86 +66,6 @@ static void on_interrupt(void *context, const bt_interrupt *interrupt)
         add_interrupt_to_report(j->report, interrupt);
 }
 
-static const bt_machine *choose_machine(const char *name, const bt_file *program)
-{
-    const bt_machine *machine = name ? bt_machine_find(name) : bt_machine_for(program);
-    if (machine)
-        return machine;
-    if (name)
-        complain("no machine '%s'; `beamtick machines` lists them", name);
-    else if (program->bytes && program->size == 0)
-        complain("%s: the file is empty", program->name);
-    else if (program->bytes)
-        complain("%s: cannot tell which machine this is for; say so with --machine", program->name);
-    else
-        complain("say which machine the firmware is for, with --machine");
-    return NULL;
-}
-
-/* ADDR or a symbol, with :LEN or not. */
-static bool add_watch(job *j, const char *text)
-{
-    char name[PLACE_BYTES];
-    uint64_t address;
-    uint64_t length = 1;
-    const char *colon = strchr(text, ':');
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(text, ":"), text);
-    const symbol *found = find_symbol(&j->symbols, name);
-    if (found)
-        address = found->address;
-    if ((!found && !scan_number(name, '\0', &address)) || address > UINT32_MAX ||
-        (colon && (!scan_number(colon + 1, '\0', &length) || length == 0 || length > UINT16_MAX)))
-        return complain("--watch: '%s' is not an address or a known symbol, with a length of up to "
-                        "65535 or none",
-                        text);
-    j->watches[j->watch_count++] = (dump_range){(uint32_t)address, (uint32_t)length};
-    return true;
-}
-
-bt_board *open_board(const job *j, const bt_setup *setup, uint64_t delay)
-{
-    char error[BT_ERROR_BYTES];
-    bt_board *board = bt_machine_open(j->machine, setup, error);
-    if (!board) {
-        complain("%s", error);
-        return NULL;
-    }
-    bt_board_delay_cpu(board, (uint32_t)delay);
-    for (size_t i = 0; i < j->watch_count; i++)
-        bt_board_trace_writes(board, j->watches[i].address, j->watches[i].length);
-    return board;
-}
-
-static bool check_dumps(const job *j)
-{
-    for (size_t i = 0; i < j->arguments.dump_count; i++) {
-        dump_range range = j->arguments.dumps[i];
-        uint32_t at = 0;
-        uint8_t byte;
-        while (at < range.length && !bt_board_peek(j->board, range.address + at, &byte, 1))
-            at++;
-        if (at == range.length)
-            return complain("--dump: %s has nothing at $%X", j->machine->name, range.address);
-    }
-    return true;
-}
-
-bool open_job(job *j)
-{
-    const run_arguments *a = &j->arguments;
-    j->setup = a->setup;
-    for (const char *const *path = a->symbol_files; *path; path++)
-        if (!load_symbols(&j->symbols, *path, (uint32_t)a->symbols_at))
-            return false;
-    for (const char *const *text = a->watches; *text; text++)
-        if (!add_watch(j, *text))
-            return false;
-    return read_file(a->program, &j->setup.program) &&
-           read_file_or_folder(a->firmware, &j->setup.firmware) &&
-           (j->machine = choose_machine(a->machine, &j->setup.program)) &&
-           (j->board = open_board(j, &j->setup, a->delay)) && check_dumps(j);
-}
-
 static bool is_called(const char *chip, const char *name, const char *wanted)
 {
     size_t length = strlen(chip);
@@ -158,16 +80,19 @@ bool select_sources(const job *j, bool selected[BT_MOST_SOURCES])
         selected[i] = !*wanted;
     for (; *wanted; wanted++) {
         char known[800] = "";
+        suggestion s = {.typed = strchr(*wanted, '.') ? strchr(*wanted, '.') + 1 : *wanted};
         bool found = false;
         const char *chip;
         const char *name;
         for (unsigned i = 0; bt_board_source(j->board, i, &chip, &name); i++) {
             snprintf(known + strlen(known), sizeof known - strlen(known), " %s.%s", chip, name);
+            weigh_name(&s, "", name);
             if (is_called(chip, name, *wanted))
                 found = selected[i] = true;
         }
         if (!found)
-            return complain("--source: %s has no '%s'; it has%s", j->machine->name, *wanted, known);
+            return complain("--source: %s has no '%s'; it has%s%s%s", j->machine->name, *wanted,
+                            known, *s.text ? "; " : "", s.text);
     }
     return true;
 }
@@ -181,7 +106,7 @@ static bool attach_observers(job *j)
         return complain("%s: %s has no video", a->picture ? "--picture" : "--report",
                         j->machine->name);
     if (!open_output(&j->trace_file, a->trace) || !open_output(&j->picture_file, a->picture) ||
-        !open_output(&j->report_file, a->report))
+        !open_output(&j->report_file, a->report) || !open_output(&j->state_file, a->save))
         return false;
     if (((j->on_interrupt || a->report) && !(j->analysis = bt_analysis_create(on_interrupt, j))) ||
         (a->report && !(j->report = open_html_report(j))))
@@ -209,43 +134,93 @@ static bt_time to_ticks(const job *j, uint64_t clocks)
     return clocks == BT_NEVER ? BT_NEVER : clocks * bt_board_configuration(j->board)->cpu_ticks;
 }
 
+static bool is_cut_short(const job *j)
+{
+    return stop_signal || j->trace_error || j->console_error;
+}
+
+static void note_progress(const job *j)
+{
+    const run_arguments *a = &j->arguments;
+    if (j->console_line_is_open)
+        return;
+    if (a->frames != BT_NEVER)
+        show_progress(bt_board_frames(j->board) - j->first_frame, a->frames, "frames");
+    else
+        show_progress(to_cpu_clocks(j, bt_board_time(j->board) - j->first_tick), a->cycles,
+                      "clocks");
+}
+
 /* Goes a frame at a time at most, to notice a signal or a failed write. */
 static void run_board(job *j)
 {
-    bt_time end = to_ticks(j, j->arguments.cycles);
-    bt_time slice = to_ticks(j, j->arguments.slice);
+    const run_arguments *a = &j->arguments;
+    bt_time end = a->cycles == BT_NEVER ? BT_NEVER : j->first_tick + to_ticks(j, a->cycles);
+    bt_time slice = to_ticks(j, a->slice);
     bt_time until = 0;
-    bt_time frame_start = 0;
-    while (!stop_signal && !j->trace_error) {
+    bt_time frame_start = j->first_tick;
+    while (!is_cut_short(j)) {
         bt_time time = bt_board_time(j->board);
         uint64_t frame = bt_board_frames(j->board);
-        if (time >= end || frame >= j->arguments.frames)
+        if (time >= end || frame - j->first_frame >= a->frames)
             break;
         if (time >= until)
             until = slice < end - time ? time + slice : end;
         bt_status status = bt_board_run(j->board, until, frame + 1);
         bool is_last = status != BT_RUNNING || bt_board_time(j->board) >= end;
         if (j->report && (is_last || bt_board_frames(j->board) > frame) &&
-            bt_range_holds(j->arguments.during, frame))
+            bt_range_holds(a->during, frame))
             add_frame_to_report(j->report, frame, bt_board_time(j->board) - frame_start);
-        if (bt_board_frames(j->board) > frame)
+        if (bt_board_frames(j->board) > frame) {
             frame_start = bt_board_time(j->board);
+            note_progress(j);
+        }
         if (status != BT_RUNNING)
             break;
     }
+    clear_progress();
+}
+
+static bool write_state(bt_board *board, FILE *stream)
+{
+    size_t size = bt_board_state_size(board);
+    void *state = malloc(size);
+    bool written =
+        state && bt_board_save(board, state, size) && fwrite(state, size, 1, stream) == 1;
+    free(state);
+    return written;
 }
 
 static bool finish_files(job *j)
 {
-    errno = j->trace_error;
-    return finish_output(&j->trace_file,
-                         !j->trace_error && j->trace.stream && end_trace(&j->trace)) &&
+    return finish_output(&j->trace_file, true) &&
+           finish_output(&j->state_file,
+                         j->state_file.stream && write_state(j->board, j->state_file.stream)) &&
            finish_output(&j->picture_file,
                          j->picture_file.stream &&
                              write_picture(j->picture_file.stream, j->picture,
                                            bt_board_beam(j->board), &j->marks, &j->summary)) &&
            finish_output(&j->report_file,
                          j->report && write_html_report(j->report, j->report_file.stream));
+}
+
+/* Of the files, only the trace is worth having in part. */
+static bool give_up(job *j)
+{
+    char kept[PATH_BYTES];
+    char cause[LINE_BYTES] = "interrupted";
+    if (!stop_signal && j->trace_error)
+        snprintf(cause, sizeof cause, "%s: cannot write: %s", j->arguments.trace,
+                 strerror(j->trace_error));
+    else if (!stop_signal)
+        snprintf(cause, sizeof cause, "cannot write to standard output: %s",
+                 strerror(j->console_error));
+    clearerr(stdout);
+    bool is_kept =
+        j->trace.stream && keep_partial_trace(&j->trace, &j->trace_file, !j->trace_error, kept);
+    return complain("%s; stopped after %llu frames%s%s", cause,
+                    (unsigned long long)bt_board_frames(j->board),
+                    is_kept ? ", and the trace so far is in " : "", is_kept ? kept : "");
 }
 
 bool run_job(job *j)
@@ -256,9 +231,11 @@ bool run_job(job *j)
     if (j->analysis)
         bt_analysis_finish(j->analysis, bt_board_time(j->board), bt_board_frames(j->board),
                            bt_board_status(j->board) == BT_CRASHED);
-    if (j->console_line_is_open)
+    if (j->console_line_is_open && !j->console_error)
         putchar('\n');
-    return !stop_signal && finish_files(j);
+    if (j->trace.stream && !j->trace_error && !end_trace(&j->trace))
+        j->trace_error = errno;
+    return is_cut_short(j) ? give_up(j) : finish_files(j);
 }
 
 int guest_status(const job *j)
@@ -275,12 +252,14 @@ void close_job(job *j)
     discard_output(&j->trace_file);
     discard_output(&j->picture_file);
     discard_output(&j->report_file);
+    discard_output(&j->state_file);
     close_html_report(j->report);
     bt_analysis_destroy(j->analysis);
     bt_board_destroy(j->board);
     free_symbols(&j->symbols);
-    free_file(&j->setup.program);
-    free_file(&j->setup.firmware);
+    free_file(&j->program);
+    free_file(&j->firmware);
+    free_file(&j->state);
 }
 
 int run_command(job *j)

@@ -39,9 +39,8 @@ static json_t *source_to_json(const job *j, const bt_source_summary *source)
     return json_pack(
         "{s:s, s:s, s:I, s:I, s:I, s:f, s:o, s:o, s:o}", "chip", source->chip, "source",
         source->name, "fired", (json_int_t)source->fired, "taken", (json_int_t)source->taken,
-        "lost", (json_int_t)source->lost, "per_frame",
-        bt_summary_per_frame(source, bt_board_frames(j->board)), "lines", lines, "dots",
-        spread_to_json(source->dots, 1), "latency",
+        "lost", (json_int_t)source->lost, "per_frame", taken_per_frame(j, source), "lines", lines,
+        "dots", spread_to_json(source->dots, 1), "latency",
         spread_to_json(source->latency_ticks, bt_board_configuration(j->board)->cpu_ticks));
 }
 
@@ -60,17 +59,23 @@ json_t *json_report(const job *j)
         [BT_RUNNING] = "running", [BT_EXITED] = "exited", [BT_CRASHED] = "crashed"};
     bt_board *board = j->board;
     char hash[17];
+    char copy[LINE_BYTES];
     snprintf(hash, sizeof hash, "%016" PRIx64, bt_board_state_hash(board));
     json_t *dumps = json_array();
     bool whole = true;
     for (size_t i = 0; i < j->arguments.dump_count; i++)
         whole &= json_array_append_new(dumps, dump_to_json(board, j->arguments.dumps[i])) == 0;
-    json_t *report = json_pack("{s:s, s:I, s:I, s:s, s:s, s:s, s:s, s:o*, s:o}", "machine",
-                               j->machine->name, "frames", (json_int_t)bt_board_frames(board),
-                               "cycles", (json_int_t)to_cpu_clocks(j, bt_board_time(board)),
-                               "state_hash", hash, "status", statuses[bt_board_status(board)],
-                               "message", bt_board_message(board), "console", j->console, "sources",
-                               j->arguments.no_summary ? NULL : sources_to_json(j), "dumps", dumps);
+    json_t *report =
+        json_pack("{s:s, s:I, s:I, s:s, s:s, s:s, s:s, s:o*, s:o}", "machine", j->machine->name,
+                  "frames", (json_int_t)bt_board_frames(board), "cycles",
+                  (json_int_t)to_cpu_clocks(j, bt_board_time(board)), "state_hash", hash, "status",
+                  statuses[bt_board_status(board)], "message",
+                  harmless(bt_board_message(board), copy), "console", j->console, "sources",
+                  j->arguments.no_summary ? NULL : sources_to_json(j), "dumps", dumps);
+    if (j->arguments.resume)
+        json_object_set_new(report, "resumed",
+                            json_pack("{s:I, s:I}", "frames", (json_int_t)j->first_frame, "cycles",
+                                      (json_int_t)to_cpu_clocks(j, j->first_tick)));
     if (whole)
         return report;
     json_decref(report);

@@ -2,23 +2,7 @@
 #include "cli.h"
 
 #include <errno.h>
-#include <stdarg.h>
 #include <string.h>
-
-/* A file's name may hold anything, so control characters are replaced. */
-bool complain(const char *format, ...)
-{
-    char line[1024];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    for (char *c = line; *c; c++)
-        if ((unsigned char)*c < ' ')
-            *c = '?';
-    fprintf(stderr, "beamtick: %s\n", line);
-    return false;
-}
 
 static void list_machines(void)
 {
@@ -47,6 +31,28 @@ static void on_signal(int number)
     stop_signal = number;
 }
 
+/* The handler stays, and a write that waits on a pipe is not taken up again. Under nohup,
+ * SIGHUP stays ignored. */
+static void catch_signals(void)
+{
+    static const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
+    for (size_t i = 0; i < sizeof numbers / sizeof numbers[0]; i++)
+        if (signal(numbers[i], SIG_IGN) != SIG_IGN || numbers[i] != SIGHUP)
+            sigaction(numbers[i], &(struct sigaction){.sa_handler = on_signal}, NULL);
+}
+
+static void refuse_command(const char *command)
+{
+    suggestion s = {.typed = command + strspn(command, "-")};
+    for (size_t i = 0; i < sizeof commands / sizeof commands[0]; i++)
+        weigh_name(&s, "", commands[i].name);
+    weigh_name(&s, "", "merge");
+    weigh_name(&s, "", "machines");
+    weigh_name(&s, "--", "version");
+    weigh_name(&s, "--", "help");
+    complain("no command '%s'; %s", command, suggest(&s, "see beamtick --help"));
+}
+
 static int do_job(command_kind command, int count, char **words)
 {
     static job j;
@@ -58,12 +64,12 @@ static int do_job(command_kind command, int count, char **words)
     }
     int status = EXIT_BAD_INPUT;
     if (open_job(&j)) {
-        signal(SIGINT, on_signal);
-        signal(SIGTERM, on_signal);
+        catch_signals();
         status = commands[command].run(&j);
     }
     close_job(&j);
     if (stop_signal) {
+        fflush(stdout);
         signal(stop_signal, SIG_DFL);
         raise(stop_signal);
     }
@@ -89,7 +95,7 @@ static int dispatch(int count, char **words)
         if (strcmp(command, "machines") == 0)
             complain("machines takes no arguments");
         else if (count > 1)
-            complain("no command '%s'; see beamtick --help", command);
+            refuse_command(command);
         else
             complain("name a command, such as run; see beamtick --help");
         return EXIT_BAD_INPUT;

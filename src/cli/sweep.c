@@ -19,7 +19,7 @@ typedef struct {
 
     pthread_mutex_t lock; /* of all below */
     uint64_t next_run, runs_done;
-    bool shows_progress, failed;
+    bool failed;
     int status;
     bt_landings *landings;
 } sweep;
@@ -99,10 +99,8 @@ static void gather(sweep *s, uint64_t run, const bt_board *board, const bt_landi
         bt_landings_add(s->landings, &found->list[i]);
     s->landings->overflowed |= found->overflowed;
     s->runs_done++;
-    if (s->shows_progress)
-        fprintf(stderr, "\r%" PRIu64 " of %" PRIu64 " runs", s->runs_done,
-                (s->runs + s->j->arguments.shards - s->j->arguments.shard) /
-                    s->j->arguments.shards);
+    const run_arguments *a = &s->j->arguments;
+    show_progress(s->runs_done, (s->runs + a->shards - a->shard) / a->shards, "runs");
 }
 
 static void run_once(const sweep *s, uint64_t run, bt_board *board, bt_landings *found)
@@ -156,8 +154,7 @@ static void run_all(sweep *s)
     work(s);
     while (started)
         pthread_join(threads[--started], NULL);
-    if (s->shows_progress)
-        fputc('\n', stderr);
+    clear_progress();
 }
 
 /* All that must be the same in the shards of one sweep. The hash stands for the files and options.
@@ -188,7 +185,6 @@ int sweep_command(job *j)
                           bt_earlier(a->during.last, a->frames - 1)},
                .lock = PTHREAD_MUTEX_INITIALIZER,
                .next_run = a->shard - 1,
-               .shows_progress = isatty(STDERR_FILENO),
                .status = EXIT_BAD_INPUT,
                .landings = &landings};
     if (a->frames == BT_NEVER || s.frames.first >= a->frames) {
@@ -197,6 +193,8 @@ int sweep_command(job *j)
     }
     find_variations(&s);
     run_all(&s);
+    if (stop_signal)
+        complain("interrupted; a sweep that is not whole has no result");
     if (s.failed || stop_signal)
         return s.status;
 

@@ -70,7 +70,7 @@ static void print_spread(const sweep_result *result, write_spread spread)
         const bt_landing *l = &spread.first[i];
         if (i < MOST_PLACES_SHOWN / 2 || i >= places - MOST_PLACES_SHOWN / 2)
             printf("%6" PRIu32 " %6" PRIu32 " %10" PRIu64 "  %s\n", l->line, l->dot, l->count,
-                   arguments_for(result, l->run));
+                   harmless(arguments_for(result, l->run), (char[LINE_BYTES]){0}));
         else if (i == MOST_PLACES_SHOWN / 2)
             puts("   ...");
     }
@@ -80,7 +80,8 @@ static void print_sweep(const sweep_result *result, uint64_t jitter)
 {
     const bt_landings *landings = result->landings;
     const json_t *frames = json_object_get(result->sweep, "frames");
-    printf("%s: %lld runs, frames %lld-%lld of each\n", text_in(result->sweep, "machine"),
+    printf("%s: %lld runs, frames %lld-%lld of each\n",
+           harmless(text_in(result->sweep, "machine"), (char[LINE_BYTES]){0}),
            number_in(result->sweep, "runs"),
            (long long)json_integer_value(json_array_get(frames, 0)),
            (long long)json_integer_value(json_array_get(frames, 1)));
@@ -196,13 +197,24 @@ static bool add_shard(sweep_result *result, json_t *seen, const char *path, json
 
 static bool read_shard(sweep_result *result, json_t *seen, const char *path)
 {
-    bt_file file;
-    bool fine = read_file(path, &file);
-    json_t *shard = fine ? json_loadb((const char *)file.bytes, file.size, 0, NULL) : NULL;
+    enum { MOST_SHARD_BYTES = 8 << 20 };
+    input_file input;
+    bool fine = read_file(path, &input);
+    json_t *shard = fine && input.file.size <= MOST_SHARD_BYTES
+                        ? json_loadb((const char *)input.file.bytes, input.file.size, 0, NULL)
+                        : NULL;
     fine = fine && add_shard(result, seen, path, shard);
     json_decref(shard);
-    free_file(&file);
+    free_file(&input);
     return fine;
+}
+
+static bool refuse_merge_option(const char *word)
+{
+    suggestion s = {.typed = word + strspn(word, "-")};
+    weigh_name(&s, "--", "json");
+    weigh_name(&s, "--", "max-jitter");
+    return complain("no option '%s'; %s", word, suggest(&s, "see beamtick --help"));
 }
 
 int merge_command(int count, char **words)
@@ -219,6 +231,8 @@ int merge_command(int count, char **words)
         else if (strcmp(words[i], "--max-jitter") == 0)
             fine = (++i < count && scan_number(words[i], '\0', &jitter_limit)) ||
                    complain("--max-jitter needs a number");
+        else if (words[i][0] == '-' && words[i][1])
+            fine = refuse_merge_option(words[i]);
         else
             fine = read_shard(&result, seen, words[i]);
     }

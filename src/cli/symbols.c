@@ -1,8 +1,8 @@
-/* Names for addresses: from an ELF, from the output of `nm`, or from a VICE label file. */
-#include "cli.h"
+#include "symbols.h"
 
 #include <ctype.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,22 +10,30 @@
 #include <gelf.h>
 #endif
 
-enum { MOST_NAME_BYTES = 64, MOST_DISTANCE = 0x1000, LINE_BYTES = 512 };
+enum { MOST_NAME_BYTES = 64, MOST_DISTANCE = 0x1000, LINE_BYTES = 512, MOST_SYMBOLS = 1000000 };
+
+static bool fail(symbol_table *table, const char *problem)
+{
+    table->problem = problem;
+    return false;
+}
 
 /* A name ends up on a terminal and in JSON, so all but printable ASCII is replaced. */
 static bool add_symbol(symbol_table *table, uint64_t address, const char *name)
 {
+    if (table->count == MOST_SYMBOLS)
+        return fail(table, "more than a million symbols");
     if (table->count == table->room) {
         size_t room = 2 * table->room + 64;
         symbol *larger = realloc(table->list, room * sizeof *larger);
         if (!larger)
-            return complain("out of memory");
+            return fail(table, "out of memory");
         table->list = larger;
         table->room = room;
     }
     char *copy = strndup(name, MOST_NAME_BYTES);
     if (!copy)
-        return complain("out of memory");
+        return fail(table, "out of memory");
     for (char *c = copy; *c; c++)
         if (*c < ' ' || *c > '~')
             *c = '?';
@@ -58,8 +66,8 @@ static bool read_elf(symbol_table *table, const bt_file *file, uint32_t offset)
 #else
 static bool read_elf(symbol_table *table, const bt_file *file, uint32_t offset)
 {
-    (void)table, (void)offset;
-    return complain("%s: this build has no libelf; give the output of nm instead", file->name);
+    (void)file, (void)offset;
+    return fail(table, "this build has no libelf; give the output of nm instead");
 }
 #endif
 
@@ -96,21 +104,56 @@ static bool read_line(symbol_table *table, char *line, uint32_t offset)
     return add_symbol(table, address + offset, words[type + 1]);
 }
 
-/* Names are ASCII, so UTF-16 and UTF-32 only put zeroes between the letters, and a byte-order mark
- * only bytes that no line starts with. */
+/* The size and order of a text's code units: by its byte-order mark, or else by where the zeroes of
+ * its first letter are. */
+static size_t find_unit(const bt_file *file, bool *is_big_endian)
+{
+    uint8_t start[4] = {1, 1, 1, 1};
+    memcpy(start, file->bytes, bt_earlier(file->size, sizeof start));
+    bool is_marked = start[0] + start[1] == 0xFE + 0xFF;
+    *is_big_endian = start[0] == 0 || start[0] == 0xFE;
+    return (!start[0] && !start[1]) || (!start[2] && !start[3]) ? 4
+           : is_marked || !start[0] || !start[1]                ? 2
+                                                                : 1;
+}
+
+/* If `code` is the first byte of a UTF-8 sequence, makes it the character. Returns how many further
+ * bytes that takes. Any other byte is a character of some code page. */
+static size_t join_utf8(const bt_file *file, size_t at, uint32_t *code)
+{
+    size_t more = *code >= 0xF0 ? 3 : *code >= 0xE0 ? 2 : *code >= 0xC2 ? 1 : 0;
+    uint32_t joined = *code & 0x3FU >> more;
+    for (size_t i = 1; i <= more; i++) {
+        if (at + i >= file->size || file->bytes[at + i] >> 6 != 2)
+            return 0;
+        joined = joined << 6 | (file->bytes[at + i] & 0x3F);
+    }
+    *code = more ? joined : *code;
+    return more;
+}
+
+/* What is not ASCII gives one '?' for each character, so that a name is the same in any encoding.
+ */
 static bool read_text(symbol_table *table, const bt_file *file, uint32_t offset)
 {
+    enum { MARK = 0xFEFF, HARD_SPACE = 0xA0, END_OF_TEXT = 0x1A };
     char line[LINE_BYTES];
     size_t length = 0;
-    for (size_t i = 0; i <= file->size; i++) {
-        uint8_t byte = i < file->size ? file->bytes[i] : '\n';
-        if (byte == '\n' || byte == '\r') {
+    bool is_big_endian;
+    size_t unit = find_unit(file, &is_big_endian);
+    for (size_t at = 0; at <= file->size; at += unit) {
+        uint32_t code = at + unit <= file->size ? 0 : '\n';
+        for (size_t i = 0; at + unit <= file->size && i < unit; i++)
+            code = code << 8 | file->bytes[at + (is_big_endian ? i : unit - 1 - i)];
+        if (unit == 1)
+            at += join_utf8(file, at, &code);
+        if (code == '\n' || code == '\r' || code == END_OF_TEXT) {
             line[length] = '\0';
             length = 0;
             if (!read_line(table, line, offset))
                 return false;
-        } else if (byte && (length || byte <= '~') && length < sizeof line - 1) {
-            line[length++] = (char)byte;
+        } else if (code && code != MARK && length < sizeof line - 1) {
+            line[length++] = (char)(code == HARD_SPACE ? ' ' : code <= '~' ? code : '?');
         }
     }
     return true;
@@ -123,23 +166,16 @@ static int by_address(const void *left, const void *right)
     return a->address != b->address ? (a->address < b->address ? -1 : 1) : strcmp(b->name, a->name);
 }
 
-bool load_symbols(symbol_table *table, const char *path, uint32_t offset)
+const char *add_symbols(symbol_table *table, const bt_file *file, uint32_t offset)
 {
-    bt_file file;
     size_t before = table->count;
-    bool fine = read_file(path, &file);
-    if (fine)
-        fine = file.size >= 4 && memcmp(file.bytes, "\177ELF", 4) == 0
-                   ? read_elf(table, &file, offset)
-                   : read_text(table, &file, offset);
-    free_file(&file);
-    if (fine && table->count == before)
-        return complain(
-            "%s: no symbols; give an ELF that is not stripped, the output of nm, or VICE labels",
-            path);
-    if (fine)
-        qsort(table->list, table->count, sizeof *table->list, by_address);
-    return fine;
+    bool is_elf = file->size >= 4 && memcmp(file->bytes, "\177ELF", 4) == 0;
+    if (!(is_elf ? read_elf : read_text)(table, file, offset))
+        return table->problem;
+    if (table->count == before)
+        return "no symbols; give an ELF that is not stripped, the output of nm, or VICE labels";
+    qsort(table->list, table->count, sizeof *table->list, by_address);
+    return NULL;
 }
 
 void free_symbols(symbol_table *table)

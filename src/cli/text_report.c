@@ -15,6 +15,15 @@ bool next_line_range(const bt_source_summary *source, unsigned *first, unsigned 
     return *first < BT_SUMMARY_LINES;
 }
 
+double taken_per_frame(const job *j, const bt_source_summary *source)
+{
+    uint64_t frames = bt_board_frames(j->board);
+    if (frames == j->first_frame)
+        return (double)source->taken;
+    return bt_summary_per_frame(source, frames) *
+           ((double)frames / (double)(frames - j->first_frame));
+}
+
 static void append_range(char *cell, uint64_t first, uint64_t last)
 {
     size_t used = strlen(cell);
@@ -50,9 +59,8 @@ static void print_row(const job *j, const bt_source_summary *source)
     describe_lines(source, lines);
     if (source->dots.count)
         append_range(dots, source->dots.least, source->dots.most);
-    printf("%-14s %8" PRIu64 " %9.2f  %-18s %-9s", name, source->taken,
-           bt_summary_per_frame(source, bt_board_frames(j->board)), *lines ? lines : "-",
-           *dots ? dots : "-");
+    printf("%-14s %8" PRIu64 " %9.2f  %-18s %-9s", name, source->taken, taken_per_frame(j, source),
+           *lines ? lines : "-", *dots ? dots : "-");
     uint64_t least = to_cpu_clocks(j, source->latency_ticks.least);
     uint64_t most = to_cpu_clocks(j, source->latency_ticks.most);
     if (source->latency_ticks.count)
@@ -81,7 +89,8 @@ static void print_table(const job *j)
 
 static void print_picture_note(const job *j)
 {
-    printf("\npicture: %s\n", j->arguments.picture);
+    char copy[LINE_BYTES];
+    printf("\npicture: %s\n", harmless(j->arguments.picture, copy));
     bool any = false;
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
         const bt_source_summary *source = &j->summary.sources[i];
@@ -118,15 +127,19 @@ void print_dumps(const job *j)
 void print_text_report(const job *j)
 {
     uint64_t frames = bt_board_frames(j->board);
+    char copy[LINE_BYTES];
     bool exited = bt_board_status(j->board) == BT_EXITED;
     printf("%s: %" PRIu64 " frame%s, %" PRIu64 " CPU clocks%s%s\n", j->machine->name, frames,
            frames == 1 ? "" : "s", to_cpu_clocks(j, bt_board_time(j->board)), exited ? "; " : "",
-           exited ? bt_board_message(j->board) : "");
+           exited ? harmless(bt_board_message(j->board), copy) : "");
+    if (j->arguments.resume)
+        printf("resumed after %" PRIu64 " of those frames and %" PRIu64 " of those clocks\n",
+               j->first_frame, to_cpu_clocks(j, j->first_tick));
     if (!j->arguments.no_summary)
         print_table(j);
     if (j->arguments.picture)
         print_picture_note(j);
     if (j->arguments.report)
-        printf("\nreport: %s\n", j->arguments.report);
+        printf("\nreport: %s\n", harmless(j->arguments.report, copy));
     print_dumps(j);
 }

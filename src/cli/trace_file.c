@@ -10,6 +10,7 @@ struct trace_format {
     bool (*begin)(trace_writer *writer, const char *machine);
     bool (*write)(trace_writer *writer, const bt_event *event);
     const char *end;
+    const char *separator, *early_end; /* between records; and in its place, if that is the last */
 };
 
 static bool is_kind(const bt_event *event, unsigned kinds)
@@ -91,7 +92,7 @@ static bool write_line(trace_writer *writer, const bt_event *event)
     return write_object(writer->stream, "", event_to_json(event), "\n");
 }
 
-/* ---- CSV. Every name is one of ours, so none needs quoting ---- */
+/* ---- CSV. No name comes from a file or a guest, so none needs quoting or can be a formula ---- */
 
 static bool begin_csv(trace_writer *writer, const char *machine)
 {
@@ -247,10 +248,10 @@ static bool write_perfetto_event(trace_writer *writer, const bt_event *event)
 const trace_format *find_trace_format(const char *path)
 {
     static const trace_format formats[] = {
-        {".jsonl", begin_lines, write_line, ""},
-        {".csv", begin_csv, write_row, ""},
-        {".vcd", begin_vcd, write_vcd_change, ""},
-        {".json", begin_perfetto, write_perfetto_event, "\n]}\n"}};
+        {".jsonl", begin_lines, write_line, "", "\n", "\n"},
+        {".csv", begin_csv, write_row, "", "\n", "\n"},
+        {".vcd", begin_vcd, write_vcd_change, "", "\n#", "\n"},
+        {".json", begin_perfetto, write_perfetto_event, "\n]}\n", ",\n", "\n]}\n"}};
     for (size_t i = 0; i < sizeof formats / sizeof formats[0]; i++)
         if (has_extension(path, formats[i].extension))
             return &formats[i];
@@ -269,5 +270,11 @@ bool write_trace_event(trace_writer *writer, const bt_event *event)
 
 bool end_trace(trace_writer *writer)
 {
-    return fputs(writer->format->end, writer->stream) != EOF;
+    return fputs(writer->format->end, writer->stream) != EOF && fflush(writer->stream) == 0;
+}
+
+bool keep_partial_trace(const trace_writer *writer, output_file *file, bool is_whole,
+                        char kept[PATH_BYTES])
+{
+    return keep_part(file, is_whole, writer->format->separator, writer->format->early_end, kept);
 }

@@ -33,6 +33,8 @@ void print_usage(void)
          "  --trace FILE         writes every event: .jsonl, .csv, .vcd, or .json for Perfetto\n"
          "  --picture FILE.png   writes the last frame, with its interrupts marked\n"
          "  --report FILE.html   writes a page with the last frames and their interrupts\n"
+         "  --save FILE          writes the state at the end\n"
+         "  --resume FILE        goes on from such a state, for N more frames or clocks\n"
          "For explain and check:\n"
          "  --source NAME        only this source, such as timer_b or mfp.timer_b\n"
          "For explain:\n"
@@ -51,6 +53,7 @@ void print_usage(void)
          "  --jobs N             threads; by default one for each core\n"
          "  --shard I/N          does the Ith of N parts, from 1, for `merge`\n"
          "\n"
+         "A FILE may be in an archive or a disk image, as ARCHIVE:NAME; - is standard input.\n"
          "Numbers may be decimal, 0x.. or $..\n"
          "Exit status: 0 fine, 1 a check failed, 2 bad arguments or files, 3 the guest could not\n"
          "go on.");

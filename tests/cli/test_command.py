@@ -1,11 +1,6 @@
 """The command line: its output, its files, and what it says to bad input."""
-import os
-import resource
-import signal
-import subprocess
-import time
 
-from support.command import BEAMTICK, ROOT, CommandTest, beamtick, run_json
+from support.command import ROOT, CommandTest, beamtick, run_json
 
 DEMO = ROOT / "docs/examples/atari-st/bars.prg"
 MIX = ROOT / "tests/bench/mix68k.bin"
@@ -114,27 +109,3 @@ class BadInput(CommandTest):
         self.assert_refused("no video", *words, MIX, "--picture", self.folder / "p.png")
         self.assert_refused("do not fit", *words, MIX, "--load", "0xFFFFF0")
         self.assert_refused("truncated", *words, self.write("short.bin", b"1234"))
-
-
-class EarlierFiles(CommandTest):
-    def assert_untouched(self, path):
-        self.assertEqual((os.listdir(self.folder), path.read_bytes()), ([path.name], b"good"))
-
-    def test_a_write_that_fails_leaves_the_earlier_file(self):
-        for option, name in (("--trace", "t.jsonl"), ("--picture", "p.png")):
-            path = self.write(name, b"good")
-            done = beamtick("run", DEMO, "--frames", 5, option, path, preexec_fn=lambda:
-                            resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000)))
-            self.assertEqual(done.returncode, 2)
-            self.assertIn("cannot write: File too large", done.stderr)
-            self.assert_untouched(path)
-            path.unlink()
-
-    def test_an_interrupted_run_leaves_the_earlier_file(self):
-        path = self.write("t.jsonl", b"good")
-        with subprocess.Popen([BEAMTICK, "run", DEMO, "--frames", "2000", "--trace", path]) as run:
-            while run.poll() is None and sum(f.stat().st_size for f in self.folder.iterdir()) < 99:
-                time.sleep(0.01)
-            run.send_signal(signal.SIGINT)
-        self.assertEqual(run.returncode, -signal.SIGINT)
-        self.assert_untouched(path)

@@ -17,9 +17,9 @@ def beamtick(*words, **options):
                           timeout=300, **options)
 
 
-def run_json(*words, command="run", status=0):
+def run_json(*words, command="run", status=0, **options):
     """The report of a command with --json, which must exit with `status`."""
-    done = beamtick(command, "--json", *words)
+    done = beamtick(command, "--json", *words, **options)
     if done.returncode != status:
         raise AssertionError(f"exit {done.returncode}: {done.stderr.strip()}")
     return json.loads(done.stdout)

@@ -1,0 +1,133 @@
+/* Reading input files: from a path, from standard input, or from inside archives. */
+#include "cli.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { MOST_NESTING = 8 };
+
+/* Returns 0 or an errno. The size need not be known, so pipes work too. */
+static int read_stream(FILE *stream, uint8_t **bytes, size_t *size)
+{
+    for (size_t room = 1 << 16;; room = bt_earlier(2 * room, MOST_INPUT_BYTES + 1)) {
+        uint8_t *larger = realloc(*bytes, room);
+        if (!larger)
+            return ENOMEM;
+        *bytes = larger;
+        *size += fread(*bytes + *size, 1, room - *size, stream);
+        if (ferror(stream))
+            return errno;
+        if (*size > MOST_INPUT_BYTES)
+            return EFBIG;
+        if (*size < room)
+            return 0;
+    }
+}
+
+static bool read_path(input_file *input, const char *path)
+{
+    bool is_standard = strcmp(path, "-") == 0;
+    snprintf(input->name, sizeof input->name, "%s", is_standard ? "standard input" : path);
+    if (is_standard && feof(stdin))
+        return complain("only one file can come from standard input");
+    if (is_standard && isatty(STDIN_FILENO))
+        return complain("standard input is a terminal; pipe a file in, or name one");
+    FILE *stream = is_standard ? stdin : fopen(path, "rb");
+    if (!stream)
+        return complain("%s: %s", path, strerror(errno));
+    uint8_t *bytes = NULL;
+    int error = read_stream(stream, &bytes, &input->file.size);
+    if (!is_standard)
+        fclose(stream);
+    input->file.bytes = bytes;
+    if (error == EFBIG)
+        return complain("%s: larger than %d MB, so no program or ROM", input->name,
+                        MOST_INPUT_MEGABYTES);
+    return error == 0 || complain("%s: %s", input->name, strerror(error));
+}
+
+/* A path may itself have colons, so it is the longest start of `text` that names a file. */
+static const char *split_member(const char *text, char path[PATH_BYTES])
+{
+    struct stat status;
+    snprintf(path, PATH_BYTES, "%s", text);
+    for (char *colon; stat(path, &status) != 0; *colon = '\0')
+        if (!(colon = strrchr(path, ':')))
+            return snprintf(path, PATH_BYTES, "%s", text), NULL;
+    return text[strlen(path)] == ':' ? text + strlen(path) + 1 : NULL;
+}
+
+bool read_program(const char *text, const bt_machine *machine, input_file *input)
+{
+    char path[PATH_BYTES];
+    *input = (input_file){.file.name = input->name};
+    if (!text)
+        return true;
+    input->member = split_member(text, path);
+    if (!read_path(input, path))
+        return false;
+    uint64_t budget = MOST_UNPACKED_BYTES;
+    for (int depth = 0; is_archive(&input->file); depth++) {
+        if (depth == MOST_NESTING)
+            return complain("%s: archives are nested more than %d deep", path, MOST_NESTING);
+        if (!unpack(input, machine, &budget))
+            return false;
+    }
+    return true;
+}
+
+bool read_file(const char *text, input_file *input)
+{
+    return read_program(text, NULL, input) &&
+           (!input->member ||
+            complain("%s: this is no archive, so it holds no '%s'", input->name, input->member));
+}
+
+static int is_visible(const struct dirent *entry)
+{
+    return entry->d_name[0] != '.';
+}
+
+static bool append_file(bt_file *whole, const char *folder, const char *name)
+{
+    char path[PATH_BYTES];
+    input_file part;
+    snprintf(path, sizeof path, "%s/%s", folder, name);
+    bool fine = read_file(path, &part) &&
+                (whole->size + part.file.size <= MOST_INPUT_BYTES ||
+                 complain("%s: larger than %d MB, so no ROM", folder, MOST_INPUT_MEGABYTES));
+    uint8_t *bytes = fine ? realloc((void *)whole->bytes, whole->size + part.file.size + 1) : NULL;
+    if (bytes && part.file.bytes) {
+        memcpy(bytes + whole->size, part.file.bytes, part.file.size);
+        whole->size += part.file.size;
+    }
+    whole->bytes = bytes ? bytes : whole->bytes;
+    free_file(&part);
+    return fine && (bytes || complain("out of memory"));
+}
+
+bool read_file_or_folder(const char *text, input_file *input)
+{
+    struct dirent **entries;
+    int count = text ? scandir(text, &entries, is_visible, alphasort) : -1;
+    if (count < 0)
+        return read_file(text, input);
+    *input = (input_file){.file.name = text};
+    bool fine = count > 0 || complain("%s: the folder is empty", text);
+    for (int i = 0; i < count; i++) {
+        fine = fine && append_file(&input->file, text, entries[i]->d_name);
+        free(entries[i]);
+    }
+    free(entries);
+    return fine;
+}
+
+void free_file(input_file *input)
+{
+    free((void *)input->file.bytes);
+    input->file.bytes = NULL;
+}

@@ -1,0 +1,185 @@
+/* From a job's arguments to its board: the files, the machine, and the names that the user gave. */
+#include "cli.h"
+
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+bool are_alike(const bt_machine *a, const bt_machine *b)
+{
+    size_t length = strcspn(a->name, "-");
+    return length == strcspn(b->name, "-") && strncmp(a->name, b->name, length) == 0;
+}
+
+static bool find_machine(job *j)
+{
+    static const char *const nicknames[][2] = {
+        {"genesis", "megadrive"}, {"md", "megadrive"}, {"st", "atari-st"},     {"psx", "ps1"},
+        {"playstation", "ps1"},   {"mvs", "neogeo"},   {"commodore64", "c64"}, {"c64-pal", "c64"}};
+    const char *name = j->arguments.machine;
+    if (!name || (j->machine = bt_machine_find(name)))
+        return true;
+    suggestion s = {.typed = name};
+    for (size_t i = 0; i < sizeof nicknames / sizeof nicknames[0]; i++)
+        if (strcasecmp(name, nicknames[i][0]) == 0)
+            s.typed = nicknames[i][1];
+    for (size_t i = 0; bt_machine_at(i); i++)
+        weigh_name(&s, "", bt_machine_at(i)->name);
+    return complain("no machine '%s'; %s", name, suggest(&s, "`beamtick machines` lists them"));
+}
+
+/* Where the files do not say, opening no machine gives the reason. */
+static bool recognise_machine(job *j)
+{
+    const bt_setup *setup = &j->setup;
+    if (!setup->program.bytes && !setup->state.bytes && !j->machine)
+        return complain("say which machine the firmware is for, with --machine");
+    if (!j->machine)
+        j->machine = bt_machine_for(setup->state.bytes ? &setup->state : &setup->program);
+    char label[BT_LABEL_BYTES];
+    char error[BT_ERROR_BYTES];
+    if (setup->state.bytes && !bt_state_label(setup->state.bytes, setup->state.size, label, error))
+        return complain("%s: %s", setup->state.name, error);
+    if (!j->machine) {
+        bt_board_destroy(bt_machine_open(NULL, setup, error));
+        return complain("%s", error);
+    }
+    const bt_machine *other =
+        setup->state.bytes && !j->arguments.machine ? bt_machine_for(&setup->program) : NULL;
+    return !other || are_alike(other, j->machine) ||
+           complain("%s: the state is of another machine: %s, and %s is for %s", setup->state.name,
+                    j->machine->name, setup->program.name, other->name);
+}
+
+static bool check_options(const job *j)
+{
+    for (size_t i = 0; i < BT_MOST_OPTIONS && j->setup.options[i]; i++) {
+        suggestion s = {.typed = j->setup.options[i]};
+        int length = (int)strcspn(s.typed, "=");
+        bool is_known = false;
+        for (const bt_machine_option *option = j->machine->options; option->name; option++) {
+            weigh_name(&s, "", option->name);
+            is_known |=
+                strncmp(option->name, s.typed, (size_t)length) == 0 && !option->name[length];
+        }
+        if (!is_known)
+            return complain("%s has no option '%.*s'; %s", j->machine->name, length, s.typed,
+                            suggest(&s, "`beamtick machines` lists them"));
+    }
+    return true;
+}
+
+/* ADDR or a symbol, with :LEN or not. */
+static bool add_watch(job *j, const char *text)
+{
+    char name[PLACE_BYTES];
+    uint64_t address;
+    uint64_t length = 1;
+    const char *colon = strchr(text, ':');
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(text, ":"), text);
+    const symbol *found = find_symbol(&j->symbols, name);
+    if (found)
+        address = found->address;
+    if ((found || scan_number(name, '\0', &address)) && address <= UINT32_MAX &&
+        (!colon || (scan_number(colon + 1, '\0', &length) && length && length <= UINT16_MAX))) {
+        j->watches[j->watch_count++] = (dump_range){(uint32_t)address, (uint32_t)length};
+        return true;
+    }
+    suggestion s = {.typed = name};
+    for (size_t i = 0; !found && i < j->symbols.count; i++)
+        weigh_name(&s, "", j->symbols.list[i].name);
+    return complain("--watch: '%s' is not an address or a known symbol, with a length of up to "
+                    "65535 or none%s%s",
+                    text, *s.text ? "; " : "", s.text);
+}
+
+static bool read_symbols(job *j)
+{
+    const run_arguments *a = &j->arguments;
+    for (const char *const *path = a->symbol_files; *path; path++) {
+        input_file input;
+        const char *problem = NULL;
+        bool is_read = read_file(*path, &input);
+        if (is_read && (problem = add_symbols(&j->symbols, &input.file, (uint32_t)a->symbols_at)))
+            complain("%s: %s", input.name, problem);
+        free_file(&input);
+        if (!is_read || problem)
+            return false;
+    }
+    for (const char *const *text = a->watches; *text; text++)
+        if (!add_watch(j, *text))
+            return false;
+    return true;
+}
+
+bt_board *open_board(const job *j, const bt_setup *setup, uint64_t delay)
+{
+    char error[BT_ERROR_BYTES];
+    bt_board *board = bt_machine_open(j->machine, setup, error);
+    if (!board) {
+        complain("%s", error);
+        return NULL;
+    }
+    if (delay)
+        bt_board_delay_cpu(board, (uint32_t)delay);
+    for (size_t i = 0; i < j->watch_count; i++)
+        bt_board_trace_writes(board, j->watches[i].address, j->watches[i].length);
+    return board;
+}
+
+static bool check_dumps(const job *j)
+{
+    for (size_t i = 0; i < j->arguments.dump_count; i++) {
+        dump_range range = j->arguments.dumps[i];
+        uint32_t at = 0;
+        uint8_t byte;
+        while (at < range.length && !bt_board_peek(j->board, range.address + at, &byte, 1))
+            at++;
+        if (at == range.length)
+            return complain("--dump: %s has nothing at $%X", j->machine->name, range.address);
+    }
+    return true;
+}
+
+static bool is_same_file(const char *a, const char *b)
+{
+    struct stat first;
+    struct stat second;
+    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
+           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
+/* A state may replace the one that it went on from. Nothing else may replace an input. */
+static bool check_outputs(const run_arguments *a)
+{
+    const char *const outputs[] = {a->save, a->trace, a->picture, a->report};
+    for (size_t i = 0; i < sizeof outputs / sizeof outputs[0]; i++) {
+        if (is_same_file(outputs[i], a->program) || is_same_file(outputs[i], a->firmware) ||
+            (i && is_same_file(outputs[i], a->resume)))
+            return complain("%s: this is an input, and would be lost; write to another file",
+                            outputs[i]);
+        if (i && outputs[i] && a->save && strcmp(outputs[i], a->save) == 0)
+            return complain("%s: two outputs have this name", a->save);
+    }
+    return true;
+}
+
+bool open_job(job *j)
+{
+    const run_arguments *a = &j->arguments;
+    if (!find_machine(j) || !check_outputs(a) || !read_symbols(j) ||
+        !read_program(a->program, j->machine, &j->program) ||
+        !read_file_or_folder(a->firmware, &j->firmware) || !read_file(a->resume, &j->state))
+        return false;
+    j->setup = a->setup;
+    j->setup.program = j->program.file;
+    j->setup.member = j->program.member;
+    j->setup.firmware = j->firmware.file;
+    j->setup.state = j->state.file;
+    if (!recognise_machine(j) || !check_options(j) ||
+        !(j->board = open_board(j, &j->setup, a->delay)))
+        return false;
+    j->first_tick = bt_board_time(j->board);
+    j->first_frame = bt_board_frames(j->board);
+    return check_dumps(j);
+}
