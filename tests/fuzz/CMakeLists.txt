@@ -1,0 +1,22 @@
+# Every C file here holds targets, but for the two ways in: libFuzzer's, which only the fuzz preset
+# builds, and the replay of the corpus, which is a test.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+list(FILTER sources EXCLUDE REGEX "/(libfuzzer|replay)\\.c$")
+add_library(fuzz_targets OBJECT ${sources})
+target_compile_definitions(fuzz_targets PUBLIC _XOPEN_SOURCE=700)
+target_link_libraries(fuzz_targets PUBLIC beamtick)
+target_sources(fuzz_targets PRIVATE ${PROJECT_SOURCE_DIR}/src/cli/symbols.c)
+if(TARGET beamtick_elf)
+    target_compile_definitions(fuzz_targets PRIVATE HAVE_ELF)
+    target_link_libraries(fuzz_targets PUBLIC beamtick_elf)
+endif()
+beamtick_configure(fuzz_targets)
+
+add_executable(fuzz_replay replay.c)
+add_executable(fuzzer EXCLUDE_FROM_ALL libfuzzer.c)
+target_link_options(fuzzer PRIVATE -fsanitize=fuzzer)
+foreach(target fuzz_replay fuzzer)
+    target_link_libraries(${target} PRIVATE fuzz_targets)
+    beamtick_configure(${target})
+endforeach()
+beamtick_add_test(fuzz/corpus fuzz_replay)
