@@ -498,7 +498,8 @@ static bt_time next_change(const wiring *w)
         cycle = BT_NEVER;
     if (cycle <= cycle_of_moment(w, change))
         return cycle;
-    return quiet_past_blank(w, change, needed);
+    /* The wait for a wave's first pulse may be longer than any line. */
+    return moment < blank.first ? cycle_of_moment(w, change) : quiet_past_blank(w, change, needed);
 }
 
 /* The counter must be up to date. */

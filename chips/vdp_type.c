@@ -40,9 +40,17 @@ static bt_time type_next_event(const void *chip)
     return bt_vdp_next_event(chip);
 }
 
+/* What a DMA is yet to read can show in the answer. */
 static uint32_t type_peek(const void *chip, bt_time now, unsigned reg)
 {
-    return bt_vdp_peek(chip, now, reg);
+    const linked_vdp *linked = chip;
+    if (linked->vdp.logic.dma != DMA_BUS || !linked->links)
+        return bt_vdp_peek(chip, now, reg);
+    bt_vdp ahead = linked->vdp;
+    bt_vdp_links blind = *linked->links;
+    blind.screen = NULL;
+    bt_vdp_run_with(&ahead, now, &blind);
+    return bt_vdp_peek(&ahead, now, reg);
 }
 
 static uint32_t type_read(void *chip, bt_time now, unsigned reg)

@@ -3,8 +3,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-const fuzz_family *const fuzz_families[] = {&chip_family, &machine_family, &file_family,
-                                            &label_family, NULL};
+const fuzz_family *const fuzz_families[] = {&chip_family,  &machine_family, &file_family,
+                                            &label_family, &state_family,   NULL};
 
 uint64_t take(fuzz_input *input, unsigned count)
 {

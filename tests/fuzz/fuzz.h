@@ -27,7 +27,7 @@ typedef struct {
     void (*run)(size_t member, fuzz_input input);
 } fuzz_family;
 
-extern const fuzz_family chip_family, machine_family, file_family, label_family;
+extern const fuzz_family chip_family, machine_family, file_family, label_family, state_family;
 
 /* Up to a NULL. */
 extern const fuzz_family *const fuzz_families[];
