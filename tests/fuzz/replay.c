@@ -25,10 +25,10 @@ int main(void)
 {
     for (const fuzz_family *const *family = fuzz_families; *family; family++) {
         for (size_t member = 0; (*family)->member(member); member++) {
-            char pattern[120];
+            char pattern[4096];
             glob_t found;
-            snprintf(pattern, sizeof pattern, "corpus/%s/%s/*", (*family)->name,
-                     (*family)->member(member));
+            snprintf(pattern, sizeof pattern, SOURCE_DIR "/tests/fuzz/corpus/%s/%s/*",
+                     (*family)->name, (*family)->member(member));
             if (glob(pattern, 0, NULL, &found) != 0)
                 report_broken("each target has a corpus", pattern, 0);
             for (size_t i = 0; i < found.gl_pathc; i++)

@@ -93,7 +93,7 @@ class Loader(C64Test):
 
     def test_bad_programs_are_refused(self):
         for cause, content, *words in (
-                ("truncated", b"\x01\x08"), ("do not fit", b"\xff\xff\0\0"),
+                ("truncated", b"\x01\x08"), ("do not fit", b"\xff\xff\1\2"),
                 ("--start", b"\x00\x10\x60"), ("SYS line", basic(b"\x99 1")),
                 ("SYS line", basic(b"\x9e99999999999")), ("SYS line", basic(b"\x9e2070\xab9")),
                 ("SYS line", b"\x01\x08\x0b\x08\x0a\x00\x9e"),

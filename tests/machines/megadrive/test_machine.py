@@ -301,8 +301,8 @@ class Loader(MegaDriveTest):
     def test_what_cannot_run_is_refused(self):
         run = ("run", "--frames", 1, "--machine", "megadrive")
         self.assert_refused("reset vectors", *run, self.write("a.bin", b"abc"))
-        self.assert_refused("of 16 KB", *run, self.write("a.smd", interleaved(self.ROM)[:-9]))
-        self.assert_refused("4 MB", *run, self.write("a.bin", self.ROM.ljust(0x400002, b"\0")))
+        self.assert_refused("of 16 KB", *run, self.write("a.smd", interleaved(self.ROM) + b"cut"))
+        self.assert_refused("4 MB", *run, self.write("a.bin", self.ROM.ljust(0x400000) + b"no"))
         self.assert_refused("cartridge", *run, "--firmware", EXAMPLES / "water.bin")
         self.assert_refused("start address", *run, EXAMPLES / "water.bin", "--load", 16)
 
