@@ -37,7 +37,7 @@ static const archive_kind *find_kind(const bt_file *file)
         {"bzip2", 4, "1AY&SY", FILTER(BZIP2)},
         {"xz", 0, "\3757zXZ", FILTER(XZ)},
     };
-    for (size_t i = 0; i < sizeof kinds / sizeof kinds[0]; i++)
+    for (size_t i = 0; file->bytes && i < sizeof kinds / sizeof kinds[0]; i++)
         if (file->size >= kinds[i].at + strlen(kinds[i].magic) &&
             memcmp(file->bytes + kinds[i].at, kinds[i].magic, strlen(kinds[i].magic)) == 0)
             return &kinds[i];
