@@ -319,6 +319,8 @@ static bool take_member(reader *r, const bt_machine *machine, bt_file *file)
 bool unpack(input_file *input, const bt_machine *machine, uint64_t *budget)
 {
     reader r = {.input = input, .kind = find_kind(&input->file), .budget = budget};
+    if (!r.kind)
+        return complain("%s: this is no archive", input->name);
     bt_file file = {0};
     bool taken =
         begin(&r) && (r.kind->filter ? take_packed(&r, &file) : take_member(&r, machine, &file));
