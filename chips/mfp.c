@@ -1,5 +1,6 @@
 #include <beamtick/mfp.h>
 
+#include "../common/compiler.h"
 #include "descriptor.h"
 
 enum { TIMER_A, TIMER_B, TIMER_C, TIMER_D, TIMERS, TIMERS_WITH_INPUT = 2 };
@@ -36,14 +37,7 @@ static void fire(bt_mfp *mfp, unsigned channel, uint64_t times)
 
 static int highest_channel(unsigned channels)
 {
-#ifdef __GNUC__
-    return channels ? 31 - __builtin_clz(channels) : -1;
-#else
-    int channel = -1;
-    for (; channels; channels >>= 1)
-        channel++;
-    return channel;
-#endif
+    return channels ? (int)highest_bit(channels) : -1;
 }
 
 /* The channels that could interrupt: unmasked, and above all that are in service. */

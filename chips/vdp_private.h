@@ -11,6 +11,8 @@
 #ifndef BT_VDP_PRIVATE_H
 #define BT_VDP_PRIVATE_H
 
+#include "../common/compiler.h"
+
 #include <beamtick/vdp.h>
 
 enum {

@@ -4,6 +4,10 @@
 
 enum { LAST_V = COUNTER_VALUES - 1, VINT_H = 1 };
 
+#define H40 \
+    .dots = 420, .dot_ticks = 8, .first_h = 0x14A, .jump_dot = 35, .zero_dot = 90, \
+    .hblank_on = 28, .hblank_off = 101, .wide = true
+
 /* H40 needs the external pixel clock to make a line of the right length. */
 static const bt_vdp_geometry h32 = {.ticks = 3420,
                                     .dots = 342,
@@ -13,25 +17,8 @@ static const bt_vdp_geometry h32 = {.ticks = 3420,
                                     .zero_dot = 76,
                                     .hblank_on = 28,
                                     .hblank_off = 86};
-static const bt_vdp_geometry h40 = {.ticks = 3420,
-                                    .dots = 420,
-                                    .dot_ticks = 8,
-                                    .first_h = 0x14A,
-                                    .jump_dot = 35,
-                                    .zero_dot = 90,
-                                    .hblank_on = 28,
-                                    .hblank_off = 101,
-                                    .wide = true,
-                                    .slow_ticks = SLOW_TICKS};
-static const bt_vdp_geometry h40_fast = {.ticks = 3360,
-                                         .dots = 420,
-                                         .dot_ticks = 8,
-                                         .first_h = 0x14A,
-                                         .jump_dot = 35,
-                                         .zero_dot = 90,
-                                         .hblank_on = 28,
-                                         .hblank_off = 101,
-                                         .wide = true};
+static const bt_vdp_geometry h40 = {H40, .ticks = 3420, .slow_ticks = SLOW_TICKS};
+static const bt_vdp_geometry h40_fast = {H40, .ticks = 3360};
 
 typedef struct {
     unsigned from, to;

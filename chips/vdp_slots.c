@@ -2,13 +2,6 @@
  * and copies. A slot is offered in every odd dot that drawing and refresh leave free. */
 #include "vdp_private.h"
 
-/* For a loop that is compiled once for the chip, and once for a copy with no memories. */
-#ifdef __GNUC__
-#define FOLDED inline __attribute__((always_inline))
-#else
-#define FOLDED inline
-#endif
-
 enum { SLOT_DOTS = 2, NO_SLOT = 0x3FF };
 
 /* Dots from a slot until the 68000 can tell: that a word has left the FIFO, that one is there to
@@ -184,7 +177,7 @@ void bt_vdp_enter(bt_vdp_logic *logic, bt_time tick, uint16_t data)
     enter(logic, tick, data);
 }
 
-static FOLDED void write_oldest(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
+INLINE void write_oldest(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
 {
     bt_vdp_entry *entry = entry_before_next(logic, logic->fifo_count);
     if (entry->entered && entry->entered > tick_of_dot(logic, dot))
@@ -294,8 +287,7 @@ static void use_slot(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
 /* DMA from the bus, in the slots from `dot` up to `end`. Returns where it has got to.
  *
  * A word comes in one dot after each slot if there is room, except in the two after a refresh. */
-static FOLDED unsigned transfer(bt_vdp_logic *logic, unsigned dot, unsigned end,
-                                const vdp_reach *reach)
+INLINE unsigned transfer(bt_vdp_logic *logic, unsigned dot, unsigned end, const vdp_reach *reach)
 {
     enum { BANK_BITS = 0x7F };
     uint32_t bank = (uint32_t)(logic->registers[DMA_MODE] & BANK_BITS) << 16;
@@ -343,7 +335,7 @@ void bt_vdp_use_slots(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach
     if (logic->dma == DMA_BUS) {
         unsigned dot = logic->slot_dot;
         unsigned end = dot_at(logic, until) + 1;
-        if (!reach->vdp)
+        if (!reach->vdp) /* the loop is compiled again for a copy with no memories */
             dot = transfer(logic, dot, end, &(vdp_reach){0});
         else
             dot = transfer(logic, dot, end, &(vdp_reach){reach->vdp, reach->links, reach->screen});

@@ -7,6 +7,8 @@
 #ifndef BT_CHIPS_VIC2_H
 #define BT_CHIPS_VIC2_H
 
+#include "../common/compiler.h"
+
 #include <beamtick/vic2.h>
 
 #include <string.h>
@@ -65,18 +67,6 @@ bt_time bt_vic2_next_fire(const bt_vic2 *vic, unsigned sources);
 static inline bool spans(unsigned from, unsigned to, unsigned cycle)
 {
     return from <= cycle && cycle <= to;
-}
-
-static inline unsigned lowest_bit(uint64_t bits)
-{
-#ifdef __GNUC__
-    return (unsigned)__builtin_ctzll(bits);
-#else
-    unsigned index = 0;
-    while (!(bits >> index & 1))
-        index++;
-    return index;
-#endif
 }
 
 /* A register as it was before the last cycle's write. */

@@ -2,13 +2,6 @@
  * once, if its cycle is in the span. The cycle after a write is always a span of its own. */
 #include "vic2.h"
 
-/* Compiled into each caller, which leaves out what that one cannot reach. */
-#ifdef __GNUC__
-#define FOLDED inline __attribute__((always_inline))
-#else
-#define FOLDED inline
-#endif
-
 enum { BANK_BYTES = 0x4000, IDLE_ADDRESS = 0x3FFF, ECM_ADDRESS_MASK = 0x39FF, VC_MASK = 0x3FF };
 enum { REFRESH_PAGE = 0x3F00, REFRESH_CYCLES = 5, SPRITE_POINTERS = 0x3F8, FLOATING = 0xFF };
 
@@ -84,7 +77,7 @@ static void check_line(bt_vic2 *vic, unsigned from, unsigned to)
     }
 }
 
-static FOLDED void check_sides(bt_vic2 *vic, unsigned from, unsigned to)
+INLINE void check_sides(bt_vic2 *vic, unsigned from, unsigned to)
 {
     bool is_wide = vic->reg[BT_VIC2_CONTROL_2] & CSEL;
     if (spans(from, to, is_wide ? FIRST_OPEN_CYCLE : LAST_OPENING_CYCLE)) {
@@ -124,8 +117,8 @@ static void begin_frame(bt_vic2 *vic)
  * keeps them from `cells[slot]` on. The vertical border lets nothing through.
  *
  * A bad line that starts in idle state upsets that cycle's address. Test: VICE's vsp-tester. */
-static FOLDED void fetch_cells(bt_vic2 *vic, const bt_vic2_view *view, unsigned first, unsigned end,
-                               bt_time slot, bool is_idle, bool is_shut)
+INLINE void fetch_cells(bt_vic2 *vic, const bt_vic2_view *view, unsigned first, unsigned end,
+                        bt_time slot, bool is_idle, bool is_shut)
 {
     unsigned before = register_before(vic, BT_VIC2_CONTROL_1);
     unsigned control =
@@ -171,8 +164,8 @@ static void fetch_matrix(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, 
 }
 
 /* Only the last four cycles' cells can still reach the screen, so no others are fetched. */
-static FOLDED void run_graphics(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
-                                bool is_idle, bool is_shut)
+INLINE void run_graphics(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
+                         bool is_idle, bool is_shut)
 {
     unsigned first = (unsigned)bt_later(from, FIRST_GRAPHICS_CYCLE);
     unsigned last = (unsigned)bt_earlier(to, LAST_GRAPHICS_CYCLE);
@@ -279,7 +272,7 @@ static uint32_t fetch_sprite(bt_vic2 *vic, const bt_vic2_view *view, unsigned sp
 
 /* Takes late cycles. Without DMA a sprite gets what is on the bus. Its shifter is loaded two cycles
  * after the pointer's fetch. */
-static FOLDED void fetch_sprites(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
+INLINE void fetch_sprites(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
 {
     bt_vic2_sprites *sprites = &vic->sprites;
     const uint32_t floating = (uint32_t)FLOATING << 16 | FLOATING;
@@ -334,7 +327,7 @@ uint8_t bt_vic2_open_bus(const bt_vic2 *vic, const bt_vic2_view *view)
 
 /* A cycle's graphics fetch comes before its look at the registers. That shows only in a span of one
  * cycle, since a longer one changes nothing after cycle 1. */
-static FOLDED void sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
+INLINE void sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
 {
     unsigned cycles = vic->geometry.line_cycles;
     bool is_early = from < FIRST_GRAPHICS_CYCLE;

@@ -61,7 +61,7 @@ foreach(header IN LISTS public_headers)
                          $<TARGET_OBJECTS:beamtick_${part}_objects>)
 
     set(single ${PROJECT_BINARY_DIR}/single/beamtick/${part})
-    file(GLOB_RECURSE private_headers ${folder}/*.h)
+    file(GLOB_RECURSE private_headers ${folder}/*.h ${PROJECT_SOURCE_DIR}/common/*.h)
     add_custom_command(OUTPUT ${single}.c ${single}.h
                        COMMAND ${CMAKE_COMMAND} -DPART=${part} "-DSOURCES=${sources}" -DOUT=${single}
                                -DVERSION=${PROJECT_VERSION} -P ${CMAKE_CURRENT_LIST_DIR}/single.cmake

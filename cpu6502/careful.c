@@ -55,7 +55,7 @@ static void settle_nmi(bt_m6502 *cpu, uint16_t vector)
 }
 
 /* BRK, IRQ, NMI and reset. A reset reads where the others write. */
-static NOT_INLINE bool enter(bt_m6502 *cpu, core *c, const bt_m6502_map *map)
+static OUT_OF_LINE bool enter(bt_m6502 *cpu, core *c, const bt_m6502_map *map)
 {
     bool is_brk = cpu->entry == ENTRY_BRK;
     unsigned stacking = cpu->entry == ENTRY_RESET ? 0 : WRITES;
@@ -102,7 +102,7 @@ static bool rti(bt_m6502 *cpu, core *c, const bt_m6502_map *map)
     return true;
 }
 
-static NOT_INLINE bool jam(const bt_m6502 *cpu, core *c, const bt_m6502_map *map)
+static OUT_OF_LINE bool jam(const bt_m6502 *cpu, core *c, const bt_m6502_map *map)
 {
     STEPS
     {
@@ -292,7 +292,7 @@ INLINE void end_step(bt_m6502 *cpu, unsigned signals)
     resumers[c->opcode][0](cpu);
 }
 
-static NOT_INLINE void run_cycles(bt_m6502 *cpu)
+static OUT_OF_LINE void run_cycles(bt_m6502 *cpu)
 {
     core *c = &cpu->core;
     while (cpu->clock < cpu->until) {

@@ -7,19 +7,9 @@
 #ifndef BT_M6502_CORE_H
 #define BT_M6502_CORE_H
 
-#include <beamtick/m6502.h>
+#include "../common/compiler.h"
 
-#if defined __GNUC__ && !defined BT_NO_FORCED_INLINE
-#define INLINE static inline __attribute__((always_inline))
-#define NOT_INLINE __attribute__((noinline))
-#define LIKELY(condition) __builtin_expect(!!(condition), 1)
-#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
-#else
-#define INLINE static inline
-#define NOT_INLINE
-#define LIKELY(condition) (condition)
-#define UNLIKELY(condition) (condition)
-#endif
+#include <beamtick/m6502.h>
 
 typedef bt_m6502_core core;
 

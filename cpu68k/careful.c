@@ -120,15 +120,14 @@ INLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned size, bool w
         raise_fault(x, VECTOR_ADDRESS_ERROR, address, write, how);
         return log_step(x, 0);
     }
+    int other_half = how & LOW_WORD_FIRST ? -WORD : WORD;
     bt_m68k_cycle cycle = {.address = address & BT_M68K_ADDRESS_MASK & ~UINT32_C(1),
                            .function_code = function_code(x, how),
                            .write = write,
                            .upper = !odd,
                            .lower = odd || size == WORD,
                            .locked = how & LOCKED,
-                           .other_half = !(how & FIRST_OF_LONG) ? 0
-                                         : how & LOW_WORD_FIRST ? -2
-                                                                : 2,
+                           .other_half = (int8_t)(how & FIRST_OF_LONG ? other_half : 0),
                            .data = !write         ? x->regs->irc
                                    : size == WORD ? data
                                                   : (uint16_t)((uint8_t)data * 0x0101)};
@@ -141,13 +140,13 @@ INLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned size, bool w
                                       : cycle.data >> 8);
 }
 
-static NOINLINE uint16_t host_read(execution *x, uint32_t address, unsigned size, unsigned how)
+static OUT_OF_LINE uint16_t host_read(execution *x, uint32_t address, unsigned size, unsigned how)
 {
     return host_cycle(x, address, size, false, 0, how);
 }
 
-static NOINLINE uint16_t host_write(execution *x, uint32_t address, unsigned size, uint16_t data,
-                                    unsigned how)
+static OUT_OF_LINE uint16_t host_write(execution *x, uint32_t address, unsigned size, uint16_t data,
+                                       unsigned how)
 {
     return host_cycle(x, address, size, true, data, how);
 }
@@ -177,8 +176,8 @@ INLINE uint16_t page_cycle(bt_m68k *cpu, const bt_m68k_page *page, uint32_t addr
 }
 
 /* A cycle that may be replayed, cut, held up by another master, or meet a refresh. */
-static NOINLINE uint16_t eventful_cycle(execution *x, uint32_t address, unsigned size, bool write,
-                                        uint16_t data, unsigned how)
+static OUT_OF_LINE uint16_t eventful_cycle(execution *x, uint32_t address, unsigned size,
+                                           bool write, uint16_t data, unsigned how)
 {
     bt_m68k *cpu = x->cpu;
     uint16_t result;
@@ -211,18 +210,18 @@ INLINE uint16_t bus_cycle(execution *x, uint32_t address, unsigned size, bool wr
     return write ? host_write(x, address, size, data, how) : host_read(x, address, size, how);
 }
 
-static NOINLINE uint16_t fetch_cycle(execution *x, uint32_t address)
+static OUT_OF_LINE uint16_t fetch_cycle(execution *x, uint32_t address)
 {
     return bus_cycle(x, address, WORD, false, 0, IN_PROGRAM_SPACE);
 }
 
-static NOINLINE uint16_t read_cycle(execution *x, uint32_t address, unsigned size, unsigned how)
+static OUT_OF_LINE uint16_t read_cycle(execution *x, uint32_t address, unsigned size, unsigned how)
 {
     return bus_cycle(x, address, size, false, 0, how);
 }
 
-static NOINLINE uint16_t write_cycle(execution *x, uint32_t address, unsigned size, uint32_t data,
-                                     unsigned how)
+static OUT_OF_LINE uint16_t write_cycle(execution *x, uint32_t address, unsigned size,
+                                        uint32_t data, unsigned how)
 {
     return bus_cycle(x, address, size, true, (uint16_t)data, how);
 }

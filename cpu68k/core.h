@@ -63,28 +63,14 @@ INLINE const bt_m68k_page *page_of(const bt_m68k_page *pages, uint32_t address)
     return &pages[(address & BT_M68K_ADDRESS_MASK) >> BT_M68K_PAGE_BITS];
 }
 
-/* `bits` is not 0. */
-INLINE unsigned lowest_bit(uint32_t bits)
-{
-#ifdef __GNUC__
-    return (unsigned)__builtin_ctz(bits);
-#else
-    unsigned index = 0;
-    while (!(bits >> index & 1))
-        index++;
-    return index;
-#endif
-}
-
 INLINE uint16_t load_word(const uint8_t *bytes)
 {
-    return (uint16_t)(bytes[0] << 8 | bytes[1]);
+    return (uint16_t)load_big_endian(bytes, 2);
 }
 
 INLINE void store_word(uint8_t *bytes, uint32_t value)
 {
-    bytes[0] = (uint8_t)(value >> 8);
-    bytes[1] = (uint8_t)value;
+    store_big_endian(bytes, 2, value);
 }
 
 #endif

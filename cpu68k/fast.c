@@ -331,7 +331,8 @@ typedef void handler(bt_m68k *cpu, uintptr_t address, bt_time clock, unsigned op
 
 static handler *const handlers[SHAPE_COUNT];
 
-static NOINLINE void end_chain(bt_m68k *cpu, uintptr_t address, bt_time clock, bt_time poll_clock)
+static OUT_OF_LINE void end_chain(bt_m68k *cpu, uintptr_t address, bt_time clock,
+                                  bt_time poll_clock)
 {
     bt_m68k_registers *regs = &cpu->registers;
     regs->fetch_address = (uint32_t)address + 4;
@@ -339,7 +340,8 @@ static NOINLINE void end_chain(bt_m68k *cpu, uintptr_t address, bt_time clock, b
     cpu->fast.poll_clock = poll_clock + 1;
 }
 
-static NOINLINE void fast_undefined(bt_m68k *cpu, uintptr_t address, bt_time clock, unsigned opcode)
+static OUT_OF_LINE void fast_undefined(bt_m68k *cpu, uintptr_t address, bt_time clock,
+                                       unsigned opcode)
 {
     (void)opcode;
     cpu->fast.abandoned = true;
@@ -378,8 +380,8 @@ INLINE void go_on(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_cloc
 
 /* Each way to add the waits is a function of its own, and so needs few registers. */
 #define MEET(name, waits) \
-    static NOINLINE void name(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock, \
-                              uint64_t starts, unsigned summary) \
+    static OUT_OF_LINE void name(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock, \
+                                 uint64_t starts, unsigned summary) \
     { \
         go_on(cpu, next, clock, poll_clock, waits); \
     }
@@ -388,8 +390,8 @@ MEET(meet_timer_1, wait_for_timer(cpu, 1, clock + 1, poll_clock + 1, starts, sum
 MEET(meet_any_timers, bt_m68k_wait_by_cycles(cpu, clock + 1, poll_clock + 1, starts, summary))
 #undef MEET
 
-static NOINLINE void meet_deadline(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock,
-                                   uint64_t starts, unsigned summary)
+static OUT_OF_LINE void meet_deadline(bt_m68k *cpu, uintptr_t next, bt_time clock,
+                                      bt_time poll_clock, uint64_t starts, unsigned summary)
 {
     /* A wait for one timer may push the last cycle into the other's window. */
     bt_time last_start = clock + 1 - BUS_CLOCKS + BT_REFRESH_MOST_WAIT;

@@ -2,22 +2,9 @@
 #ifndef BT_M68K_REGISTERS_H
 #define BT_M68K_REGISTERS_H
 
+#include "../common/bytes.h"
+
 #include <beamtick/m68k.h>
-
-/* The fast path needs every helper folded into its caller. Unoptimised builds only need to work. */
-#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(BT_NO_FORCED_INLINE)
-#define INLINE static inline __attribute__((always_inline))
-#else
-#define INLINE static inline
-#endif
-
-#ifdef __GNUC__
-#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
-#define NOINLINE __attribute__((noinline))
-#else
-#define UNLIKELY(condition) (condition)
-#define NOINLINE
-#endif
 
 enum { A0 = 8, SP = 15 };
 

@@ -4,24 +4,6 @@
 
 #include "core.h"
 
-static inline uint32_t read_bytes(const uint8_t *bytes, unsigned count)
-{
-    uint32_t value = bytes[0];
-    if (count > 1)
-        value |= (uint32_t)bytes[1] << 8;
-    if (count > 2)
-        value |= (uint32_t)bytes[2] << 16;
-    if (count > 3)
-        value |= (uint32_t)bytes[3] << 24;
-    return value;
-}
-
-static inline void write_bytes(uint8_t *bytes, unsigned count, uint32_t value)
-{
-    for (unsigned i = 0; i < count; i++)
-        bytes[i] = (uint8_t)(value >> 8 * i);
-}
-
 /* How long an access keeps the bus. Two of a load's waits are the pipeline's, as the overlap of
  * two instructions with it shows. */
 static inline uint32_t bus_clocks(uint32_t waits)

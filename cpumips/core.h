@@ -2,6 +2,8 @@
 #ifndef BT_R3000_CORE_H
 #define BT_R3000_CORE_H
 
+#include "../common/bytes.h"
+
 #include <beamtick/r3000.h>
 
 #define KSEG0 UINT32_C(0x80000000)

@@ -2,7 +2,7 @@
 #include "instructions.h"
 
 /* Ends an instruction whose work is done, and moves to the next. */
-STEP void retire(stretch *s, outcome done)
+INLINE void retire(stretch *s, outcome done)
 {
     bt_r3000 *cpu = s->cpu;
     if (LIKELY(s->shadow < JUMPS)) {
@@ -25,7 +25,7 @@ STEP void retire(stretch *s, outcome done)
     }
 }
 
-STEP bool can_go_on(const stretch *s)
+INLINE bool can_go_on(const stretch *s)
 {
     return LIKELY(s->clock < s->cpu->deadline) && LIKELY(s->now->address == s->pc);
 }

@@ -5,7 +5,7 @@
 #include "steps.h"
 
 #define INSTRUCTION(name, work) \
-    STEP outcome do_##name(stretch *s) \
+    INLINE outcome do_##name(stretch *s) \
     { \
         (void)s; \
         return work; \
@@ -15,12 +15,12 @@
 #define LANE (ADDRESS % 4)
 #define REGION_OF(address) ((address) >> 28 << 28)
 
-STEP uint32_t shift_right_signed(uint32_t value, uint32_t amount)
+INLINE uint32_t shift_right_signed(uint32_t value, uint32_t amount)
 {
     return (uint32_t)((uint64_t)SIGNED(value) >> amount);
 }
 
-STEP outcome set(uint32_t *reg, uint32_t value)
+INLINE outcome set(uint32_t *reg, uint32_t value)
 {
     *reg = value;
     return NO_EXCEPTION;

@@ -23,9 +23,9 @@ static void carry_out(bt_r3000 *cpu, bt_r3000_cycle *cycle, const bt_r3000_page 
     uint8_t *bytes = page->bytes + cycle->address % BT_R3000_PAGE_BYTES;
     unsigned shift = cycle->address % 4 * 8;
     if (cycle->write)
-        write_bytes(bytes, cycle->bytes, cycle->data >> shift);
+        store_little_endian(bytes, cycle->bytes, cycle->data >> shift);
     else
-        cycle->data = read_bytes(bytes, cycle->bytes) << shift;
+        cycle->data = load_little_endian(bytes, cycle->bytes) << shift;
     cycle->waits = page->waits;
 }
 

@@ -4,14 +4,6 @@
 
 #include "bus.h"
 
-#if defined __GNUC__ && !defined BT_NO_FORCED_INLINE
-#define STEP static inline __attribute__((always_inline))
-#define LIKELY(condition) __builtin_expect(!!(condition), 1)
-#else
-#define STEP static inline
-#define LIKELY(condition) (condition)
-#endif
-
 /* A bit above those of the shadow, so that one test finds all that is out of the ordinary: the next
  * instruction is not the one that follows, but that at `cpu->next_pc`. */
 enum { JUMPS = 0x100 };
@@ -33,25 +25,25 @@ typedef struct {
 #define ADDRESS (RS + CONSTANT)
 
 /* Before a call that may look at the CPU. */
-STEP bt_r3000 *shown(const stretch *s)
+INLINE bt_r3000 *shown(const stretch *s)
 {
     s->cpu->pc = s->pc;
     s->cpu->clock = s->clock;
     return s->cpu;
 }
 
-STEP uint32_t next_pc(const stretch *s)
+INLINE uint32_t next_pc(const stretch *s)
 {
     return LIKELY(!(s->shadow & JUMPS)) ? s->pc + 4 : s->cpu->next_pc;
 }
 
-STEP outcome result(stretch *s, uint32_t value)
+INLINE outcome result(stretch *s, uint32_t value)
 {
     s->cpu->r[s->now->rd] = value;
     return NO_EXCEPTION;
 }
 
-STEP outcome result_unless_overflow(stretch *s, int64_t value)
+INLINE outcome result_unless_overflow(stretch *s, int64_t value)
 {
     return value == (int32_t)value ? result(s, (uint32_t)value) : OVERFLOW;
 }
@@ -59,7 +51,7 @@ STEP outcome result_unless_overflow(stretch *s, int64_t value)
 /* ---- The end of an instruction ---- */
 
 /* A load lands as its delay slot ends, unless that has written the same register. */
-STEP void land_load(stretch *s, unsigned written)
+INLINE void land_load(stretch *s, unsigned written)
 {
     bt_r3000 *cpu = s->cpu;
     if (cpu->load.target != written) {
@@ -68,7 +60,7 @@ STEP void land_load(stretch *s, unsigned written)
     }
 }
 
-STEP void pass_clock(stretch *s)
+INLINE void pass_clock(stretch *s)
 {
     s->clock++;
     if (LIKELY(s->shadow == 0))
@@ -85,7 +77,7 @@ STEP void pass_clock(stretch *s)
     }
 }
 
-STEP outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
+INLINE outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
 {
     if (s->shadow & SHADOW_DELAY_SLOT)
         land_load(s, s->now->rt);
@@ -99,7 +91,7 @@ STEP outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
 
 /* ---- Branches. In the slot of another, `next_pc` is that one's target. ---- */
 
-STEP outcome branch_to(stretch *s, uint32_t target, bool taken)
+INLINE outcome branch_to(stretch *s, uint32_t target, bool taken)
 {
     bt_r3000 *cpu = s->cpu;
     cpu->branch.slot = next_pc(s);
@@ -113,12 +105,12 @@ STEP outcome branch_to(stretch *s, uint32_t target, bool taken)
     return BRANCHED;
 }
 
-STEP outcome branch_if(stretch *s, bool taken)
+INLINE outcome branch_if(stretch *s, bool taken)
 {
     return branch_to(s, next_pc(s) + (CONSTANT << 2), taken);
 }
 
-STEP outcome and_link(stretch *s, outcome branched)
+INLINE outcome and_link(stretch *s, outcome branched)
 {
     result(s, next_pc(s) + 4);
     return branched;
@@ -126,7 +118,7 @@ STEP outcome and_link(stretch *s, outcome branched)
 
 /* ---- The multiplier ---- */
 
-STEP outcome start_multiplier(stretch *s, uint32_t hi, uint32_t lo, unsigned clocks)
+INLINE outcome start_multiplier(stretch *s, uint32_t hi, uint32_t lo, unsigned clocks)
 {
     s->cpu->hi = hi;
     s->cpu->lo = lo;
@@ -134,13 +126,13 @@ STEP outcome start_multiplier(stretch *s, uint32_t hi, uint32_t lo, unsigned clo
     return NO_EXCEPTION;
 }
 
-STEP outcome multiply(stretch *s, uint64_t product, uint32_t magnitude)
+INLINE outcome multiply(stretch *s, uint64_t product, uint32_t magnitude)
 {
     unsigned clocks = magnitude < 0x800 ? 6 : magnitude < 0x100000 ? 9 : 13;
     return start_multiplier(s, (uint32_t)(product >> 32), (uint32_t)product, clocks);
 }
 
-STEP outcome divide(stretch *s, int64_t dividend, int64_t divisor)
+INLINE outcome divide(stretch *s, int64_t dividend, int64_t divisor)
 {
     enum { CLOCKS = 36 };
     if (divisor == 0)
@@ -149,7 +141,7 @@ STEP outcome divide(stretch *s, int64_t dividend, int64_t divisor)
                             CLOCKS);
 }
 
-STEP outcome result_when_ready(stretch *s, uint32_t value)
+INLINE outcome result_when_ready(stretch *s, uint32_t value)
 {
     if (s->clock < s->cpu->product_ready) {
         s->clock = s->cpu->product_ready;
@@ -161,21 +153,21 @@ STEP outcome result_when_ready(stretch *s, uint32_t value)
 
 /* ---- Loads and stores. Cached addresses in pages are quick; bt_r3000_access does all. ---- */
 
-STEP outcome misaligned(stretch *s, outcome error)
+INLINE outcome misaligned(stretch *s, outcome error)
 {
     s->cpu->cop0[BAD_ADDRESS] = ADDRESS;
     return error;
 }
 
 /* Sets `*value` to the bytes, as a number, and `*waits`. */
-STEP outcome read_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t *value,
-                         uint32_t *waits)
+INLINE outcome read_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t *value,
+                           uint32_t *waits)
 {
     if (LIKELY(address < s->cpu->quick_limit)) {
         const bt_r3000_page *page = &s->cpu->config.pages[address >> BT_R3000_PAGE_BITS];
         uint32_t offset = address % BT_R3000_PAGE_BYTES;
         if (LIKELY(offset < page->readable && !is_queued(s->cpu, s->clock, address))) {
-            *value = read_bytes(page->bytes + offset, bytes);
+            *value = load_little_endian(page->bytes + offset, bytes);
             *waits = page->waits;
             return NO_EXCEPTION;
         }
@@ -189,7 +181,7 @@ STEP outcome read_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t 
 }
 
 /* `sign` is the bit to extend, or 0. */
-STEP outcome load(stretch *s, unsigned bytes, uint32_t sign)
+INLINE outcome load(stretch *s, unsigned bytes, uint32_t sign)
 {
     uint32_t value;
     uint32_t waits;
@@ -200,7 +192,7 @@ STEP outcome load(stretch *s, unsigned bytes, uint32_t sign)
 }
 
 /* Replaces `bytes` bytes of rt from bit `shift` up. It sees a load to rt that has not landed. */
-STEP outcome load_part(stretch *s, uint32_t address, unsigned bytes, unsigned shift)
+INLINE outcome load_part(stretch *s, uint32_t address, unsigned bytes, unsigned shift)
 {
     uint32_t value;
     uint32_t waits;
@@ -213,7 +205,7 @@ STEP outcome load_part(stretch *s, uint32_t address, unsigned bytes, unsigned sh
     return delayed_result(s, kept | value << shift, waits);
 }
 
-STEP outcome write_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t value)
+INLINE outcome write_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t value)
 {
     if (LIKELY(address < s->cpu->quick_limit)) {
         const bt_r3000_page *page = &s->cpu->config.pages[address >> BT_R3000_PAGE_BITS];
@@ -221,7 +213,7 @@ STEP outcome write_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t
         if (LIKELY(offset < page->writable && queue_has_room_at(s->cpu) <= s->clock)) {
             if (!page->scratchpad)
                 enqueue(s->cpu, s->clock, address, page->waits);
-            write_bytes(page->bytes + offset, bytes, value);
+            store_little_endian(page->bytes + offset, bytes, value);
             return NO_EXCEPTION;
         }
     }
@@ -234,7 +226,7 @@ STEP outcome write_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t
     return done;
 }
 
-STEP outcome store(stretch *s, unsigned bytes)
+INLINE outcome store(stretch *s, unsigned bytes)
 {
     if (!LIKELY(ADDRESS % bytes == 0))
         return misaligned(s, STORE_ADDRESS_ERROR);
@@ -243,7 +235,7 @@ STEP outcome store(stretch *s, unsigned bytes)
 
 /* ---- Coprocessors ---- */
 
-STEP outcome operate(stretch *s)
+INLINE outcome operate(stretch *s)
 {
     uint32_t value = RT;
     bool loads = false;
@@ -253,7 +245,7 @@ STEP outcome operate(stretch *s)
 }
 
 /* A load to a coprocessor casts the shadow of a load to r0, which is what its rt is decoded as. */
-STEP outcome transfer(stretch *s, bool write)
+INLINE outcome transfer(stretch *s, bool write)
 {
     uint32_t offset = (uint32_t)(int16_t)CONSTANT;
     bt_r3000_cycle cycle = {.address = RS + offset, .bytes = 4, .write = write};

@@ -52,10 +52,11 @@ typedef struct {
 
 typedef struct bt_machine_maker bt_machine_maker;
 
-typedef struct {
+typedef struct bt_machine {
     const char *name;
     const char *about;
     const bt_machine_option *options; /* up to one with no name */
+    const struct bt_machine *kin;     /* the first of those that take the same files */
     const bt_machine_maker *maker;    /* private */
 } bt_machine;
 

@@ -1,3 +1,5 @@
+#include "../../common/compiler.h"
+
 #include <beamtick/check.h>
 
 #include <inttypes.h>
@@ -12,11 +14,7 @@ void bt_check_init(bt_check *check, const bt_limits *limits)
 }
 
 /* Interrupts are told as they end, so not always in the order in which they started. */
-#ifdef __GNUC__
-__attribute__((format(printf, 3, 4)))
-#endif
-static void
-offend(bt_check *check, bt_time tick, const char *format, ...)
+LIKE_PRINTF(3) static void offend(bt_check *check, bt_time tick, const char *format, ...)
 {
     if (check->offence[0] && tick >= check->offence_tick)
         return;

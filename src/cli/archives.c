@@ -220,7 +220,7 @@ static int rank_by_contents(reader *r, const bt_machine *wanted)
     const bt_machine *machine = is_read ? bt_machine_for(&file) : NULL;
     int rank = machine ? ANY_PROGRAM : is_read && is_archive(&file) ? INNER_ARCHIVE : ANY_FILE;
     free((void *)file.bytes);
-    return machine && wanted && are_alike(machine, wanted) ? FITS_MACHINE : rank;
+    return machine && wanted && machine->kin == wanted->kin ? FITS_MACHINE : rank;
 }
 
 static void list_name(char names[NAMES_BYTES], const char *name)
@@ -262,11 +262,6 @@ static size_t choose(reader *r, const bt_machine *machine)
 
 /* ---- Taking ---- */
 
-static uint32_t little_long(const uint8_t *bytes)
-{
-    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
-}
-
 /* libarchive does not check a gzip file's CRC. It is followed by the size, and then by padding or
  * by nothing; of several streams in a row, the last is checked. */
 static bool has_gzip_trailer(const bt_file *packed, const bt_file *file)
@@ -277,11 +272,11 @@ static bool has_gzip_trailer(const bt_file *packed, const bt_file *file)
     const uint8_t *last = packed->bytes + packed->size - TRAILER_BYTES;
     uint32_t crc = (uint32_t)crc32(0, file->bytes, (uInt)file->size);
     for (const uint8_t *at = last; at > packed->bytes; at--)
-        if (little_long(at) == crc && little_long(at + 4) == file->size)
+        if (load_little_endian(at, 4) == crc && load_little_endian(at + 4, 4) == file->size)
             return true;
-    uint32_t size = little_long(last + 4);
+    uint32_t size = load_little_endian(last + 4, 4);
     return size && size < file->size &&
-           crc32(0, file->bytes + file->size - size, size) == little_long(last);
+           crc32(0, file->bytes + file->size - size, size) == load_little_endian(last, 4);
 }
 
 static bool take_packed(reader *r, bt_file *file)

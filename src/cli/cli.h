@@ -2,6 +2,7 @@
 #ifndef BT_CLI_H
 #define BT_CLI_H
 
+#include "../../common/bytes.h"
 #include "../overlay/overlay.h"
 #include "symbols.h"
 
@@ -25,7 +26,7 @@ enum { LINE_BYTES = 1024, SUGGESTION_BYTES = 40 };
 const char *harmless(const char *text, char copy[LINE_BYTES]);
 
 /* Prints one harmless line to standard error. Returns false. */
-__attribute__((format(printf, 1, 2))) bool complain(const char *format, ...);
+LIKE_PRINTF(1) bool complain(const char *format, ...);
 
 /* The nearest name to what was typed, up to any '='. Set `typed`, and zero the rest. */
 typedef struct {
@@ -216,9 +217,6 @@ struct job {
 
 /* Set by a signal that is to end the command. */
 extern volatile sig_atomic_t stop_signal;
-
-/* Whether they are one board, which takes the same files. */
-bool are_alike(const bt_machine *a, const bt_machine *b);
 
 /* Reads the files, and opens the board. These and the next two complain on failure. */
 bool open_job(job *j);

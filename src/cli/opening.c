@@ -5,12 +5,6 @@
 #include <strings.h>
 #include <sys/stat.h>
 
-bool are_alike(const bt_machine *a, const bt_machine *b)
-{
-    size_t length = strcspn(a->name, "-");
-    return length == strcspn(b->name, "-") && strncmp(a->name, b->name, length) == 0;
-}
-
 static bool find_machine(job *j)
 {
     static const char *const nicknames[][2] = {
@@ -46,7 +40,7 @@ static bool recognise_machine(job *j)
     }
     const bt_machine *other =
         setup->state.bytes && !j->arguments.machine ? bt_machine_for(&setup->program) : NULL;
-    return !other || are_alike(other, j->machine) ||
+    return !other || other->kin == j->machine->kin ||
            complain("%s: the state is of another machine: %s, and %s is for %s", setup->state.name,
                     j->machine->name, setup->program.name, other->name);
 }

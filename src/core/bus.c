@@ -97,7 +97,7 @@ static uint64_t eavesdroppers_of(const bt_board *board, const bus_access *access
     uint64_t found = 0;
     uint64_t rest = access->write ? regions_near(board, access->address) & board->eavesdroppers : 0;
     for (; rest; rest &= rest - 1)
-        if (covers(&board->regions[lowest_set_bit(rest)].range, access))
+        if (covers(&board->regions[lowest_bit(rest)].range, access))
             found |= rest & -rest;
     return found;
 }
@@ -174,7 +174,7 @@ static void catch_up(bt_board *board, const board_region *region, const bus_acce
         return;
     for (unsigned rest = guards_of(board, access->address, access->bytes); rest; rest &= rest - 1) {
         bt_core_advance(board, start);
-        bt_board_catch_up(board, board->guards[lowest_set_bit(rest)].chip, start);
+        bt_board_catch_up(board, board->guards[lowest_bit(rest)].chip, start);
     }
 }
 
@@ -208,7 +208,7 @@ static OUT_OF_LINE uint32_t access_in_full(bt_board *board, const bus_route *rou
     if (route->memory)
         return access_memory(board, route, data);
     for (uint64_t rest = eavesdroppers_of(board, access); rest; rest &= rest - 1)
-        access_units(board, &board->regions[lowest_set_bit(rest)], access, data, end);
+        access_units(board, &board->regions[lowest_bit(rest)], access, data, end);
     return access_units(board, route->region, access, data, end);
 }
 

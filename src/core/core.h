@@ -2,6 +2,8 @@
 #ifndef BT_CORE_H
 #define BT_CORE_H
 
+#include "../../common/bytes.h"
+
 #include <beamtick/frontend.h>
 #include <beamtick/state.h>
 
@@ -170,7 +172,7 @@ struct bt_board {
     bt_time told;       /* the CPU, of `next` or `end` */
     bt_time due[TASKS];
     uint64_t due_tasks; /* a bit for each whose time is not BT_NEVER */
-    int next_task;
+    unsigned next_task;
     uint64_t frame;
     bt_time frame_start, frame_end;
     bt_time reset_at;
@@ -248,37 +250,6 @@ struct bt_board {
     } watched;
 };
 
-/* For the long way round, beside a short one that should stay lean. */
-#ifdef __GNUC__
-#define OUT_OF_LINE __attribute__((noinline))
-#else
-#define OUT_OF_LINE
-#endif
-
-static inline int highest_set_bit(uint32_t bits)
-{
-#ifdef __GNUC__
-    return 31 - __builtin_clz(bits);
-#else
-    int index = 0;
-    while (bits >>= 1)
-        index++;
-    return index;
-#endif
-}
-
-static inline int lowest_set_bit(uint64_t bits)
-{
-#ifdef __GNUC__
-    return __builtin_ctzll(bits);
-#else
-    int index = 0;
-    while (!(bits >> index & 1))
-        index++;
-    return index;
-#endif
-}
-
 /* The first CPU clock that starts at or after `tick`. */
 static inline bt_time first_clock_from(bt_time tick, bt_time clock_ticks)
 {
@@ -291,7 +262,7 @@ static inline uint32_t last_address(const bt_board *board)
 }
 
 /* Follow this with bt_core_reschedule, unless an event is being handled. */
-static inline void set_due(bt_board *board, int task, bt_time tick)
+static inline void set_due(bt_board *board, unsigned task, bt_time tick)
 {
     board->due[task] = tick;
     board->due_tasks &= ~(UINT64_C(1) << task);

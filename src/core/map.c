@@ -80,7 +80,7 @@ void bt_board_select_bank(bt_board *board, unsigned bank)
         return;
     }
     for (; changed; changed &= changed - 1) {
-        const bt_region *range = &board->regions[lowest_set_bit(changed)].range;
+        const bt_region *range = &board->regions[lowest_bit(changed)].range;
         cpu->remap(board->port, range->first, range->last);
     }
 }
@@ -111,7 +111,7 @@ void bt_core_remap(bt_board *board, uint32_t address, uint32_t count)
 const board_region *bt_core_decode(const bt_board *board, const bus_access *access)
 {
     for (uint64_t rest = regions_near(board, access->address); rest; rest &= rest - 1) {
-        const board_region *region = &board->regions[lowest_set_bit(rest)];
+        const board_region *region = &board->regions[lowest_bit(rest)];
         if (covers(&region->range, access) && !(region->range.flags & BT_EAVESDROPS))
             return region->target == TO_HOLE ? NULL : region;
     }
@@ -138,7 +138,7 @@ const board_region *bt_core_plain_memory(const bt_board *board, const bus_access
     for (unsigned i = bucket_of(board, first); i <= bucket_of(board, last); i++)
         rest |= board->buckets[i];
     for (rest &= ~board->absent[board->bank]; rest; rest &= rest - 1) {
-        const board_region *region = &board->regions[lowest_set_bit(rest)];
+        const board_region *region = &board->regions[lowest_bit(rest)];
         const bt_region *range = &region->range;
         if (range->first > last || range->last < first || !admits(range, access))
             continue;

@@ -94,7 +94,7 @@ static void port_switch_bank(void *context)
     bank_map *bank = &port->banks[board->bank];
     for (unsigned i = 0; i < BT_M6502_PAGES / 64; i++) {
         for (; bank->stale[i]; bank->stale[i] &= bank->stale[i] - 1) {
-            unsigned page = 64 * i + (unsigned)lowest_set_bit(bank->stale[i]);
+            unsigned page = 64 * i + lowest_bit(bank->stale[i]);
             uint32_t address = page * BT_M6502_PAGE_BYTES;
             bank->map.read[page] = plain_bytes(board, address, BT_M6502_PAGE_BYTES, false);
             bank->map.write[page] = plain_bytes(board, address, BT_M6502_PAGE_BYTES, true);
@@ -140,7 +140,7 @@ static void port_set_requests(void *context, bt_time tick, unsigned levels)
     port->levels = levels;
     bt_m6502_set_pins(&port->cpu, levels >> BT_LEVEL_IRQ);
     for (uint32_t rest = risen ? board->asserted_irqs : 0; rest; rest &= rest - 1) {
-        const board_wire *wire = &board->wires[lowest_set_bit(rest)];
+        const board_wire *wire = &board->wires[lowest_bit(rest)];
         unsigned level = wire->irq.level;
         if (risen >> level & 1 && level <= BT_LEVEL_NMI)
             port->last_source[level] = bt_core_source_behind(board, wire);

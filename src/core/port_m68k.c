@@ -185,7 +185,7 @@ static void port_init(void *context, bt_board *board)
     port->board = board;
     port->clock_ticks = board->config.cpu_ticks;
     port->clock_shift =
-        port->clock_ticks & (port->clock_ticks - 1) ? -1 : lowest_set_bit(port->clock_ticks);
+        port->clock_ticks & (port->clock_ticks - 1) ? -1 : (int)lowest_bit(port->clock_ticks);
     port->lead_clocks = board->config.irq_lead_clocks;
     bt_m68k_init(&port->cpu,
                  &(bt_m68k_config){.context = port,
@@ -287,7 +287,7 @@ static void port_quiet_until(void *context, bt_time tick)
 static void port_set_requests(void *context, bt_time tick, unsigned levels)
 {
     m68k_port *port = context;
-    bt_m68k_set_ipl(&port->cpu, pin_clock_of(port, tick), (unsigned)highest_set_bit(levels | 1));
+    bt_m68k_set_ipl(&port->cpu, pin_clock_of(port, tick), highest_bit(levels | 1));
 }
 
 static bt_m68k_page find_page(const bt_board *board, uint32_t address, bool supervisor)

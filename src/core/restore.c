@@ -6,11 +6,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#ifdef __GNUC__
-__attribute__((format(printf, 2, 3)))
-#endif
-static bool
-refuse(char *error, const char *format, ...)
+LIKE_PRINTF(2) static bool refuse(char *error, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
@@ -41,7 +37,7 @@ static const uint8_t *read_record(const uint8_t *at, const uint8_t *end, record 
     found->name = at + 1;
     at += 1 + found->name_length;
     size_t size = found->size = at[0];
-    found->count = load_little_32(at + 1);
+    found->count = load_little_endian(at + 1, 4);
     found->numbers = at + 1 + COUNT_BYTES;
     bool fits = (uint64_t)found->count * size <= (uint64_t)(end - found->numbers);
     return fits && (size == 1 || size == 2 || size == 4 || size == 8)
@@ -89,7 +85,7 @@ static bool check_envelope(const uint8_t *bytes, size_t size, char *error)
         return refuse(error, "this is no saved state: it does not begin with 'BTSTATE'");
     if (size < HEADER_BYTES + CHECKSUM_BYTES)
         return refuse(error, "the state is truncated: it ends inside its header");
-    unsigned long version = load_little_32(bytes + VERSION_AT);
+    unsigned long version = load_little_endian(bytes + VERSION_AT, 4);
     unsigned long long length = load_little(bytes + LENGTH_AT, 8);
     if (version > STATE_VERSION)
         return refuse(error,

@@ -10,7 +10,7 @@ static inline void attend_to_chip(bt_board *board, board_chip *chip, bt_time tic
     bt_time due = type->next_event ? type->next_event(chip->state) : BT_NEVER;
     if (bt_core_traces(board, BT_INTERRUPT_EVENTS) && type->source_count)
         due = bt_earlier(due, bt_core_trace_sources(board, chip, tick));
-    set_due(board, FIRST_CHIP_TASK + chip->id,
+    set_due(board, FIRST_CHIP_TASK + (unsigned)chip->id,
             bt_later(due, tick + 1)); /* no chip can hold time still */
     uint32_t levels = chip->wired_levels ? output_levels(chip) & chip->wired_levels : 0;
     if (levels != chip->levels || chip->wave_wires)
@@ -20,9 +20,9 @@ static inline void attend_to_chip(bt_board *board, board_chip *chip, bt_time tic
 static inline void find_next_event(bt_board *board)
 {
     bt_time next = BT_NEVER;
-    int next_task = 0;
+    unsigned next_task = 0;
     for (uint64_t rest = board->due_tasks; rest; rest &= rest - 1) {
-        int task = lowest_set_bit(rest);
+        unsigned task = lowest_bit(rest);
         if (board->due[task] < next) {
             next = board->due[task];
             next_task = task;
@@ -48,7 +48,7 @@ void bt_core_reschedule(bt_board *board)
 }
 
 /* Returns the chip that may have changed, or -1. */
-static inline bt_chip_id do_task(bt_board *board, int task, bt_time tick)
+static inline bt_chip_id do_task(bt_board *board, unsigned task, bt_time tick)
 {
     if (task < FIRST_CHIP_TASK)
         return bt_core_deliver(board, &board->wires[task - FIRST_WIRE_TASK], tick);
@@ -92,7 +92,7 @@ static void find_end(bt_board *board)
 {
     board->end = bt_earlier(bt_earlier(board->until, board->frame_end), board->reset_at);
     for (uint32_t rest = board->reset_chips; rest; rest &= rest - 1)
-        board->end = bt_earlier(board->end, board->due[FIRST_CHIP_TASK + lowest_set_bit(rest)]);
+        board->end = bt_earlier(board->end, board->due[FIRST_CHIP_TASK + lowest_bit(rest)]);
 }
 
 void bt_core_request_reset(bt_board *board, bt_time tick)

@@ -48,17 +48,11 @@ static inline uint8_t *field_in(const board_part *part, const bt_field *field, s
     return part->bytes + repeat * part->stride + field->offset;
 }
 
-/* Spelled out, so that the compiler makes one load of it. */
-static inline uint32_t load_little_32(const uint8_t *at)
-{
-    return at[0] | (uint32_t)at[1] << 8 | (uint32_t)at[2] << 16 | (uint32_t)at[3] << 24;
-}
-
 static inline uint64_t load_little(const uint8_t *at, size_t size)
 {
     if (size == 8)
-        return load_little_32(at) | (uint64_t)load_little_32(at + 4) << 32;
-    return size == 4 ? load_little_32(at) : size == 2 ? at[0] | (unsigned)at[1] << 8 : at[0];
+        return load_little_endian(at, 4) | (uint64_t)load_little_endian(at + 4, 4) << 32;
+    return size == 4 ? load_little_endian(at, 4) : size == 2 ? load_little_endian(at, 2) : at[0];
 }
 
 /* A member of a struct, in the host's byte order. */

@@ -78,7 +78,7 @@ static void emit_for_sources(bt_board *board, const board_chip *chip, bt_event_k
                              uint32_t sources, bt_time tick, uint32_t value)
 {
     for (; sources; sources &= sources - 1) {
-        unsigned source = (unsigned)lowest_set_bit(sources);
+        unsigned source = lowest_bit(sources);
         if (source < chip->type->source_count)
             bt_core_emit(
                 board,
@@ -130,7 +130,7 @@ bt_time bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time t
 void bt_core_report_losses(bt_board *board)
 {
     for (uint32_t rest = board->trace.tallied_chips; rest; rest &= rest - 1) {
-        const board_chip *chip = &board->chips[lowest_set_bit(rest)];
+        const board_chip *chip = &board->chips[lowest_bit(rest)];
         chip->type->run(chip->state, board->now);
         if (events_of(chip)->lost)
             emit_source_events(board, chip, board->now);

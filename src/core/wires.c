@@ -21,7 +21,7 @@ static bool shares_input(const board_wire *a, const board_wire *b)
 
 static void update_due(bt_board *board, const board_wire *wire)
 {
-    set_due(board, FIRST_WIRE_TASK + lowest_set_bit(wire->bit),
+    set_due(board, FIRST_WIRE_TASK + lowest_bit(wire->bit),
             bt_earlier(wire->edge_due, wire->in_flight ? wire->changes[0].tick : BT_NEVER));
 }
 
@@ -132,10 +132,10 @@ void bt_core_drive_wires(bt_board *board, board_chip *chip, uint32_t levels, bt_
 {
     uint32_t rest = chip->wave_wires;
     for (uint32_t changed = levels ^ chip->levels; changed; changed &= changed - 1)
-        rest |= chip->wires_from[lowest_set_bit(changed)];
+        rest |= chip->wires_from[lowest_bit(changed)];
     chip->levels = levels;
     for (; rest; rest &= rest - 1) {
-        board_wire *wire = &board->wires[lowest_set_bit(rest)];
+        board_wire *wire = &board->wires[lowest_bit(rest)];
         if (chip->wave_wires & wire->bit)
             drive_wave(board, chip, wire, tick);
         else if ((levels >> wire->output & 1) != wire->sent.rest)
@@ -251,7 +251,7 @@ irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick)
     irq_answer answer = {NULL, BT_SOURCE_SPURIOUS};
     bt_core_advance(board, tick);
     for (uint32_t rest = board->irq_wires[level]; rest; rest &= rest - 1) {
-        const board_wire *wire = &board->wires[lowest_set_bit(rest)];
+        const board_wire *wire = &board->wires[lowest_bit(rest)];
         const board_chip *chip = &board->chips[wire->from];
         if (chip->type->run)
             chip->type->run(chip->state, tick);

@@ -2,6 +2,8 @@
 #ifndef BT_MAKER_H
 #define BT_MAKER_H
 
+#include "../../common/bytes.h"
+
 #include <beamtick/frontend.h>
 #include <beamtick/machine.h>
 
@@ -44,10 +46,7 @@ extern const bt_machine bt_neogeo, bt_neogeo_pal, bt_neogeo_cd;
     }
 
 /* Sets the error, after the name of `file` if that is not NULL. Returns false. */
-#ifdef __GNUC__
-__attribute__((format(printf, 3, 4)))
-#endif
-bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ...);
+LIKE_PRINTF(3) bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ...);
 
 /* presses.c. `others` is "", or further names that the machine takes, each after a comma. */
 bool bt_script_presses(machine_order *order);
@@ -60,20 +59,6 @@ bool bt_is_padding(const uint8_t *bytes, size_t first, size_t size);
 static inline uint32_t bt_dimmed(uint32_t rgb)
 {
     return rgb >> 1 & 0x7F7F7F;
-}
-
-static inline uint32_t load_big_endian(const uint8_t *bytes, unsigned size)
-{
-    uint32_t value = 0;
-    for (unsigned i = 0; i < size; i++)
-        value = value << 8 | bytes[i];
-    return value;
-}
-
-static inline void store_big_endian(uint8_t *bytes, unsigned size, uint32_t value)
-{
-    for (; size; size--, value >>= 8)
-        bytes[size - 1] = (uint8_t)value;
 }
 
 #endif

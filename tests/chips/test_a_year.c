@@ -18,11 +18,11 @@ TEST(the_mfps_timers_with_each_prescaler)
 {
     enum { HZ = 32084988, XTAL_HZ = 2457600, COUNT = 251 };
     static const unsigned prescalers[] = {4, 10, 16, 50, 64, 100, 200};
-    for (uint8_t mode = 1; mode <= COUNT(prescalers); mode++) {
+    for (unsigned mode = 1; mode <= COUNT(prescalers); mode++) {
         bt_mfp mfp;
         bt_mfp_init(&mfp, &(bt_mfp_config){.xtal = {XTAL_HZ, HZ}});
         bt_mfp_write(&mfp, 0, BT_MFP_TADR, COUNT);
-        bt_mfp_write(&mfp, 0, BT_MFP_TACR, mode);
+        bt_mfp_write(&mfp, 0, BT_MFP_TACR, (uint8_t)mode);
         bt_mfp_write(&mfp, 0, BT_MFP_IERA, 0x20);
         bt_mfp_write(&mfp, 0, BT_MFP_IMRA, 0x20);
         bt_mfp_write(&mfp, YEAR_SECONDS * HZ, BT_MFP_IPRA, 0);

@@ -185,5 +185,6 @@ const bt_machine bt_atari_st = {
     .name = "atari-st",
     .about = "Atari ST: 68000, GLUE, Shifter and MFP 68901; runs a .prg or .tos",
     .options = options,
+    .kin = &bt_atari_st,
     .maker = &(const bt_machine_maker){.recognises = bt_st_is_program, .make = make},
 };

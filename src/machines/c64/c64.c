@@ -160,6 +160,7 @@ const bt_machine bt_c64 = {
     .name = "c64",
     .about = "Commodore 64, PAL: 6510, VIC-II and two CIAs; runs a .prg",
     .options = OPTIONS("6569|8565|6569r1"),
+    .kin = &bt_c64,
     .maker = &(const bt_machine_maker){.recognises = bt_c64_is_program,
                                        .make = make,
                                        .plan_press = bt_c64_plan_pen},
@@ -169,5 +170,6 @@ const bt_machine bt_c64_ntsc = {
     .name = "c64-ntsc",
     .about = "Commodore 64, NTSC",
     .options = OPTIONS("6567r8|6567r56a|8562"),
+    .kin = &bt_c64,
     .maker = &(const bt_machine_maker){.make = make, .plan_press = bt_c64_plan_pen},
 };

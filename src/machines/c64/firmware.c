@@ -117,7 +117,7 @@ static void fit_stand_in(uint8_t *roms)
     uint8_t *characters = roms + C64_CHARACTERS_OFFSET;
     memset(roms, GAP, C64_ROM_BYTES);
     for (const uint8_t *piece = stand_in; piece[0] | piece[1];) {
-        size_t size = piece[0] | (size_t)piece[1] << 8;
+        size_t size = load_little_endian(piece, 2);
         size_t address = piece[2] | (size_t)piece[3] << 8;
         memcpy(address < CHARACTERS ? roms + (address - BASIC)
                                     : characters + (address - CHARACTERS),

@@ -33,13 +33,12 @@ enum { STAND_IN_BOOT_FRAMES = 5, BOOT_FRAMES = 200, MOST_HANDLER_CYCLES = 40000,
 
 static unsigned load_word(const uint8_t *bytes)
 {
-    return bytes[0] | (unsigned)bytes[1] << 8;
+    return load_little_endian(bytes, 2);
 }
 
 static void store_word(uint8_t *bytes, size_t value)
 {
-    bytes[0] = (uint8_t)value;
-    bytes[1] = (uint8_t)(value >> 8);
+    store_little_endian(bytes, 2, (uint32_t)value);
 }
 
 /* ---- The SYS line ---- */

@@ -6,14 +6,6 @@
 
 #include <string.h>
 
-static inline uint32_t load_little_endian(const uint8_t *bytes, unsigned size)
-{
-    uint32_t value = 0;
-    while (size)
-        value = value << 8 | bytes[--size];
-    return value;
-}
-
 #define STARTS_WITH(file, text) \
     ((file)->size >= sizeof(text) - 1 && memcmp((file)->bytes, text, sizeof(text) - 1) == 0)
 

@@ -34,19 +34,12 @@ bool bt_is_padding(const uint8_t *bytes, size_t first, size_t size)
 
 /* ---- Recognising ---- */
 
-/* "megadrive" and "megadrive-pal" take the same files. */
-static bool is_like(const bt_machine *a, const bt_machine *b)
-{
-    size_t length = strcspn(a->name, "-");
-    return length == strcspn(b->name, "-") && strncmp(a->name, b->name, length) == 0;
-}
-
-/* The first machine, not like `other`, whose loader knows the file as it is. */
+/* The first machine, no kin of `other`, whose loader knows the file as it is. */
 static const bt_machine *find_taker(const bt_file *file, const bt_machine *other)
 {
     const bt_machine *machine;
     for (size_t i = 0; (machine = bt_machine_at(i)); i++)
-        if (machine->maker->recognises && !(other && is_like(machine, other)) &&
+        if (machine->maker->recognises && !(other && machine->kin == other->kin) &&
             machine->maker->recognises(file))
             break;
     return machine;
@@ -199,8 +192,7 @@ static void dress_as_ps1_program(unwrapping *u, const elf_layout *elf)
     static const char magic[] = "PS-X EXE";
     size_t size = u->setup.program.size;
     uint8_t *header = memcpy(prepend(u, MOST_HEADER_BYTES), magic, sizeof magic);
-    for (unsigned i = 0; i < 4; i++)
-        header[SIZE_AT + i] = (uint8_t)(size >> 8 * i);
+    store_little_endian(header + SIZE_AT, 4, (uint32_t)size);
     place_at(&u->setup, elf);
 }
 
@@ -230,7 +222,7 @@ static bool open_elf(unwrapping *u)
         return false;
     if (find_taker(file, NULL))
         return true;
-    if (elf.processor == ELF_MIPS && !is_like(machine, &bt_ps1))
+    if (elf.processor == ELF_MIPS && machine->kin != &bt_ps1)
         return refuse_machine(u, &bt_ps1);
     if (elf.processor == ELF_MIPS)
         dress_as_ps1_program(u, &elf);
@@ -238,8 +230,7 @@ static bool open_elf(unwrapping *u)
         dress_as_st_program(u, &original, &elf);
     else if (machine == &bt_bare68k && elf.address)
         place_at(&u->setup, &elf);
-    else if (!is_like(machine, &bt_megadrive) && !is_like(machine, &bt_neogeo) &&
-             machine != &bt_bare68k)
+    else if (machine->kin != &bt_megadrive && machine->kin != &bt_neogeo && machine != &bt_bare68k)
         return bt_refuse(u->order, file,
                          "this ELF is for a 68000; pass --machine atari-st, megadrive or bare68k");
     else if (elf.address)
@@ -262,7 +253,7 @@ static bool open_plain(unwrapping *u)
     drop_copier_header(file);
     const bt_machine *found = machine_for_plain(file);
     const bt_machine *rival = found ? find_taker(file, found) : NULL;
-    return !found || is_like(found, machine) || (rival && is_like(rival, machine)) ||
+    return !found || found->kin == machine->kin || (rival && rival->kin == machine->kin) ||
            refuse_machine(u, found);
 }
 
@@ -271,8 +262,8 @@ static bool open_program(unwrapping *u)
     bt_file *file = &u->setup.program;
     const image_format *format = find_image_format(file);
     if (format)
-        return is_like(format->machine, u->order->machine) ? format->open(u)
-                                                           : refuse_machine(u, format->machine);
+        return format->machine->kin == u->order->machine->kin ? format->open(u)
+                                                              : refuse_machine(u, format->machine);
     if (u->setup.member)
         return bt_refuse(u->order, file, "this is no archive or image, so it holds no '%.40s'",
                          u->setup.member);

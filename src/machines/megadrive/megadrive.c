@@ -275,6 +275,7 @@ const bt_machine bt_megadrive = {
     .name = "megadrive",
     .about = "Mega Drive or Genesis, 60 Hz: 68000 and VDP; runs a .bin, .md, .gen or .smd",
     .options = options,
+    .kin = &bt_megadrive,
     .maker = &(const bt_machine_maker){.recognises = is_for_ntsc, .make = make_ntsc},
 };
 
@@ -282,5 +283,6 @@ const bt_machine bt_megadrive_pal = {
     .name = "megadrive-pal",
     .about = "the same at 50 Hz",
     .options = options,
+    .kin = &bt_megadrive,
     .maker = &(const bt_machine_maker){.recognises = is_for_pal, .make = make_pal},
 };

@@ -235,6 +235,7 @@ const bt_machine bt_neogeo = {
     .name = "neogeo",
     .about = "Neo Geo, NTSC: 68000 and LSPC; runs a P-ROM or a .neo",
     .options = cartridge_options,
+    .kin = &bt_neogeo,
     .maker = &(const bt_machine_maker){.recognises = bt_neo_is_cartridge, .make = make_ntsc},
 };
 
@@ -242,6 +243,7 @@ const bt_machine bt_neogeo_pal = {
     .name = "neogeo-pal",
     .about = "Neo Geo, PAL",
     .options = cartridge_options,
+    .kin = &bt_neogeo,
     .maker = &(const bt_machine_maker){.make = make_pal},
 };
 
@@ -249,5 +251,6 @@ const bt_machine bt_neogeo_cd = {
     .name = "neogeo-cd",
     .about = "Neo Geo CD, with no drive: the program is put in its RAM",
     .options = (const bt_machine_option[]){{0}},
+    .kin = &bt_neogeo,
     .maker = &(const bt_machine_maker){.make = make_cd},
 };

@@ -78,8 +78,7 @@ static bool open_neo_file(machine_order *order, rom_image *rom)
     size_t program_size = 0;
     for (unsigned i = NEO_ROMS; i-- > 0 && rom->size >= NEO_HEADER_BYTES;) {
         const uint8_t *size = rom->bytes + NEO_SIZES_OFFSET + (size_t)4 * i;
-        program_size =
-            (uint32_t)size[3] << 24 | (uint32_t)size[2] << 16 | (uint32_t)size[1] << 8 | size[0];
+        program_size = load_little_endian(size, 4);
         whole += program_size;
     }
     if (whole > rom->size)

@@ -151,6 +151,7 @@ const bt_machine bt_ps1 = {
     .name = "ps1",
     .about = "PlayStation, NTSC: R3000A, root counters and video timing; runs a PS-EXE",
     .options = no_options,
+    .kin = &bt_ps1,
     .maker = &(const bt_machine_maker){.recognises = bt_ps1_is_ntsc_program, .make = make_ntsc},
 };
 
@@ -158,5 +159,6 @@ const bt_machine bt_ps1_pal = {
     .name = "ps1-pal",
     .about = "PlayStation with a PAL console's video clock",
     .options = no_options,
+    .kin = &bt_ps1,
     .maker = &(const bt_machine_maker){.recognises = bt_ps1_is_pal_program, .make = make_pal},
 };

@@ -20,13 +20,12 @@ typedef struct {
 
 static inline uint32_t load_word(const uint8_t *bytes)
 {
-    return bytes[0] | (uint32_t)bytes[1] << 8 | (uint32_t)bytes[2] << 16 | (uint32_t)bytes[3] << 24;
+    return load_little_endian(bytes, 4);
 }
 
 static inline void store_word(uint8_t *bytes, uint32_t value)
 {
-    for (unsigned i = 0; i < 4; i++)
-        bytes[i] = (uint8_t)(value >> 8 * i);
+    store_little_endian(bytes, 4, value);
 }
 
 /* dma.c: the chip holds the registers. The handler, whose context is the machine, sees each write
