@@ -3,6 +3,7 @@
  */
 #include <beamtick/lspc.h>
 
+#include "../common/compiler.h"
 #include "descriptor.h"
 
 #include <string.h>
@@ -199,7 +200,7 @@ static bt_time middle_of(const bt_lspc *lspc, uint64_t pixel)
 }
 
 /* `until` is in pixel `last`. */
-static void run_by_stages(bt_lspc *lspc, bt_time until, uint64_t last)
+static OUT_OF_LINE void run_by_stages(bt_lspc *lspc, bt_time until, uint64_t last)
 {
     while (lspc->pixel < last) {
         uint64_t special = next_special_pixel(lspc);

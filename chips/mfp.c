@@ -151,8 +151,9 @@ static void count_events(bt_mfp *mfp, unsigned t, uint64_t events)
         return;
     }
     events -= steps_in(timer->count);
-    timer->count = (uint8_t)(timer->reload - events % steps_in(timer->reload));
-    time_out(mfp, t, events / steps_in(timer->reload) + 1);
+    uint64_t repeats = events ? events / steps_in(timer->reload) : 0;
+    timer->count = (uint8_t)(timer->reload - (events - repeats * steps_in(timer->reload)));
+    time_out(mfp, t, repeats + 1);
 }
 
 /* TAI or TBI has come to the level of its AER bit, or has left it. */
@@ -178,7 +179,9 @@ static void schedule_timer(bt_mfp *mfp, unsigned t)
         bool level = active_level(mfp, t);
         uint64_t past = bt_wave_edges(input, mfp->now, level);
         timer->wake = bt_wave_edge(input, past, level);
-        timer->timeout = bt_wave_edge(input, past + steps_in(timer->count) - 1, level);
+        timer->timeout = timer->count == 1
+                             ? timer->wake
+                             : bt_wave_edge(input, past + steps_in(timer->count) - 1, level);
     } else {
         timer->wake = tick_of_xtal_edge(mfp, timer->due);
         if (measures_pulses(timer)) {
@@ -294,12 +297,17 @@ void bt_mfp_reset(bt_mfp *mfp, bt_time now)
         mfp->usart[reg - BT_MFP_SCR] = 0;
 }
 
+static OUT_OF_LINE void run_timers(bt_mfp *mfp, bt_time until)
+{
+    for (unsigned t = 0; t < TIMERS; t++)
+        if (until >= mfp->timers[t].wake)
+            run_timer(mfp, t, until);
+}
+
 void bt_mfp_run(bt_mfp *mfp, bt_time until)
 {
     if (until >= mfp->wake)
-        for (unsigned t = 0; t < TIMERS; t++)
-            if (until >= mfp->timers[t].wake)
-                run_timer(mfp, t, until);
+        run_timers(mfp, until);
     mfp->now = bt_later(mfp->now, until);
 }
 
@@ -309,7 +317,7 @@ bt_time bt_mfp_next_event(const bt_mfp *mfp)
     unsigned channels = mfp->ipr & open ? 0 : mfp->ier & open;
     for (unsigned t = 0; t < TIMERS && mfp->config.used_timer_outputs >> t; t++)
         channels |= (mfp->config.used_timer_outputs >> t & 1U) << timer_channels[t];
-    return next_timeout(mfp, channels);
+    return channels ? next_timeout(mfp, channels) : BT_NEVER;
 }
 
 /* The A registers hold channels 15-8, and the B registers 7-0. */

@@ -417,13 +417,8 @@ static void take_bus(bt_vdp_logic *logic)
     logic->dma_from = tick_of_dot(logic, dot_after(logic, GRANT_TICKS) + FIRST_WORD_DOTS);
     reschedule(logic);
     bt_vdp_logic ahead = *logic;
-    while (ahead.dma == DMA_BUS) {
+    while (ahead.dma == DMA_BUS)
         take_next_event(&ahead, ahead.raster_due, &nothing);
-        if (ahead.dma == DMA_BUS && ahead.now == ahead.line_start) {
-            bt_vdp_skip_transfer_line(&ahead);
-            find_wake(&ahead);
-        }
-    }
     logic->bus_returned = ahead.bus_returned;
 }
 
@@ -447,7 +442,6 @@ static void end_command(bt_vdp_logic *logic, unsigned value)
         logic->dma = DMA_ARMED;
     } else {
         logic->dma = DMA_COPY_READ;
-
         reschedule(logic);
     }
 }

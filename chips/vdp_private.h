@@ -192,10 +192,6 @@ void bt_vdp_find_slot(bt_vdp_logic *logic, unsigned dot);
 /* Does the work of this line's slots up to `until`, inclusive. */
 void bt_vdp_use_slots(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach);
 
-/* For a copy that is only to find the end of a DMA from the bus: as a line begins, counts all of
- * its words at once, if that is safe. */
-void bt_vdp_skip_transfer_line(bt_vdp_logic *logic);
-
 /* Adds a word to the FIFO, which has room, and moves the address on. */
 void bt_vdp_enter(bt_vdp_logic *logic, bt_time tick, uint16_t data);
 

@@ -103,9 +103,14 @@ static void draw_before_write(const vdp_reach *reach, unsigned dot)
 }
 
 /* The borders above and below show nothing of VRAM. */
+static bool shows_vram(const vdp_reach *reach)
+{
+    return reach->screen && (!reach->vdp->logic.vblank || reach->screen->row.shown);
+}
+
 static void draw_before_vram_write(const vdp_reach *reach, unsigned dot)
 {
-    if (reach->screen && (!reach->vdp->logic.vblank || reach->screen->row.shown))
+    if (shows_vram(reach))
         draw_before_write(reach, dot);
 }
 
@@ -284,13 +289,70 @@ static void use_slot(bt_vdp_logic *logic, unsigned dot, const vdp_reach *reach)
         copy(logic, dot, reach);
 }
 
+static uint32_t source_bank(const bt_vdp_logic *logic)
+{
+    enum { BANK_BITS = 0x7F };
+    return (uint32_t)(logic->registers[DMA_MODE] & BANK_BITS) << 16;
+}
+
+/* So many more words pass through the FIFO to VRAM. Each entry stays as far on its way as it is. */
+static void pass_words(bt_vdp_logic *logic, unsigned words, const vdp_reach *reach)
+{
+    unsigned source = register_pair(logic, DMA_SOURCE);
+    uint32_t bank = source_bank(logic);
+    uint8_t oldest_slots = entry_before_next(logic, logic->fifo_count)->slots;
+    unsigned unread = reach->vdp ? 0 : (words - 1) / BT_VDP_FIFO_WORDS * BT_VDP_FIFO_WORDS;
+    logic->address = (logic->address + unread * logic->registers[INCREMENT]) & ADDRESS_MASK;
+    for (unsigned i = unread; i < words; i++) {
+        bt_vdp_entry *entry = entry_before_next(logic, logic->fifo_count--);
+        if (reach->vdp && entry->slots == 2)
+            store_byte(reach->vdp, entry->address ^ 1, entry->data);
+        if (reach->vdp)
+            store_byte(reach->vdp, entry->address, entry->data >> 8);
+        entry->slots = 0;
+        entry->left = 0;
+        enter(logic, 0, source_word(reach->links, bank | (uint16_t)(source + i)));
+    }
+    bt_vdp_entry *oldest = entry_before_next(logic, logic->fifo_count);
+    oldest->slots = oldest_slots;
+    if (reach->vdp && oldest_slots == 1)
+        store_byte(reach->vdp, oldest->address ^ 1, oldest->data);
+    count_transfers(logic, words, 0);
+}
+
+/* Outside the picture, the slots set the pace of a DMA to VRAM: the FIFO never runs dry, and each
+ * is used. So those from `dot` on can be counted, but for the last few before `end`, in which the
+ * FIFO falls back into step. Returns where those begin. */
+static unsigned transfer_in_bulk(bt_vdp_logic *logic, unsigned dot, unsigned end,
+                                 const vdp_reach *reach)
+{
+    enum { LAST_WORDS = 2 * BT_VDP_FIFO_WORDS, WORD_DOTS = 2 * SLOT_DOTS };
+    if (is_drawing(logic) || slots_of_word(logic) != 2 || shows_vram(reach) ||
+        end < dot + 2 * LAST_WORDS * WORD_DOTS || transfers_left(logic) < 2 * LAST_WORDS ||
+        logic->fifo_count < BT_VDP_FIFO_WORDS - 1 || logic->dma_from > tick_of_dot(logic, dot))
+        return dot;
+    for (unsigned age = 1; age <= logic->fifo_count; age++) {
+        const bt_vdp_entry *entry = entry_before_next(logic, age);
+        if (entry->entered || entry->code != CODE_WRITE_VRAM ||
+            (age < logic->fifo_count && entry->slots != 2))
+            return dot;
+    }
+    unsigned words =
+        (unsigned)bt_earlier((end - dot) / WORD_DOTS - 2, transfers_left(logic)) - LAST_WORDS;
+    pass_words(logic, words, reach);
+    unsigned from = dot;
+    dot += words * WORD_DOTS;
+    for (unsigned refresh = first_refresh(logic); refresh < dot; refresh += REFRESH_DOTS)
+        dot += refresh >= from ? SLOT_DOTS : 0;
+    return dot;
+}
+
 /* DMA from the bus, in the slots from `dot` up to `end`. Returns where it has got to.
  *
  * A word comes in one dot after each slot if there is room, except in the two after a refresh. */
 INLINE unsigned transfer(bt_vdp_logic *logic, unsigned dot, unsigned end, const vdp_reach *reach)
 {
-    enum { BANK_BITS = 0x7F };
-    uint32_t bank = (uint32_t)(logic->registers[DMA_MODE] & BANK_BITS) << 16;
+    uint32_t bank = source_bank(logic);
     unsigned source = register_pair(logic, DMA_SOURCE);
     unsigned left = transfers_left(logic);
     unsigned done = 0;
@@ -316,31 +378,27 @@ INLINE unsigned transfer(bt_vdp_logic *logic, unsigned dot, unsigned end, const 
     return dot;
 }
 
-/* While the slots set the pace, the FIFO never runs dry and every one of them is used. */
-void bt_vdp_skip_transfer_line(bt_vdp_logic *logic)
+/* The loop is compiled again for a copy with no memories. */
+static OUT_OF_LINE void transfer_until(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach)
 {
-    static const uint8_t line_slots[2][2] = {{166, 204}, {16, 18}};
-    unsigned slots = slots_of_word(logic);
-    unsigned words = line_slots[is_drawing(logic)][is_wide(logic)] / slots;
-    if ((slots == 1 && !is_drawing(logic)) || logic->dma_from > logic->now ||
-        logic->fifo_count < BT_VDP_FIFO_WORDS - 1 ||
-        transfers_left(logic) < words + 2 * BT_VDP_FIFO_WORDS)
-        return;
-    count_transfers(logic, words, 0);
-    logic->slot_due = BT_NEVER;
+    enum { FILLING_DOTS = 24 }; /* in which the FIFO fills, as a DMA begins */
+    unsigned dot = logic->slot_dot;
+    unsigned end = dot_at(logic, until) + 1;
+    while (dot < end && logic->dma == DMA_BUS) {
+        dot = transfer_in_bulk(logic, dot, end, reach);
+        bool is_filling = logic->fifo_count < BT_VDP_FIFO_WORDS - 1 && slots_of_word(logic) == 2;
+        unsigned stop = is_filling ? (unsigned)bt_earlier(end, dot + FILLING_DOTS) : end;
+        dot = reach->vdp ? transfer(logic, dot, stop,
+                                    &(vdp_reach){reach->vdp, reach->links, reach->screen})
+                         : transfer(logic, dot, stop, &(vdp_reach){0});
+    }
+    bt_vdp_find_slot(logic, dot);
 }
 
 void bt_vdp_use_slots(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach)
 {
-    if (logic->dma == DMA_BUS) {
-        unsigned dot = logic->slot_dot;
-        unsigned end = dot_at(logic, until) + 1;
-        if (!reach->vdp) /* the loop is compiled again for a copy with no memories */
-            dot = transfer(logic, dot, end, &(vdp_reach){0});
-        else
-            dot = transfer(logic, dot, end, &(vdp_reach){reach->vdp, reach->links, reach->screen});
-        bt_vdp_find_slot(logic, dot);
-    }
+    if (logic->dma == DMA_BUS)
+        transfer_until(logic, until, reach);
     while (logic->slot_due <= until) {
         use_slot(logic, logic->slot_dot, reach);
         bt_vdp_find_slot(logic, logic->slot_dot + SLOT_DOTS);

@@ -5,6 +5,8 @@
 
 #include "compiler.h"
 
+#include <string.h>
+
 INLINE uint32_t load_little_endian(const uint8_t *bytes, unsigned size)
 {
     return bytes[0] | (size > 1 ? (uint32_t)bytes[1] << 8 : 0) |
@@ -26,8 +28,10 @@ INLINE void store_little_endian(uint8_t *bytes, unsigned size, uint32_t value)
 
 INLINE void store_big_endian(uint8_t *bytes, unsigned size, uint32_t value)
 {
-    for (unsigned i = 0; i < size; i++)
-        bytes[i] = (uint8_t)(value >> 8 * (size - 1 - i));
+    const uint8_t all[] = {(uint8_t)(value >> 24), (uint8_t)(value >> 16), (uint8_t)(value >> 8),
+                           (uint8_t)value};
+    const uint8_t two[] = {(uint8_t)((uint16_t)value >> 8), (uint8_t)value};
+    memcpy(bytes, size == 2 ? two : all + 4 - size, size);
 }
 
 #endif

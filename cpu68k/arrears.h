@@ -4,70 +4,47 @@
 
 #include "refresh.h"
 
-/* An instruction's bus cycles come as two numbers.
+/* An instruction's bus cycles come as two numbers. A cycle starts in an even clock n of the
+ * instruction, and has bits n and n + 1 of each. Only cycles before a spell are there.
  *
- * `starts` has three lanes: fetches, the first data access and the later ones. In each, bit n says
- * that a cycle starts in the instruction's clock 2n. Only cycles before a spell are there.
+ * `cycles` has bit n set, and bit n + 1 too for a fetch. Above those are the kind of spell, and the
+ * instruction's length in clocks.
  *
- * `summary` has the timers of the two data lanes, the kind of spell, and the length in clocks. */
-enum { LANE_FETCH, LANE_FIRST, LANE_LATER };
-enum { LANE_BITS = 21, LANE_MASK = (1 << LANE_BITS) - 1 };
-enum {
-    TIMER_MASK = (1 << BT_REFRESH_TIMERS) - 1,
-    SPELL_MASK = 3,
-    SUMMARY_SPELL_SHIFT = 2 * BT_REFRESH_TIMERS,
-    SUMMARY_CLOCKS_SHIFT = SUMMARY_SPELL_SHIFT + 2
-};
+ * `data` has the timers that refresh the memory of a data access, and above those the spell's. */
+enum { SPELL_SHIFT = 48, SPELL_MASK = 3, LENGTH_SHIFT = 56 };
+enum { A_CYCLE = 1, A_FETCH = 3, TIMER_MASK = 3 };
+#define EVEN_CLOCKS UINT64_C(0x555555555555)
+
+_Static_assert(BT_REFRESH_TIMERS == 2, "a cycle has a bit for each timer");
 
 typedef struct {
     unsigned all, before_poll;
 } refresh_waits;
 
-INLINE uint32_t lane_of(uint64_t starts, unsigned lane)
+/* The same as `data`, for the fetches too. */
+INLINE uint64_t timers_of_cycles(const bt_m68k *cpu, uint64_t cycles, uint64_t data)
 {
-    return starts >> lane * LANE_BITS & LANE_MASK;
+    return data + (cycles >> 1 & EVEN_CLOCKS) * cpu->fast.code_refresh;
 }
 
-#define LANE(n) ((uint64_t)LANE_MASK << (n)*LANE_BITS)
-#define EVERY_LANE (UINT64_C(1) | UINT64_C(1) << LANE_BITS | UINT64_C(1) << 2 * LANE_BITS)
-
-/* The lanes that go to memory which `timer` refreshes. */
-INLINE uint64_t lanes_of_timer(const bt_m68k *cpu, unsigned summary, unsigned timer)
-{
-    static const uint64_t data_lanes[] = {[1] = LANE(LANE_FIRST),
-                                          [1 << BT_REFRESH_TIMERS] = LANE(LANE_LATER),
-                                          [1 | 1 << BT_REFRESH_TIMERS] =
-                                              LANE(LANE_FIRST) | LANE(LANE_LATER)};
-    return data_lanes[summary >> timer & (1 | 1 << BT_REFRESH_TIMERS)] |
-           (cpu->fast.code_refresh >> timer & 1) * LANE(LANE_FETCH);
-}
-
-INLINE uint32_t all_cycles(uint64_t starts)
-{
-    return (uint32_t)(starts | starts >> LANE_BITS | starts >> 2 * LANE_BITS) & LANE_MASK;
-}
-
-/* Takes the timers through every cycle of an instruction that ended in `end`, and polled in `poll`.
+/* Takes the timers through each cycle of an instruction that ended in `end`, and polled in `poll`.
  */
-refresh_waits bt_m68k_wait_by_cycles(bt_m68k *cpu, bt_time end, bt_time poll, uint64_t starts,
-                                     unsigned summary);
+refresh_waits bt_m68k_wait_by_cycles(bt_m68k *cpu, bt_time end, bt_time poll, uint64_t cycles,
+                                     uint64_t data);
 
 /* The same, where there is no spell and only `timer` can matter. */
 INLINE refresh_waits wait_for_timer(bt_m68k *cpu, unsigned timer, bt_time end, bt_time poll,
-                                    uint64_t starts, unsigned summary)
+                                    uint64_t cycles, uint64_t data)
 {
-    bt_time start = end - (summary >> SUMMARY_CLOCKS_SHIFT);
+    uint64_t own = timers_of_cycles(cpu, cycles, data) >> timer;
+    uint64_t seen = (cpu->config.refresh[timer].any_cycle ? cycles : own) & EVEN_CLOCKS;
+    bt_time start = end - (cycles >> LENGTH_SHIFT);
     pass_windows(cpu, timer, start);
-    bt_time opens = cpu->refresh_opens[timer];
-    opens += opens & cpu->config.refresh[timer].opens_evenly;
-    unsigned too_soon = (unsigned)bt_earlier((bt_later(opens, start) - start + 1) / 2, LANE_BITS);
-    uint64_t own = starts & lanes_of_timer(cpu, summary, timer);
-    uint32_t seen = all_cycles(cpu->watching_timers >> timer & 1 ? starts : own) >> too_soon;
-    if (!seen)
+    bt_time too_soon = bt_later(first_counted_clock(cpu, timer), start) - start;
+    if (too_soon >= SPELL_SHIFT || !(seen &= UINT64_MAX << too_soon))
         return (refresh_waits){0};
-    unsigned bit = lowest_bit(seen) + too_soon;
-    start += (bt_time)2 * bit;
-    unsigned wait = meet_timer(cpu, timer, start, own & EVERY_LANE << bit);
+    start += lowest_bit(seen);
+    unsigned wait = meet_timer(cpu, timer, start, own >> lowest_bit(seen) & 1);
     return (refresh_waits){wait, start < poll ? wait : 0};
 }
 

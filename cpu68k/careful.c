@@ -120,14 +120,15 @@ INLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned size, bool w
         raise_fault(x, VECTOR_ADDRESS_ERROR, address, write, how);
         return log_step(x, 0);
     }
-    int other_half = how & LOW_WORD_FIRST ? -WORD : WORD;
+    static const int8_t other_half[] = {[FIRST_OF_LONG] = WORD,
+                                        [FIRST_OF_LONG | LOW_WORD_FIRST] = -WORD};
     bt_m68k_cycle cycle = {.address = address & BT_M68K_ADDRESS_MASK & ~UINT32_C(1),
-                           .function_code = function_code(x, how),
+                           .function_code = function_code(x, write ? PLAIN : how),
                            .write = write,
                            .upper = !odd,
                            .lower = odd || size == WORD,
                            .locked = how & LOCKED,
-                           .other_half = (int8_t)(how & FIRST_OF_LONG ? other_half : 0),
+                           .other_half = other_half[how & (FIRST_OF_LONG | LOW_WORD_FIRST)],
                            .data = !write         ? x->regs->irc
                                    : size == WORD ? data
                                                   : (uint16_t)((uint8_t)data * 0x0101)};
@@ -169,15 +170,15 @@ INLINE uint16_t page_cycle(bt_m68k *cpu, const bt_m68k_page *page, uint32_t addr
     if (!write)
         return size == WORD ? load_word(page->read + offset) : page->read[offset];
     if (size == WORD)
-        store_word(page->write + offset, data);
+        store_big_endian(page->write + offset, WORD, data);
     else if (!is_dropped(cpu, how))
         page->write[offset] = (uint8_t)data;
     return 0;
 }
 
 /* A cycle that may be replayed, cut, held up by another master, or meet a refresh. */
-static OUT_OF_LINE uint16_t eventful_cycle(execution *x, uint32_t address, unsigned size,
-                                           bool write, uint16_t data, unsigned how)
+INLINE uint16_t eventful_cycle(execution *x, uint32_t address, unsigned size, bool write,
+                               uint16_t data, unsigned how)
 {
     bt_m68k *cpu = x->cpu;
     uint16_t result;
@@ -197,13 +198,26 @@ static OUT_OF_LINE uint16_t eventful_cycle(execution *x, uint32_t address, unsig
     return result;
 }
 
+static OUT_OF_LINE uint16_t eventful_read(execution *x, uint32_t address, unsigned size,
+                                          unsigned how)
+{
+    return eventful_cycle(x, address, size, false, 0, how);
+}
+
+static OUT_OF_LINE uint16_t eventful_write(execution *x, uint32_t address, unsigned size,
+                                           uint16_t data, unsigned how)
+{
+    return eventful_cycle(x, address, size, true, data, how);
+}
+
 /* One bus cycle, of a byte or a word. */
 INLINE uint16_t bus_cycle(execution *x, uint32_t address, unsigned size, bool write, uint16_t data,
                           unsigned how)
 {
     bt_m68k *cpu = x->cpu;
     if (UNLIKELY(x->state != LIVE || cpu->clock >= cpu->plain_until))
-        return eventful_cycle(x, address, size, write, data, how);
+        return write ? eventful_write(x, address, size, data, how)
+                     : eventful_read(x, address, size, how);
     const bt_m68k_page *page = serving_page(cpu, address, size, write);
     if (page)
         return log_step(x, page_cycle(cpu, page, address, size, write, data, how));
@@ -256,6 +270,11 @@ INLINE void jump(execution *x, uint32_t target)
     uint16_t word = fetch_cycle(x, target);
     x->regs->irc = word;
     x->regs->fetch_address = target + 2;
+}
+
+INLINE void jump_by(execution *x, int32_t bytes)
+{
+    jump(x, queued_address(x) + (uint32_t)bytes);
 }
 
 INLINE uint16_t extension_word(execution *x)
@@ -317,6 +336,11 @@ INLINE void begin_spell(execution *x, unsigned spell, uint32_t address)
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes)
 {
     (void)x, (void)address, (void)bytes;
+}
+
+INLINE bool is_given_up(const execution *x)
+{
+    return x->state == CUT || x->state == FAULTED;
 }
 
 INLINE bool faults_show(const execution *x)

@@ -36,7 +36,7 @@ enum { NO_SPELL, IDLE_SPELL, DATA_SPELL };
 /* Begins or resumes the present activity, and takes it to its end or to the end of the run. */
 void bt_m68k_run_careful(bt_m68k *cpu);
 
-/* Runs whole instructions while nothing needs care. Returns false if the next one does. */
+/* Runs one chain of whole instructions. Returns false if the next one needs care. */
 bool bt_m68k_run_fast(bt_m68k *cpu);
 
 INLINE void notify(const bt_m68k *cpu, bt_m68k_notice what, uint32_t frame)
@@ -60,17 +60,15 @@ INLINE const bt_m68k_page *pages_in_use(const bt_m68k *cpu)
 
 INLINE const bt_m68k_page *page_of(const bt_m68k_page *pages, uint32_t address)
 {
-    return &pages[(address & BT_M68K_ADDRESS_MASK) >> BT_M68K_PAGE_BITS];
+    /* This is an index into `pages`, in the form that compiles to the least code. */
+    size_t offset = (address & (BT_M68K_ADDRESS_MASK - PAGE_OFFSET_MASK)) /
+                    (BT_M68K_PAGE_BYTES / sizeof *pages);
+    return (const void *)((const char *)pages + offset);
 }
 
 INLINE uint16_t load_word(const uint8_t *bytes)
 {
     return (uint16_t)load_big_endian(bytes, 2);
-}
-
-INLINE void store_word(uint8_t *bytes, uint32_t value)
-{
-    store_big_endian(bytes, 2, value);
 }
 
 #endif

@@ -35,14 +35,19 @@ struct execution {
     bt_m68k_registers *regs;
     unsigned opcode;
     unsigned operation, size, mode, to;
-    uintptr_t pc; /* the address of the word in IRC */
+    uintptr_t pc; /* where the host has the word that is in IRC */
     bt_time clock, poll_clock;
     bool in_code_slot; /* the last step was a fetch, so the next fetch cannot wait */
     bool abandoned;
     bool ends_chain;
+    bool stays_in_window;
+    struct {
+        const bt_m68k_page *page;
+        uint8_t *bytes;
+    } modified;
     /* See arrears.h. All but the pages are constants in most handlers, and cost nothing. */
     struct {
-        uint64_t starts;
+        uint64_t starts, first_starts, later_starts;
         unsigned clocks, spell, accesses;
         const bt_m68k_page *first, *later;
     } cycles;
@@ -67,26 +72,28 @@ INLINE void abandon(execution *x)
     x->abandoned = true;
 }
 
-INLINE const uint8_t *code_at(const bt_m68k *cpu, uintptr_t address)
+INLINE uint16_t code_word(uintptr_t pc)
 {
-    return (const uint8_t *)(cpu->fast.code_bias + address); /* NOLINT(performance-no-int-to-ptr) */
+    return load_word((const uint8_t *)pc); /* NOLINT(performance-no-int-to-ptr) */
 }
 
 /* Makes the page of `address` the window that code is read from. */
 INLINE void open_window(bt_m68k *cpu, const bt_m68k_page *page, uint32_t address)
 {
-    uintptr_t first = address & ~(uint32_t)PAGE_OFFSET_MASK;
-    cpu->fast.code_bias = (uintptr_t)page->read - first;
+    uintptr_t first = (uintptr_t)page->read;
+    cpu->fast.code_bias = first - (address & ~(uint32_t)PAGE_OFFSET_MASK);
     cpu->fast.code_first = first;
     cpu->fast.code_last = first + (BT_M68K_PAGE_BYTES - CODE_REACH_BYTES);
     cpu->fast.code_slot_mask = page->slot_mask;
 }
 
-INLINE void note_cycle(execution *x, unsigned lane)
+/* Returns the cycle's bit. */
+INLINE uint64_t note_cycle(execution *x, unsigned kind)
 {
-    if (x->cycles.spell == NO_SPELL)
-        x->cycles.starts |= UINT64_C(1) << (lane * LANE_BITS + x->cycles.clocks / 2 % LANE_BITS);
+    uint64_t bit = x->cycles.spell == NO_SPELL ? UINT64_C(1) << x->cycles.clocks % SPELL_SHIFT : 0;
+    x->cycles.starts |= bit * kind;
     x->cycles.clocks += BUS_CLOCKS;
+    return bit;
 }
 
 INLINE void idle(execution *x, unsigned clocks)
@@ -103,12 +110,12 @@ INLINE void poll_interrupts(execution *x)
 
 INLINE uint16_t queued_word(const execution *x)
 {
-    return load_word(code_at(x->cpu, x->pc));
+    return code_word(x->pc);
 }
 
 INLINE uint32_t queued_address(const execution *x)
 {
-    return (uint32_t)x->pc;
+    return (uint32_t)(x->pc - x->cpu->fast.code_bias);
 }
 
 INLINE void spend_fetch(execution *x)
@@ -117,7 +124,7 @@ INLINE void spend_fetch(execution *x)
         x->clock |= x->cpu->fast.code_slot_mask;
     x->clock += BUS_CLOCKS;
     x->in_code_slot = true;
-    note_cycle(x, LANE_FETCH);
+    note_cycle(x, A_FETCH);
 }
 
 INLINE void prefetch(execution *x)
@@ -133,22 +140,46 @@ INLINE uint16_t extension_word(execution *x)
     return word;
 }
 
-INLINE void jump(execution *x, uint32_t target)
+INLINE bool is_in_window(const bt_m68k *cpu, uintptr_t pc)
+{
+    return pc >= cpu->fast.code_first && pc <= cpu->fast.code_last;
+}
+
+/* The start of the instruction moves with the window, and so still stands for the same address. */
+INLINE void move_window(execution *x, uint32_t target)
 {
     bt_m68k *cpu = x->cpu;
-    if (UNLIKELY(target & 1)) {
+    const bt_m68k_page *page = page_of(cpu->fast.pages, target);
+    if (!(target & 1) && page->read && (target & PAGE_OFFSET_MASK) <= BT_M68K_PAGE_BYTES - LONG &&
+        page->refresh == cpu->fast.code_refresh) {
+        x->start.pc -= cpu->fast.code_bias;
+        open_window(cpu, page, target);
+        x->start.pc += cpu->fast.code_bias;
+    } else {
         abandon(x);
-    } else if (UNLIKELY(target < cpu->fast.code_first || target > cpu->fast.code_last)) {
-        const bt_m68k_page *page = page_of(cpu->fast.pages, target);
-        if (page->read && (target & PAGE_OFFSET_MASK) <= BT_M68K_PAGE_BYTES - LONG &&
-            page->refresh == cpu->fast.code_refresh)
-            open_window(cpu, page, target);
-        else
-            abandon(x);
     }
-    x->pc = target;
+    x->pc = cpu->fast.code_bias + target;
+}
+
+/* `pc` is where the host has the target, if that is in the window. */
+INLINE void jump_to_host(execution *x, uintptr_t pc, bool is_odd)
+{
+    x->pc = pc;
+    x->stays_in_window = LIKELY(!is_odd) && LIKELY(is_in_window(x->cpu, pc));
+    if (!x->stays_in_window)
+        move_window(x, queued_address(x));
     x->in_code_slot = false;
     spend_fetch(x);
+}
+
+INLINE void jump(execution *x, uint32_t target)
+{
+    jump_to_host(x, x->cpu->fast.code_bias + target, target & 1);
+}
+
+INLINE void jump_by(execution *x, int32_t bytes)
+{
+    jump_to_host(x, x->pc + (uintptr_t)(intptr_t)bytes, bytes & 1);
 }
 
 /* Whether an access is even, unless it is a byte, and stays within one page. */
@@ -161,7 +192,7 @@ INLINE bool is_simple(uint32_t address, uint32_t bytes)
 /* Whether a write could reach a word that this instruction fetches. */
 INLINE bool is_near_code(const execution *x, const uint8_t *bytes, unsigned margin)
 {
-    uintptr_t first = x->cpu->fast.code_bias + x->pc - CODE_REACH_BYTES - margin;
+    uintptr_t first = x->pc - CODE_REACH_BYTES - margin;
     return (uintptr_t)bytes - first < 2 * (uintptr_t)(CODE_REACH_BYTES + margin);
 }
 
@@ -171,23 +202,25 @@ INLINE bool is_writable(const execution *x, const bt_m68k_page *page, uint32_t o
     return page->write && !is_near_code(x, page->write + offset, margin);
 }
 
-/* Data accesses after the first share a lane, and so must share their timers. */
-INLINE bool fits_lane(const execution *x, const bt_m68k_page *page)
+/* Only two pages are noted, so data accesses after the first must share their timers. */
+INLINE bool can_be_noted(const execution *x, const bt_m68k_page *page)
 {
     return x->cycles.accesses < 2 || page->refresh == x->cycles.later->refresh;
 }
 
 INLINE void note_access(execution *x, const bt_m68k_page *page, unsigned size)
 {
-    unsigned lane = x->cycles.accesses ? LANE_LATER : LANE_FIRST;
-    if (x->cycles.accesses == 0)
-        x->cycles.first = page;
-    else if (x->cycles.accesses == 1)
-        x->cycles.later = page;
-    x->cycles.accesses += x->cycles.accesses < 2;
-    note_cycle(x, lane);
+    uint64_t bits = note_cycle(x, A_CYCLE);
     if (size == LONG)
-        note_cycle(x, lane);
+        bits |= note_cycle(x, A_CYCLE);
+    if (x->cycles.accesses == 0) {
+        x->cycles.first = page;
+        x->cycles.first_starts = bits;
+    } else {
+        x->cycles.later = x->cycles.accesses == 1 ? page : x->cycles.later;
+        x->cycles.later_starts |= bits;
+    }
+    x->cycles.accesses += x->cycles.accesses < 2;
 }
 
 INLINE void spend_access(execution *x, const bt_m68k_page *page, unsigned size, unsigned how)
@@ -209,37 +242,33 @@ INLINE uint32_t read_data(execution *x, uint32_t address, unsigned size, unsigne
     enum { MODIFY_MARGIN_BYTES = 4 };
     const bt_m68k_page *page = page_of(x->cpu->fast.pages, address);
     uint32_t offset = address & PAGE_OFFSET_MASK;
-    if (UNLIKELY(!is_simple(address, size) || !page->read || !fits_lane(x, page) ||
+    if (UNLIKELY(!is_simple(address, size) || !page->read || !can_be_noted(x, page) ||
                  ((how & TO_MODIFY) && !is_writable(x, page, offset, MODIFY_MARGIN_BYTES)))) {
         abandon(x);
         return 0;
     }
+    if (how & TO_MODIFY) {
+        x->modified.page = page;
+        x->modified.bytes = page->write + offset;
+    }
     spend_access(x, page, size, how);
-    const uint8_t *bytes = page->read + offset;
-    if (size == LONG)
-        return (uint32_t)load_word(bytes) << 16 | load_word(bytes + WORD);
-    return size == WORD ? load_word(bytes) : *bytes;
+    return load_big_endian(page->read + offset, size);
 }
 
 INLINE void write_data(execution *x, uint32_t address, unsigned size, uint32_t value, unsigned how)
 {
     const bt_m68k_page *page = page_of(x->cpu->fast.pages, address);
     uint32_t offset = address & PAGE_OFFSET_MASK;
-    if (UNLIKELY(x->abandoned || !is_simple(address, size) || !is_writable(x, page, offset, 0) ||
-                 !fits_lane(x, page))) {
+    bool is_checked = (how & TO_MODIFY) && x->modified.page;
+    if (UNLIKELY(x->abandoned ||
+                 (!is_checked && (!is_simple(address, size) || !is_writable(x, page, offset, 0) ||
+                                  !can_be_noted(x, page))))) {
         abandon(x);
         return;
     }
-    spend_access(x, page, size, how);
-    uint8_t *bytes = page->write + offset;
-    if (size == LONG) {
-        store_word(bytes, value >> 16);
-        store_word(bytes + WORD, value);
-    } else if (size == WORD) {
-        store_word(bytes, value);
-    } else if (!is_dropped(x->cpu, how)) {
-        *bytes = (uint8_t)value;
-    }
+    spend_access(x, is_checked ? x->modified.page : page, size, how);
+    if (!is_dropped(x->cpu, how))
+        store_big_endian(is_checked ? x->modified.bytes : page->write + offset, size, value);
 }
 
 INLINE void step_register(execution *x, unsigned index, uint32_t amount)
@@ -262,6 +291,7 @@ INLINE void begin_spell(execution *x, unsigned spell, uint32_t address)
     x->cycles.spell = spell;
     if (spell == DATA_SPELL) {
         x->cycles.first = x->cycles.later = page_of(x->cpu->fast.pages, address);
+        x->cycles.later_starts = UINT64_C(1) << SPELL_SHIFT;
         x->cycles.accesses = 2;
     }
 }
@@ -279,6 +309,11 @@ INLINE void expect_system_byte(execution *x, uint32_t status)
         abandon(x);
     x->cpu->fast.end = 0;
     x->ends_chain = true;
+}
+
+INLINE bool is_given_up(const execution *x)
+{
+    return UNLIKELY(x->abandoned);
 }
 
 INLINE bool faults_show(const execution *x)
@@ -326,7 +361,7 @@ INLINE void note_return(execution *x, uint32_t frame)
         set_returned(x->cpu, frame);
 }
 
-/* `address` is that of the opcode. */
+/* `address` is where the host has the opcode. */
 typedef void handler(bt_m68k *cpu, uintptr_t address, bt_time clock, unsigned opcode);
 
 static handler *const handlers[SHAPE_COUNT];
@@ -335,7 +370,7 @@ static OUT_OF_LINE void end_chain(bt_m68k *cpu, uintptr_t address, bt_time clock
                                   bt_time poll_clock)
 {
     bt_m68k_registers *regs = &cpu->registers;
-    regs->fetch_address = (uint32_t)address + 4;
+    regs->fetch_address = (uint32_t)(address - cpu->fast.code_bias) + 4;
     cpu->clock = clock + 1;
     cpu->fast.poll_clock = poll_clock + 1;
 }
@@ -350,7 +385,7 @@ static OUT_OF_LINE void fast_undefined(bt_m68k *cpu, uintptr_t address, bt_time 
 
 INLINE void dispatch(bt_m68k *cpu, uintptr_t address, bt_time clock)
 {
-    unsigned opcode = load_word(code_at(cpu, address));
+    unsigned opcode = code_word(address);
     handlers[bt_m68k_shape_of_opcode[opcode]](cpu, address, clock, opcode);
 }
 
@@ -381,39 +416,41 @@ INLINE void go_on(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_cloc
 /* Each way to add the waits is a function of its own, and so needs few registers. */
 #define MEET(name, waits) \
     static OUT_OF_LINE void name(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock, \
-                                 uint64_t starts, unsigned summary) \
+                                 uint64_t cycles, uint64_t data) \
     { \
         go_on(cpu, next, clock, poll_clock, waits); \
     }
-MEET(meet_timer_0, wait_for_timer(cpu, 0, clock + 1, poll_clock + 1, starts, summary))
-MEET(meet_timer_1, wait_for_timer(cpu, 1, clock + 1, poll_clock + 1, starts, summary))
-MEET(meet_any_timers, bt_m68k_wait_by_cycles(cpu, clock + 1, poll_clock + 1, starts, summary))
+MEET(meet_timer_0, wait_for_timer(cpu, 0, clock + 1, poll_clock + 1, cycles, data))
+MEET(meet_timer_1, wait_for_timer(cpu, 1, clock + 1, poll_clock + 1, cycles, data))
+MEET(meet_any_timers, bt_m68k_wait_by_cycles(cpu, clock + 1, poll_clock + 1, cycles, data))
 #undef MEET
 
 static OUT_OF_LINE void meet_deadline(bt_m68k *cpu, uintptr_t next, bt_time clock,
-                                      bt_time poll_clock, uint64_t starts, unsigned summary)
+                                      bt_time poll_clock, uint64_t cycles, uint64_t data)
 {
     /* A wait for one timer may push the last cycle into the other's window. */
     bt_time last_start = clock + 1 - BUS_CLOCKS + BT_REFRESH_MOST_WAIT;
-    bool has_spell = summary & SPELL_MASK << SUMMARY_SPELL_SHIFT;
-    bool has_data = starts > LANE_MASK;
+    bool has_spell = cycles >> SPELL_SHIFT & SPELL_MASK;
     if (clock < cpu->plain_until)
         end_chain(cpu, next, clock, poll_clock);
-    else if (!has_spell &&
-             (cpu->refresh_opens[1] > last_start || (cpu->fast.blind[1] && !has_data)))
-        meet_timer_0(cpu, next, clock, poll_clock, starts, summary);
+    else if (!has_spell && (cpu->refresh_opens[1] > last_start || (cpu->fast.blind[1] && !data)))
+        meet_timer_0(cpu, next, clock, poll_clock, cycles, data);
     else if (!has_spell && cpu->refresh_opens[0] > last_start)
-        meet_timer_1(cpu, next, clock, poll_clock, starts, summary);
+        meet_timer_1(cpu, next, clock, poll_clock, cycles, data);
     else
-        meet_any_timers(cpu, next, clock, poll_clock, starts, summary);
+        meet_any_timers(cpu, next, clock, poll_clock, cycles, data);
 }
 
-INLINE unsigned summarise(const execution *x)
+INLINE uint64_t cycles_of(const execution *x)
 {
-    uintptr_t first = x->cycles.accesses > 0 ? x->cycles.first->refresh : 0;
-    uintptr_t later = x->cycles.accesses > 1 ? x->cycles.later->refresh : 0;
-    return (unsigned)(first + (later << BT_REFRESH_TIMERS)) +
-           (x->cycles.spell << SUMMARY_SPELL_SHIFT) + (x->cycles.clocks << SUMMARY_CLOCKS_SHIFT);
+    return x->cycles.starts | (uint64_t)x->cycles.spell << SPELL_SHIFT |
+           (uint64_t)x->cycles.clocks << LENGTH_SHIFT;
+}
+
+INLINE uint64_t data_timers_of(const execution *x)
+{
+    return (x->cycles.accesses > 0 ? x->cycles.first->refresh * x->cycles.first_starts : 0) +
+           (x->cycles.accesses > 1 ? x->cycles.later->refresh * x->cycles.later_starts : 0);
 }
 
 INLINE void finish(const execution *x)
@@ -423,8 +460,8 @@ INLINE void finish(const execution *x)
     if (UNLIKELY(x->abandoned))
         fast_undefined(cpu, x->start.pc, x->start.clock, x->opcode);
     else if (UNLIKELY(x->ends_chain || x->clock >= cpu->fast.deadlines[x->cycles.accesses > 0] ||
-                      next > cpu->fast.code_last))
-        meet_deadline(cpu, next, x->clock, x->poll_clock, x->cycles.starts, summarise(x));
+                      (!x->stays_in_window && next > cpu->fast.code_last)))
+        meet_deadline(cpu, next, x->clock, x->poll_clock, cycles_of(x), data_timers_of(x));
     else
         dispatch(cpu, next, x->clock);
 }
@@ -471,7 +508,7 @@ INLINE bool find_code(bt_m68k *cpu, uint32_t address)
     if (UNLIKELY(page->refresh != cpu->fast.code_refresh))
         set_code_refresh(cpu, page->refresh);
     open_window(cpu, page, address);
-    if (!UNLIKELY(address > cpu->fast.code_last))
+    if (LIKELY(cpu->fast.code_bias + address <= cpu->fast.code_last))
         return true;
     cpu->fast.code_last += BT_M68K_PAGE_BYTES;
     return page < pages + BT_M68K_PAGES - 1 && continues(page, page + 1);
@@ -505,26 +542,25 @@ bool bt_m68k_run_fast(bt_m68k *cpu)
     bt_m68k_registers *regs = &cpu->registers;
     uint32_t address = regs->fetch_address - 4;
     cpu->fast.pages = pages_in_use(cpu);
-    if (!cpu->fast.pages || (regs->sr & SR_T) || (address & 1) || cpu->bus_returns)
+    if (UNLIKELY(!cpu->fast.pages || (regs->sr & SR_T) || (address & 1) || cpu->bus_returns) ||
+        !find_code(cpu, address))
+        return false;
+    uintptr_t pc = cpu->fast.code_bias + address;
+    if (UNLIKELY(regs->ir != code_word(pc) || regs->irc != code_word(pc + WORD)) ||
+        !plan_chain(cpu))
         return false;
     cpu->fast.abandoned = false;
-    while (find_code(cpu, address) && plan_chain(cpu) &&
-           regs->ir == load_word(code_at(cpu, address)) &&
-           regs->irc == load_word(code_at(cpu, address + 2))) {
-        dispatch(cpu, address, cpu->clock - 1);
-        address = regs->fetch_address - 4;
-        if (cpu->fast.abandoned) { /* perhaps after a jump that has moved the window */
-            regs->ir = fetched_word(cpu, address);
-            regs->irc = fetched_word(cpu, address + 2);
-            break;
-        }
-        regs->ir = load_word(code_at(cpu, address));
-        regs->irc = load_word(code_at(cpu, (uintptr_t)address + 2));
-        poll_at(cpu, cpu->fast.poll_clock);
-        if (cpu->polled_level)
-            cpu->activity = BT_M68K_INTERRUPT;
-        if (cpu->polled_level || cpu->has_returned || cpu->clock >= cpu->until)
-            return true;
+    dispatch(cpu, pc, cpu->clock - 1);
+    address = regs->fetch_address - 4;
+    if (cpu->fast.abandoned) { /* perhaps after a jump that has moved the window */
+        regs->ir = fetched_word(cpu, address);
+        regs->irc = fetched_word(cpu, address + WORD);
+        return false;
     }
-    return false;
+    regs->ir = code_word(cpu->fast.code_bias + address);
+    regs->irc = code_word(cpu->fast.code_bias + address + WORD);
+    poll_at(cpu, cpu->fast.poll_clock);
+    if (cpu->polled_level)
+        cpu->activity = BT_M68K_INTERRUPT;
+    return true;
 }

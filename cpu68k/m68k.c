@@ -52,7 +52,7 @@ void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
 bool bt_m68k_resume(bt_m68k *cpu)
 {
     set_ccr(&cpu->registers, cpu->registers.sr);
-    bool sound = cpu->began <= cpu->clock;
+    bool sound = cpu->began <= cpu->clock && cpu->has_returned <= cpu->handler_is_next;
     for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
         sound &= cpu->config.refresh[timer].period_clocks || cpu->refresh_opens[timer] == NO_WINDOW;
     return sound;
@@ -73,21 +73,25 @@ static void wait_in_stop(bt_m68k *cpu)
         cpu->activity = BT_M68K_PRIVILEGE;
 }
 
-/* Tells the host what starts on this clock. */
-static void announce(bt_m68k *cpu)
+static void announce_return(bt_m68k *cpu)
 {
-    if (cpu->has_returned) {
+    if (cpu->has_returned)
         notify(cpu, BT_M68K_RETURNED, cpu->return_frame);
-        cpu->has_returned = false;
+    cpu->has_returned = false;
+}
+
+/* Anything but the start of an instruction. */
+static void run_other_activity(bt_m68k *cpu)
+{
+    if (!cpu->cut.active) {
+        announce_return(cpu);
+        if (cpu->activity == BT_M68K_INTERRUPT) {
+            notify(cpu, BT_M68K_ENTRY_BEGINS, 0);
+            cpu->entry_level = cpu->polled_level;
+            cpu->handler_is_next = true;
+        }
     }
-    if (cpu->activity == BT_M68K_INTERRUPT) {
-        notify(cpu, BT_M68K_ENTRY_BEGINS, 0);
-        cpu->entry_level = cpu->polled_level;
-        cpu->handler_is_next = true;
-    } else if (cpu->activity == BT_M68K_INSTRUCTION && cpu->handler_is_next) {
-        notify(cpu, BT_M68K_HANDLER_BEGINS, 0);
-        cpu->handler_is_next = false;
-    }
+    bt_m68k_run_careful(cpu);
 }
 
 static uint32_t *device_hint(bt_m68k *cpu)
@@ -99,6 +103,11 @@ static uint32_t *device_hint(bt_m68k *cpu)
 /* An instruction that went to a device last time is not offered to the fast path. */
 static void run_instructions(bt_m68k *cpu)
 {
+    if (cpu->handler_is_next) {
+        announce_return(cpu);
+        notify(cpu, BT_M68K_HANDLER_BEGINS, 0);
+        cpu->handler_is_next = false;
+    }
     if (*device_hint(cpu) != cpu->registers.fetch_address && bt_m68k_run_fast(cpu))
         return;
     uint32_t *hint = device_hint(cpu);
@@ -125,17 +134,15 @@ void bt_m68k_run(bt_m68k *cpu, bt_time until)
     cpu->until = until;
     find_plain_until(cpu);
     set_ccr(&cpu->registers, cpu->registers.sr);
-    while (cpu->clock < cpu->until && cpu->activity != BT_M68K_HALTED) {
-        if (cpu->activity == BT_M68K_STOPPED) {
-            wait_in_stop(cpu);
-            continue;
-        }
-        if (!cpu->cut.active)
-            announce(cpu);
-        if (!cpu->cut.active && cpu->activity == BT_M68K_INSTRUCTION)
+    while (cpu->clock < cpu->until) {
+        if (LIKELY(cpu->activity == BT_M68K_INSTRUCTION && !cpu->cut.active))
             run_instructions(cpu);
+        else if (cpu->activity == BT_M68K_STOPPED)
+            wait_in_stop(cpu);
+        else if (cpu->activity != BT_M68K_HALTED)
+            run_other_activity(cpu);
         else
-            bt_m68k_run_careful(cpu);
+            break;
     }
     tidy_state(cpu);
 }

@@ -150,7 +150,7 @@ INLINE void store_operand(execution *x, operand place, uint32_t result, unsigned
     if (is_memory(x->mode)) {
         if (x->size != LONG)
             latch_next_opcode(x);
-        write_data(x, place.address, x->size, result, LOW_WORD_FIRST);
+        write_data(x, place.address, x->size, result, LOW_WORD_FIRST | TO_MODIFY);
     } else {
         set_data_register(x, low_field(x), result);
         idle(x, register_clocks);

@@ -21,13 +21,19 @@ INLINE void pass_windows(bt_m68k *cpu, unsigned timer, bt_time clock)
     *opens += refresh->period_clocks;
 }
 
+INLINE bt_time first_counted_clock(const bt_m68k *cpu, unsigned timer)
+{
+    bt_time opens = cpu->refresh_opens[timer];
+    return opens + (opens & cpu->config.refresh[timer].opens_evenly);
+}
+
 /* The wait of a cycle that starts in `clock` and that the timer sees. */
 INLINE unsigned meet_timer(bt_m68k *cpu, unsigned timer, bt_time clock, bool is_own)
 {
     const bt_refresh *refresh = &cpu->config.refresh[timer];
     bt_time *opens = &cpu->refresh_opens[timer];
     pass_windows(cpu, timer, clock);
-    if (UNLIKELY(clock < *opens + (clock & refresh->opens_evenly)))
+    if (UNLIKELY(clock < first_counted_clock(cpu, timer)))
         return 0;
     unsigned left = (unsigned)(*opens + refresh->window_clocks - clock);
     bool forced = left <= refresh->forced_clocks;

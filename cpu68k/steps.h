@@ -24,7 +24,7 @@ typedef struct execution execution;
 enum {
     PLAIN = 0,
     IN_PROGRAM_SPACE = 1 << 0,
-    TO_MODIFY = 1 << 1, /* a read of what the instruction will write */
+    TO_MODIFY = 1 << 1, /* a read of what the instruction will write, or that write */
     LOW_WORD_FIRST = 1 << 2,
     POLL_AT_LAST_WORD = 1 << 3,
     LOCKED = 1 << 4,
@@ -70,6 +70,9 @@ INLINE void prefetch(execution *x);
 /* Fetches the word at `target` into IRC. */
 INLINE void jump(execution *x, uint32_t target);
 
+/* The same, so far from queued_address. */
+INLINE void jump_by(execution *x, int32_t bytes);
+
 INLINE uint32_t read_data(execution *x, uint32_t address, unsigned size, unsigned how);
 INLINE void write_data(execution *x, uint32_t address, unsigned size, uint32_t value, unsigned how);
 
@@ -88,6 +91,9 @@ INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes);
 
 /* Announces that T, S and the mask are about to be set from `status`. */
 INLINE void expect_system_byte(execution *x, uint32_t status);
+
+/* Whether the rest of the instruction would only work on scrap. To stop there is quicker. */
+INLINE bool is_given_up(const execution *x);
 
 /* Whether a step can fault, and so show an instruction half done. */
 INLINE bool faults_show(const execution *x);

@@ -7,9 +7,9 @@ INLINE void go_to(execution *x, uint32_t target)
     poll_and_prefetch(x);
 }
 
-INLINE uint32_t branch_target(const execution *x)
+INLINE int32_t displacement(const execution *x)
 {
-    return queued_address(x) + sign_extend(x->size == BYTE ? x->opcode : queued_word(x), x->size);
+    return to_signed(x->size == BYTE ? x->opcode : queued_word(x), x->size);
 }
 
 INLINE void fall_through(execution *x)
@@ -28,7 +28,8 @@ INSTRUCTION(bcc)
 {
     if (condition_holds(x->regs, x->operation)) {
         idle(x, 2);
-        go_to(x, branch_target(x));
+        jump_by(x, displacement(x));
+        poll_and_prefetch(x);
     } else {
         idle(x, 4);
         fall_through(x);
@@ -37,11 +38,12 @@ INSTRUCTION(bcc)
 
 INSTRUCTION(bsr)
 {
-    uint32_t target = branch_target(x);
+    int32_t bytes = displacement(x);
     idle(x, 2);
     push_long(x, queued_address(x) + (x->size == WORD ? 2 : 0));
-    latch_pc(x, target);
-    go_to(x, target);
+    latch_pc(x, queued_address(x) + (uint32_t)bytes);
+    jump_by(x, bytes);
+    poll_and_prefetch(x);
 }
 
 /* The chip fetches from the target before it knows whether the count has run out. */
@@ -52,13 +54,15 @@ INSTRUCTION(dbcc)
         fall_through(x);
         return;
     }
-    uint32_t next = queued_address(x) + 2;
+    int32_t bytes = displacement(x);
     uint32_t count = get_data_register(x, low_field(x));
     idle(x, 2);
-    latch_pc(x, next);
-    jump(x, branch_target(x));
+    latch_pc(x, queued_address(x) + 2);
+    jump_by(x, bytes);
+    if (is_given_up(x))
+        return;
     if (UNLIKELY(count == 0))
-        jump(x, next);
+        jump_by(x, 2 - bytes);
     set_data_register(x, low_field(x), count - 1);
     poll_and_prefetch(x);
 }

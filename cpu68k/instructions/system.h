@@ -16,7 +16,11 @@ INLINE void set_status_and_go_to(execution *x, unsigned size, uint32_t status, u
         expect_system_byte(x, status);
     if (faults_show(x))
         set_status(x, size, status);
+    if (is_given_up(x))
+        return;
     jump(x, target);
+    if (is_given_up(x))
+        return;
     set_status(x, size, status);
     poll_and_prefetch(x);
 }
@@ -60,7 +64,11 @@ INLINE void return_with_status(execution *x, unsigned size)
 {
     uint32_t frame = x->regs->r[SP];
     uint32_t status = read_data(x, frame, WORD, PLAIN);
+    if (is_given_up(x))
+        return;
     uint32_t target = read_data(x, frame + WORD, LONG, PLAIN);
+    if (is_given_up(x))
+        return;
     step_register(x, SP, WORD + LONG);
     set_status_and_go_to(x, size, status, target);
 }

@@ -164,7 +164,7 @@ typedef struct {
         bt_time end, deadlines[2], poll_clock;
         bt_time blind[BT_REFRESH_TIMERS]; /* far off for a timer that fetches cannot meet, or 0 */
         uintptr_t code_bias, code_first, code_last, code_slot_mask, code_refresh;
-        uint32_t device_code[8]; /* where instructions lately needed the host */
+        uint32_t device_code[32]; /* where instructions lately needed the host */
         bool abandoned, asked_host;
     } fast;
     bt_m68k_registers scrap;

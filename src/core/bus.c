@@ -1,7 +1,6 @@
 /* What an access does, once the map has said who answers it. */
+#include "bus.h"
 #include "map.h"
-
-#define FLOATING_HIGH UINT32_MAX
 
 /* ---- Units: a register, or a byte of memory ---- */
 
@@ -48,23 +47,13 @@ static uint32_t peek_unit(const bt_board *board, const board_region *region, uin
     return bt_board_peek_register(board, region->id, register_at(&region->range, address));
 }
 
-static inline uint32_t read_chip(bt_board *board, board_chip *chip, unsigned reg, bt_time tick)
-{
-    const bt_chip_type *type = chip->type;
-    if (!type->read)
-        return type->peek ? type->peek(chip->state, tick, reg) : FLOATING_HIGH;
-    uint32_t value = type->read(chip->state, tick, reg);
-    if (!type->reads_are_quiet)
-        bt_core_chip_changed(board, chip, tick);
-    return value;
-}
-
 static uint32_t read_unit(bt_board *board, const board_region *region, uint32_t address,
                           bt_time tick)
 {
     if (region->target != TO_CHIP)
         return peek_unit(board, region, address);
-    return read_chip(board, &board->chips[region->id], register_at(&region->range, address), tick);
+    return bt_core_read_chip(board, &board->chips[region->id], tick,
+                             register_at(&region->range, address));
 }
 
 static void write_unit(bt_board *board, const board_region *region, uint32_t address,
@@ -102,13 +91,13 @@ static uint64_t eavesdroppers_of(const bt_board *board, const bus_access *access
     return found;
 }
 
-void bt_core_find_route(bt_board *board, bus_route *route, uint64_t key)
+static void find_route(bt_board *board, bus_route *route, uint64_t key)
 {
     *route = (bus_route){.key = key,
                          .access = {.address = (uint32_t)(key >> KEY_ADDRESS_SHIFT),
                                     .bytes = key >> KEY_BYTES_SHIFT & 7,
-                                    .supervisor = key >> 1 & 1,
-                                    .write = key & 1}};
+                                    .supervisor = key & KEY_SUPERVISOR,
+                                    .write = key & KEY_WRITE}};
     const board_region *region = route->region = bt_core_decode(board, &route->access);
     if (!region)
         return;
@@ -119,13 +108,23 @@ void bt_core_find_route(bt_board *board, bus_route *route, uint64_t key)
         memory_at(board, region, units[count - 1]) ==
             memory_at(board, region, units[0]) + count - 1)
         route->memory = memory_at(board, region, units[0]);
+    route->is_plain_word = route->memory && count == 2 && !board->config.cpu->long_bus &&
+                           !board->pauses.point_count && !(region->range.flags & BT_SHOWN);
     if (region->target != TO_CHIP)
         return;
-    route->is_direct = count == 1 && !is_overheard;
+    route->is_direct = count == 1 && !is_overheard && !board->pauses.point_count &&
+                       !(route->access.write && bt_core_traces(board, 1 << BT_EVENT_WRITE));
     route->chip = &board->chips[region->id];
+    route->can_stall = route->chip->type->stall;
     route->reg = register_at(&region->range, units[0]);
     route->shift = (uint8_t)lane_shift(board, units[0], unit_bytes(region));
     route->mask = low_bytes(unit_bytes(region));
+}
+
+const bus_route *bt_core_find_route(bt_board *board, bus_route *route, uint64_t key)
+{
+    find_route(board, route, key);
+    return route;
 }
 
 /* ---- Accesses ---- */
@@ -195,8 +194,8 @@ static void trace_memory_write(bt_board *board, const bus_route *route, uint32_t
                         -1, 0);
 }
 
-static OUT_OF_LINE uint32_t access_in_full(bt_board *board, const bus_route *route, uint32_t data,
-                                           bt_time start, bt_time end)
+uint32_t bt_core_access_in_full(bt_board *board, const bus_route *route, uint32_t data,
+                                bt_time start, bt_time end)
 {
     const bus_access *access = &route->access;
     if (board->pauses.point_count)
@@ -204,41 +203,11 @@ static OUT_OF_LINE uint32_t access_in_full(bt_board *board, const bus_route *rou
     if (access->write && board->trace.range_count)
         trace_memory_write(board, route, data, start);
     catch_up(board, route->region, access, start, end);
-    data = access->write ? data : FLOATING_HIGH;
     if (route->memory)
         return access_memory(board, route, data);
     for (uint64_t rest = eavesdroppers_of(board, access); rest; rest &= rest - 1)
         access_units(board, &board->regions[lowest_bit(rest)], access, data, end);
     return access_units(board, route->region, access, data, end);
-}
-
-uint32_t bt_core_access(bt_board *board, const bus_route *route, uint32_t data, bt_time start,
-                        bt_time end)
-{
-    bool is_direct = route->is_direct && !board->pauses.point_count;
-    if (!route->access.write) {
-        uint32_t value;
-        if (is_direct) {
-            bt_core_advance(board, end);
-            value =
-                ~((~read_chip(board, route->chip, route->reg, end) & route->mask) << route->shift);
-        } else if (route->memory && !board->pauses.point_count &&
-                   !(route->region->range.flags & BT_SHOWN)) {
-            value = access_memory(board, route, FLOATING_HIGH);
-        } else {
-            value = access_in_full(board, route, data, start, end);
-        }
-        return value ^ ((value ^ data) & route->region->range.floating_bits);
-    }
-    if (is_direct && !bt_core_traces(board, 1 << BT_EVENT_WRITE)) {
-        bt_core_advance(board, end);
-        bt_core_write_chip(board, route->chip, end, route->reg, data >> route->shift & route->mask);
-    } else {
-        access_in_full(board, route, data, start, end);
-    }
-    if (board->drawing && (route->region->range.flags & BT_SHOWN))
-        bt_core_draw(board, end);
-    return data;
 }
 
 /* ---- For the host ---- */

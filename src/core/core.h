@@ -101,8 +101,8 @@ typedef struct {
     bool level;         /* at the far end, unless it passes waves */
     unsigned requester; /* for the trace: the source that last raised it */
     uint8_t in_flight;
-    wire_change changes[WIRE_CAPACITY];
     bt_time edge_due; /* the next edge of `delivered`, if it must be delivered edge by edge */
+    wire_change changes[WIRE_CAPACITY];
 } board_wire;
 
 typedef enum { TO_MEMORY, TO_CHIP, TO_HANDLER, TO_NOTHING, TO_HOLE } region_target;
@@ -132,6 +132,8 @@ typedef struct {
     const board_region *region; /* NULL if nobody answers */
     board_chip *chip;           /* or NULL */
     uint8_t *memory;            /* its bytes, if they are in a row and nobody overhears; or NULL */
+    bool is_plain_word;         /* a read of those on a 16-bit bus, of which nobody need hear */
+    bool can_stall;
     /* All that it takes is a call for `reg`, which is in these bits of the bus. */
     bool is_direct;
     uint8_t shift;
@@ -139,7 +141,7 @@ typedef struct {
     uint32_t mask;
 } bus_route;
 
-enum { ROUTE_BITS = 6, KEY_BYTES_SHIFT = 2, KEY_BANK_SHIFT = 5, KEY_ADDRESS_SHIFT = 10 };
+enum { ROUTE_BITS = 6 };
 
 typedef struct {
     bt_event event;
@@ -265,8 +267,10 @@ static inline uint32_t last_address(const bt_board *board)
 static inline void set_due(bt_board *board, unsigned task, bt_time tick)
 {
     board->due[task] = tick;
-    board->due_tasks &= ~(UINT64_C(1) << task);
-    board->due_tasks |= (uint64_t)(tick != BT_NEVER) << task;
+    if (tick == BT_NEVER)
+        board->due_tasks &= ~(UINT64_C(1) << task);
+    else
+        board->due_tasks |= UINT64_C(1) << task;
 }
 
 static inline uint32_t output_levels(const board_chip *chip)
@@ -295,8 +299,9 @@ static inline void bt_core_advance(bt_board *board, bt_time tick)
 /* Follows any call that may have changed a chip: reports its events, drives its wires, and handles
  * whatever that sets off on the same tick. */
 void bt_core_chip_changed(bt_board *board, board_chip *chip, bt_time tick);
-void bt_core_write_chip(bt_board *board, board_chip *chip, bt_time tick, unsigned reg,
-                        uint32_t value);
+
+/* The same after a write or a reset, which may have changed the length of the frame too. */
+void bt_core_chip_reprogrammed(bt_board *board, board_chip *chip, bt_time tick);
 
 /* Brings every chip up to the board's `now`. */
 void bt_core_run_chips(bt_board *board);
@@ -317,8 +322,9 @@ bt_beam bt_core_beam_at(const bt_board *board, bt_time tick);
 
 /* ---- wires.c ---- */
 
-/* Sends what has changed at a chip's outputs on its way. `levels` are the new ones. */
-void bt_core_drive_wires(bt_board *board, board_chip *chip, uint32_t levels, bt_time tick);
+/* These send what has changed at a chip's outputs on its way. `levels` are the new ones. */
+void bt_core_drive_levels(bt_board *board, board_chip *chip, uint32_t levels, bt_time tick);
+void bt_core_drive_waves(bt_board *board, const board_chip *chip, bt_time tick);
 
 /* Delivers what is due on a wire. Returns the chip that it has changed, or -1. */
 bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick);
@@ -375,7 +381,7 @@ void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame);
 void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address);
 void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame);
 
-/* ---- map.c and bus.c ---- */
+/* ---- map.c ---- */
 
 /* Whether a range that may be empty meets one that is not. */
 static inline bool ranges_overlap(uint32_t address, uint32_t count, uint32_t other,
@@ -390,37 +396,8 @@ void bt_core_remap(bt_board *board, uint32_t address, uint32_t count);
 /* The region that answers, or NULL. */
 const board_region *bt_core_decode(const bt_board *board, const bus_access *access);
 
-void bt_core_find_route(bt_board *board, bus_route *route, uint64_t key);
-
-/* The route is good until the next call. */
-static inline const bus_route *bt_core_route(bt_board *board, uint32_t address, unsigned bytes,
-                                             bool write, bool supervisor)
-{
-    uint64_t key = (uint64_t)address << KEY_ADDRESS_SHIFT | board->bank << KEY_BANK_SHIFT |
-                   bytes << KEY_BYTES_SHIFT | (unsigned)supervisor << 1 | write;
-    bus_route *route = &board->routes[key * UINT64_C(0x9E3779B97F4A7C15) >> (64 - ROUTE_BITS)];
-    if (route->key != key)
-        bt_core_find_route(board, route, key);
-    return route;
-}
-
-/* The ticks for which a chip holds up an access that begins at `tick`. */
-static inline bt_time bt_core_stall(bt_board *board, const bus_route *route, bt_time tick)
-{
-    const board_chip *chip = route->chip;
-    if (!chip || !chip->type->stall)
-        return 0;
-    bt_time stall = chip->type->stall(chip->state, tick, route->reg, route->access.write);
-    if (stall && stall != BT_NEVER)
-        bt_core_trace_theft(board, chip, tick, stall);
-    return stall;
-}
-
-/* Carries out an access whose cycle lasts from tick `start` to tick `end`. `data` is the whole bus,
- * and so is the result. A read finds there what was last on it; a byte is written on both halves.
- */
-uint32_t bt_core_access(bt_board *board, const bus_route *route, uint32_t data, bt_time start,
-                        bt_time end);
+/* Follows a change to the map, or to who must hear of accesses. */
+void bt_core_forget_routes(bt_board *board);
 
 /* If one memory region serves all of `count` bytes for such an access with no callback needed,
  * returns that region and sets `*bytes`. Otherwise NULL. */

@@ -6,6 +6,12 @@ static bool has_refresh(const bt_board *board)
     return board->config.refresh[0].period_clocks || board->config.refresh[1].period_clocks;
 }
 
+void bt_core_forget_routes(bt_board *board)
+{
+    for (size_t i = 0; i < sizeof board->routes / sizeof board->routes[0]; i++)
+        board->routes[i].key = 0;
+}
+
 static void add_region(bt_board *board, const board_region *region)
 {
     const bt_region *range = &region->range;
@@ -29,8 +35,7 @@ static void add_region(bt_board *board, const board_region *region)
         if (range->banks && !(range->banks >> bank & 1))
             board->absent[bank] |= UINT64_C(1) << board->region_count;
     board->regions[board->region_count++] = *region;
-    for (size_t i = 0; i < sizeof board->routes / sizeof board->routes[0]; i++)
-        board->routes[i].key = 0;
+    bt_core_forget_routes(board);
     board->config.cpu->remap(board->port, range->first, range->last);
 }
 

@@ -29,6 +29,7 @@ bool bt_board_set_breakpoint(bt_board *board, uint32_t address, uint32_t count, 
     if (kinds)
         points[board->pauses.point_count++] = (breakpoint){address, count, kinds};
     board->pauses.hit.why = 0;
+    bt_core_forget_routes(board);
     bt_core_remap(board, address, changed);
     return true;
 }

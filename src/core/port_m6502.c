@@ -1,5 +1,5 @@
 /* Puts a 6502 on a board: its map for each bank, its bus cycles and its pins. */
-#include "core.h"
+#include "bus.h"
 
 #include <beamtick/m6502.h>
 
@@ -34,7 +34,7 @@ static void hang(const m6502_port *port, bt_time tick, uint16_t address)
     bt_board_stop(port->board, BT_CRASHED, message);
 }
 
-static uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool write,
+INLINE uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool write,
                          uint8_t value)
 {
     const bus_route *route = bt_core_route(port->board, address, 1, write, true);
@@ -50,7 +50,11 @@ static uint8_t carry_out(m6502_port *port, bt_time clock, uint16_t address, bool
     if (stall || wait_clocks)
         bt_m6502_stretch(&port->cpu,
                          (uint32_t)first_clock_from(stall, port->clock_ticks) + wait_clocks);
-    uint32_t data = bt_core_access(port->board, route, value * 0x0101U, tick, tick);
+    uint32_t data = value * 0x0101U;
+    if (write)
+        bt_core_write(port->board, route, data, tick, tick);
+    else
+        data = bt_core_read(port->board, route, data, tick, tick);
     return (uint8_t)(address & 1 ? data : data >> 8);
 }
 

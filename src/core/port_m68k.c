@@ -1,5 +1,5 @@
 /* Puts a 68000 on a board: its page tables, bus cycles, acknowledges and IPL. */
-#include "core.h"
+#include "bus.h"
 
 #include <beamtick/m68k.h>
 
@@ -104,53 +104,78 @@ static uint32_t slot_mask(const bt_region *range)
     return range->slot_clocks ? range->slot_clocks - 1 : 0;
 }
 
-/* A write may make a chip take the bus. */
-static void offer_bus(m68k_port *port, const board_chip *chip, bt_time clock)
+static OUT_OF_LINE void yield_bus(m68k_port *port, const board_chip *chip, bt_time tick,
+                                  bt_time until)
 {
-    bt_time tick = clock * port->clock_ticks;
-    bt_time until = chip->type->holds_bus(chip->state);
-    if (until <= tick)
-        return;
-    bt_m68k_yield_bus(&port->cpu, clock, clock_of(port, until));
+    bt_m68k_yield_bus(&port->cpu, clock_of(port, tick), clock_of(port, until));
     bt_core_trace_theft(port->board, chip, tick, until - tick);
 }
 
-static inline void carry_out(m68k_port *port, bt_m68k_cycle *cycle)
+/* For a cycle that must wait for a chip, a refresh or the E clock. Returns the access's date. */
+static OUT_OF_LINE bt_time hold_up(m68k_port *port, bt_m68k_cycle *cycle, const bt_region *range,
+                                   bt_time stall)
+{
+    bt_time waits = (-cycle->start & slot_mask(range)) + clock_of(port, stall);
+    if (range->refresh)
+        waits += bt_m68k_refresh_wait(&port->cpu, cycle->start, range->refresh);
+    cycle->waits = (int32_t)(waits + range->wait_clocks);
+    if (!(range->flags & BT_SYNCHRONOUS))
+        return cycle->start + PLAIN_CYCLE_CLOCKS + waits - range->early_clocks;
+    cycle->answer = BT_M68K_VPA;
+    return bt_m68k_cycle_end(&port->cpu, cycle);
+}
+
+INLINE void carry_out(m68k_port *port, bt_m68k_cycle *cycle, bool write)
 {
     bt_board *board = port->board;
     const bus_route *route =
         bt_core_route(board, cycle->address + !cycle->upper, (unsigned)cycle->upper + cycle->lower,
-                      cycle->write, cycle->function_code & BT_M68K_FC_SUPERVISOR);
-    bt_time start = cycle->start * port->clock_ticks;
-    bt_time stall = route->region ? bt_core_stall(board, route, start) : BT_NEVER;
-    if (stall == BT_NEVER) {
+                      write, cycle->function_code & BT_M68K_FC_SUPERVISOR);
+    bt_time stall = bt_core_stall(board, route, cycle->start * port->clock_ticks);
+    if (UNLIKELY(stall == BT_NEVER)) {
         time_out(port, cycle);
         return;
     }
     const bt_region *range = &route->region->range;
-    bt_time waits = (-cycle->start & slot_mask(range)) + (stall ? clock_of(port, stall) : 0);
-    if (range->refresh)
-        waits += bt_m68k_refresh_wait(&port->cpu, cycle->start, range->refresh);
-    cycle->waits = (int32_t)(waits + range->wait_clocks);
-    bt_time end = cycle->start + PLAIN_CYCLE_CLOCKS + waits - range->early_clocks;
-    if (range->flags & BT_SYNCHRONOUS) {
-        cycle->answer = BT_M68K_VPA;
-        end = bt_m68k_cycle_end(&port->cpu, cycle);
+    bt_time end;
+    if (UNLIKELY(stall || range->refresh || (range->flags & BT_SYNCHRONOUS))) {
+        end = hold_up(port, cycle, range, stall);
+    } else {
+        uint32_t waits = (uint32_t)-cycle->start & slot_mask(range);
+        cycle->waits = (int32_t)(waits + range->wait_clocks);
+        end = cycle->start + PLAIN_CYCLE_CLOCKS + waits - range->early_clocks;
     }
-    if (cycle->locked && cycle->write && board->config.drops_locked_writes)
-        return;
-    cycle->data =
-        (uint16_t)bt_core_access(board, route, cycle->data, start, end * port->clock_ticks);
-    if (route->chip && route->chip->type->holds_bus && cycle->write)
-        offer_bus(port, route->chip, end);
+    end *= port->clock_ticks;
+    if (!write) {
+        cycle->data = (uint16_t)bt_core_read(board, route, cycle->data,
+                                             cycle->start * port->clock_ticks, end);
+    } else if (LIKELY(!cycle->locked) || !board->config.drops_locked_writes) {
+        bt_core_write(board, route, cycle->data, cycle->start * port->clock_ticks, end);
+        const board_chip *chip = route->chip; /* a write may make it take the bus */
+        bt_time until = chip && chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
+        if (UNLIKELY(until > end))
+            yield_bus(port, chip, end, until);
+    }
+}
+
+static OUT_OF_LINE void carry_out_read(m68k_port *port, bt_m68k_cycle *cycle)
+{
+    carry_out(port, cycle, false);
+}
+
+static OUT_OF_LINE void carry_out_write(m68k_port *port, bt_m68k_cycle *cycle)
+{
+    carry_out(port, cycle, true);
 }
 
 static void on_cycle(void *context, bt_m68k_cycle *cycle)
 {
-    if (cycle->function_code == BT_M68K_FC_ACKNOWLEDGE)
+    if (cycle->write)
+        carry_out_write(context, cycle);
+    else if (cycle->function_code == BT_M68K_FC_ACKNOWLEDGE)
         acknowledge(context, cycle);
     else
-        carry_out(context, cycle);
+        carry_out_read(context, cycle);
 }
 
 static OUT_OF_LINE void trace_notice(m68k_port *port, bt_time tick, bt_m68k_notice what,

@@ -1,6 +1,6 @@
 /* Puts an R3000A on a board: its page table, bus cycles and interrupt inputs. The board's addresses
  * are the physical ones, which KUSEG, KSEG0 and KSEG1 all show. */
-#include "core.h"
+#include "bus.h"
 
 #include <beamtick/r3000.h>
 
@@ -47,8 +47,11 @@ static void on_cycle(void *context, bt_r3000_cycle *cycle)
         return;
     cycle->waits = waits_of(&region->range, cycle->bytes) +
                    (uint32_t)first_clock_from(stall, port->clock_ticks);
-    cycle->data = bt_core_access(port->board, route, cycle->data, start,
-                                 bt_r3000_cycle_end(cycle) * port->clock_ticks);
+    bt_time end = bt_r3000_cycle_end(cycle) * port->clock_ticks;
+    if (cycle->write)
+        bt_core_write(port->board, route, cycle->data, start, end);
+    else
+        cycle->data = bt_core_read(port->board, route, cycle->data, start, end);
 }
 
 /* The CPU acknowledges nothing, so the trace names the source behind its highest open input. */

@@ -1,5 +1,5 @@
 /* The CPU's and the chips' registers, as a host sees them. */
-#include "core.h"
+#include "bus.h"
 
 #include <string.h>
 

@@ -12,9 +12,11 @@ static inline void attend_to_chip(bt_board *board, board_chip *chip, bt_time tic
         due = bt_earlier(due, bt_core_trace_sources(board, chip, tick));
     set_due(board, FIRST_CHIP_TASK + (unsigned)chip->id,
             bt_later(due, tick + 1)); /* no chip can hold time still */
-    uint32_t levels = chip->wired_levels ? output_levels(chip) & chip->wired_levels : 0;
-    if (levels != chip->levels || chip->wave_wires)
-        bt_core_drive_wires(board, chip, levels, tick);
+    uint32_t levels = output_levels(chip) & chip->wired_levels;
+    if (levels != chip->levels)
+        bt_core_drive_levels(board, chip, levels, tick);
+    if (chip->wave_wires)
+        bt_core_drive_waves(board, chip, tick);
 }
 
 static inline void find_next_event(bt_board *board)
@@ -47,30 +49,32 @@ void bt_core_reschedule(bt_board *board)
     tell_cpu(board);
 }
 
-/* Returns the chip that may have changed, or -1. */
-static inline bt_chip_id do_task(bt_board *board, unsigned task, bt_time tick)
+/* Returns the chip that may have changed, or NULL. */
+static inline board_chip *do_task(bt_board *board, unsigned task, bt_time tick)
 {
-    if (task < FIRST_CHIP_TASK)
-        return bt_core_deliver(board, &board->wires[task - FIRST_WIRE_TASK], tick);
-    if (task == SCRIPT_TASK)
-        return bt_core_play_script(board, tick);
+    if (LIKELY(task >= FIRST_CHIP_TASK && task < SCRIPT_TASK)) {
+        board_chip *chip = &board->chips[task - FIRST_CHIP_TASK];
+        if (chip->type->run)
+            chip->type->run(chip->state, tick);
+        return chip;
+    }
     if (task == DRAW_TASK) {
         bt_core_draw(board, tick);
-        return -1;
+        return NULL;
     }
-    const board_chip *chip = &board->chips[task - FIRST_CHIP_TASK];
-    if (chip->type->run)
-        chip->type->run(chip->state, tick);
-    return chip->id;
+    bt_chip_id id = task == SCRIPT_TASK
+                        ? bt_core_play_script(board, tick)
+                        : bt_core_deliver(board, &board->wires[task - FIRST_WIRE_TASK], tick);
+    return id < 0 ? NULL : &board->chips[id];
 }
 
 void bt_core_handle_events(bt_board *board, bt_time tick)
 {
     while (board->next <= tick) {
         bt_time due = board->next;
-        bt_chip_id changed = do_task(board, board->next_task, due);
-        if (changed >= 0)
-            attend_to_chip(board, &board->chips[changed], due);
+        board_chip *changed = do_task(board, board->next_task, due);
+        if (changed)
+            attend_to_chip(board, changed, due);
         find_next_event(board);
     }
     tell_cpu(board);
@@ -134,31 +138,14 @@ void bt_core_resume(bt_board *board)
         bt_core_begin_drawing(board);
 }
 
-/* The CPU may have changed a chip, and so perhaps the length of the frame. */
-static inline void chip_reprogrammed(bt_board *board, board_chip *chip, bt_time tick)
+void bt_core_chip_reprogrammed(bt_board *board, board_chip *chip, bt_time tick)
 {
     if (chip->id == board->beam_chip &&
         chip->type->frame_end(chip->state, board->frame) != board->frame_end) {
         find_frame_end(board);
         board->config.cpu->run_until(board->port, board->end);
     }
-    if (!chip->is_passive)
-        bt_core_chip_changed(board, chip, tick);
-}
-
-void bt_core_write_chip(bt_board *board, board_chip *chip, bt_time tick, unsigned reg,
-                        uint32_t value)
-{
-    const bt_chip_type *type = chip->type;
-    if (!type->write)
-        return;
-    if (chip->is_passive ||
-        (type->write_is_quiet && type->write_is_quiet(chip->state, reg, value))) {
-        type->write(chip->state, tick, reg, value);
-    } else {
-        type->write(chip->state, tick, reg, value);
-        chip_reprogrammed(board, chip, tick);
-    }
+    bt_core_chip_changed(board, chip, tick);
 }
 
 void bt_core_reset_chips(bt_board *board, bt_time tick)
@@ -167,7 +154,7 @@ void bt_core_reset_chips(bt_board *board, bt_time tick)
     for (bt_chip_id chip = 0; chip < board->chip_count; chip++) {
         if (board->chips[chip].type->reset) {
             board->chips[chip].type->reset(board->chips[chip].state, tick);
-            chip_reprogrammed(board, &board->chips[chip], tick);
+            bt_core_chip_reprogrammed(board, &board->chips[chip], tick);
         }
     }
     bt_core_draw(board, tick);

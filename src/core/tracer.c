@@ -41,6 +41,7 @@ void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, voi
     board->trace.kinds = listener ? kinds : 0;
     board->trace.listener = listener;
     board->trace.context = context;
+    bt_core_forget_routes(board);
     bt_core_run_chips(board);
     bt_core_restart_trace(board);
     bool tallies =

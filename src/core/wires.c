@@ -25,18 +25,26 @@ static void update_due(bt_board *board, const board_wire *wire)
             bt_earlier(wire->edge_due, wire->in_flight ? wire->changes[0].tick : BT_NEVER));
 }
 
+static OUT_OF_LINE void trace_and_set_requests(bt_board *board, board_wire *wire, bt_time tick)
+{
+    bt_core_trace_request(board, wire, tick);
+    board->config.cpu->set_requests(board->port, tick, board->requested_levels);
+}
+
 static inline void set_irq_level(bt_board *board, board_wire *wire, bt_time tick)
 {
     if (wire->level == !!(board->asserted_irqs & wire->bit))
         return;
-    if (bt_core_traces(board, 1 << BT_EVENT_REQUEST))
-        bt_core_trace_request(board, wire, tick);
     board->asserted_irqs ^= wire->bit;
     unsigned level = wire->irq.level;
-    board->requested_levels &= ~(1U << level);
-    board->requested_levels |= (unsigned)!!(board->asserted_irqs & board->irq_wires[level])
-                               << level;
-    board->config.cpu->set_requests(board->port, tick, board->requested_levels);
+    if (board->asserted_irqs & board->irq_wires[level])
+        board->requested_levels |= 1U << level;
+    else
+        board->requested_levels &= ~(1U << level);
+    if (UNLIKELY(bt_core_traces(board, 1 << BT_EVENT_REQUEST)))
+        trace_and_set_requests(board, wire, tick);
+    else
+        board->config.cpu->set_requests(board->port, tick, board->requested_levels);
 }
 
 static void set_bank_bit(bt_board *board, const board_wire *wire)
@@ -120,27 +128,41 @@ static bool carries_wave(const board_chip *chip, const board_wire *wire)
     return chip->type->wave_outputs >> wire->output & 1;
 }
 
-static OUT_OF_LINE void drive_wave(bt_board *board, const board_chip *chip, board_wire *wire,
-                                   bt_time tick)
+void bt_core_drive_waves(bt_board *board, const board_chip *chip, bt_time tick)
 {
-    const bt_wave *wave = chip->type->wave(chip->state, wire->output);
-    if (!same_wave(wave, &wire->sent))
-        send_wave(board, wire, wave, tick + wire->irq.delay_ticks);
+    for (uint32_t rest = chip->wave_wires; rest; rest &= rest - 1) {
+        board_wire *wire = &board->wires[lowest_bit(rest)];
+        const bt_wave *wave = chip->type->wave(chip->state, wire->output);
+        if (!same_wave(wave, &wire->sent))
+            send_wave(board, wire, wave, tick + wire->irq.delay_ticks);
+    }
 }
 
-void bt_core_drive_wires(bt_board *board, board_chip *chip, uint32_t levels, bt_time tick)
+static OUT_OF_LINE void drive_level(bt_board *board, board_wire *wire, uint32_t levels,
+                                    bt_time tick)
 {
-    uint32_t rest = chip->wave_wires;
+    bool level = levels >> wire->output & 1;
+    if (level != wire->sent.rest)
+        send_level(board, wire, level, tick + wire->irq.delay_ticks);
+}
+
+static OUT_OF_LINE void drive_each_level(bt_board *board, uint32_t wires, uint32_t levels,
+                                         bt_time tick)
+{
+    for (; wires; wires &= wires - 1)
+        drive_level(board, &board->wires[lowest_bit(wires)], levels, tick);
+}
+
+void bt_core_drive_levels(bt_board *board, board_chip *chip, uint32_t levels, bt_time tick)
+{
+    uint32_t wires = 0;
     for (uint32_t changed = levels ^ chip->levels; changed; changed &= changed - 1)
-        rest |= chip->wires_from[lowest_bit(changed)];
+        wires |= chip->wires_from[lowest_bit(changed)];
     chip->levels = levels;
-    for (; rest; rest &= rest - 1) {
-        board_wire *wire = &board->wires[lowest_bit(rest)];
-        if (chip->wave_wires & wire->bit)
-            drive_wave(board, chip, wire, tick);
-        else if ((levels >> wire->output & 1) != wire->sent.rest)
-            send_level(board, wire, !wire->sent.rest, tick + wire->irq.delay_ticks);
-    }
+    if (LIKELY(wires && !(wires & (wires - 1))))
+        drive_level(board, &board->wires[lowest_bit(wires)], levels, tick);
+    else
+        drive_each_level(board, wires, levels, tick);
 }
 
 void bt_core_resume_wires(bt_board *board)
@@ -171,13 +193,14 @@ static void add_wire(bt_board *board, const board_wire *plan)
     board_wire *wire = &board->wires[board->wire_count];
     *wire = *plan;
     wire->bit = UINT32_C(1) << board->wire_count++;
-    if (carries_wave(chip, wire))
+    if (carries_wave(chip, wire)) {
         chip->wave_wires |= wire->bit;
-    else
+    } else {
         chip->wired_levels |= UINT32_C(1) << wire->output;
+        chip->wires_from[wire->output] |= wire->bit;
+    }
     if (wire->to == TO_CPU)
         board->irq_wires[wire->irq.level] |= wire->bit;
-    chip->wires_from[wire->output] |= wire->bit;
     chip->levels = output_levels(chip) & chip->wired_levels;
     chip->is_passive = false;
     wire->edge_due = BT_NEVER;

@@ -331,6 +331,35 @@ TEST(a_length_of_0_is_65536_and_the_source_wraps_within_128_kb)
     assert_memory_equal(vdp.vram, ((uint8_t[]){0, 0x44, 0, 0x22}), 4);
 }
 
+TEST(a_dma_run_in_one_go_equals_one_run_clock_by_clock_wherever_it_is_stopped)
+{
+    static bt_vdp stepped;
+    uint64_t seed = 1;
+    for (size_t i = 0; i < sizeof low_page; i++)
+        low_page[i] = (uint8_t)random_below(&seed, 256);
+    for (unsigned round = 0; round < 1000; round++) {
+        start(false, round % 2 ? H40 : H32, round % 3 ? DISPLAY_OFF : DISPLAY_ON);
+        go_to_line(222, random_below(&seed, LINE));
+        set(15, random_below(&seed, 5));
+        set(19, random_below(&seed, 256));
+        set(20, random_below(&seed, 2));
+        for (unsigned words = random_below(&seed, 4); words; words--)
+            store(VRAM, 0x100, words);
+        command(VRAM | DMA, random_below(&seed, 0x400));
+        stepped = vdp;
+        bt_time tick = now;
+        for (unsigned stop = 0; stop < 3; stop++) {
+            go_to(now + random_below(&seed, (uint64_t)3 * LINE));
+            while (tick < now)
+                bt_vdp_run_with(&stepped, ++tick, &links);
+            assert_int_equal(bt_vdp_bus_free(&vdp), bt_vdp_bus_free(&stepped));
+            for (const bt_field *field = bt_vdp_type.fields; field->name; field++)
+                assert_true(memcmp((char *)&vdp + field->offset, (char *)&stepped + field->offset,
+                                   field->size * field->count) == 0);
+        }
+    }
+}
+
 TEST(no_dma_starts_unless_it_is_enabled)
 {
     start(false, H40, 0x04);
@@ -507,6 +536,7 @@ int main(void)
         cmocka_unit_test(a_fill_has_every_slot_and_a_copy_needs_two_for_a_byte),
         cmocka_unit_test(the_bus_is_free_while_the_last_words_still_wait),
         cmocka_unit_test(a_length_of_0_is_65536_and_the_source_wraps_within_128_kb),
+        cmocka_unit_test(a_dma_run_in_one_go_equals_one_run_clock_by_clock_wherever_it_is_stopped),
         cmocka_unit_test(no_dma_starts_unless_it_is_enabled),
         cmocka_unit_test(a_fill_writes_its_word_and_then_the_high_byte_beside_each_address),
         cmocka_unit_test(in_128_kb_mode_the_low_bytes_of_words_land_side_by_side),
