@@ -30,7 +30,8 @@ static inline bool is_queued(const bt_r3000 *cpu, bt_time clock, uint32_t addres
     if (cpu->queue.empty_at <= clock)
         return false;
     for (unsigned i = 0; i < BT_R3000_QUEUE_ENTRIES; i++)
-        if (cpu->queue.addresses[i] == physical(address) / 4 && cpu->queue.done[i] > clock)
+        if (UNLIKELY(cpu->queue.addresses[i] == physical(address) / 4) &&
+            cpu->queue.done[i] > clock)
             return true;
     return false;
 }

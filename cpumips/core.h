@@ -41,9 +41,12 @@ typedef enum {
     OVERFLOW,
     NO_EXCEPTION,
     /* No exceptions either. */
-    MUST_WAIT, /* the clock has moved on, and the work is still to do */
-    LOADED,    /* the instruction has begun a load's shadow */
-    BRANCHED   /* it is a branch, and is taken */
+    MUST_WAIT,     /* the clock has moved on, and the work is still to do */
+    NOT_READY,     /* the instruction has yet to be fetched, or decoded */
+    NEEDS_MORE,    /* than a handler does; nothing has changed */
+    LOADED,        /* the instruction has begun a load's shadow */
+    LOADED_SLOWLY, /* and later ones may overlap with it */
+    BRANCHED       /* it is a branch, and is taken */
 } outcome;
 
 /* The bits of load.shadow, which move down by one with each instruction. A slow load hides the
@@ -53,7 +56,7 @@ enum { SHADOW_FREE = 0x01, SHADOW_OVERLAP = 0x0C, SHADOW_DELAY_SLOT = 0x80 };
 /* Each operation, and the form of its operands: see decode.c. */
 /* clang-format off */
 #define OPERATIONS(X) \
-    X(RESERVED, NONE) X(NOP, NONE) \
+    X(RESERVED, NONE) X(UNREADY, NONE) X(NOP, NONE) \
     X(SLL, SHIFT) X(SRL, SHIFT) X(SRA, SHIFT) X(SLLV, THREE) X(SRLV, THREE) X(SRAV, THREE) \
     X(ADD, THREE) X(ADDU, THREE) X(SUB, THREE) X(SUBU, THREE) X(SLT, THREE) X(SLTU, THREE) \
     X(AND, THREE) X(OR, THREE) X(XOR, THREE) X(NOR, THREE) \
@@ -71,7 +74,7 @@ enum { SHADOW_FREE = 0x01, SHADOW_OVERLAP = 0x0C, SHADOW_DELAY_SLOT = 0x80 };
 /* clang-format on */
 
 #define AS_ENUMERATOR(name, form) OP_##name,
-typedef enum { OPERATIONS(AS_ENUMERATOR) } operation;
+typedef enum { OPERATIONS(AS_ENUMERATOR) OPERATION_COUNT } operation;
 
 static inline uint32_t physical(uint32_t address)
 {
@@ -110,11 +113,12 @@ static inline bool waits_until(bt_r3000 *cpu, bt_time clock)
 
 /* ---- decode.c ---- */
 
-bt_r3000_decoded bt_r3000_decode(uint32_t opcode);
+bt_r3000_decoded bt_r3000_decode(uint32_t opcode, uint32_t address);
 
 /* ---- execute.c ---- */
 
-/* Runs `first`, which is the instruction at PC, and more until the deadline or until one is not
+/* Runs `first`, which is the instruction at PC and is followed by an entry for the next address,
+ * and more until the deadline or until one is not
  * ready in `decoded`. If one must wait or raises an exception, says so and leaves PC at it. */
 outcome bt_r3000_execute(bt_r3000 *cpu, const bt_r3000_decoded *first);
 

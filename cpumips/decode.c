@@ -96,10 +96,11 @@ static bt_r3000_decoded operands_in(uint32_t opcode, form shape)
     }
 }
 
-bt_r3000_decoded bt_r3000_decode(uint32_t opcode)
+bt_r3000_decoded bt_r3000_decode(uint32_t opcode, uint32_t address)
 {
     uint8_t op = operation_of(opcode);
     bt_r3000_decoded decoded = operands_in(opcode, forms[op]);
     decoded.operation = op;
+    decoded.address = address;
     return decoded;
 }

@@ -1,23 +1,48 @@
-/* The loop that runs instructions from the cache. */
+/* Runs instructions from the cache: one handler for each, ending in a call to the next.
+ *
+ * A handler is compiled for each usual shadow, and once more for any. It calls nothing else, and so
+ * saves no registers. What needs more is handed to run_in_full. */
 #include "instructions.h"
+
+/* clang-format off */
+#define CASES(X, name) \
+    X(name, plain, 0) \
+    X(name, in_slot, JUMPS) \
+    X(name, after_quick_load, SHADOW_DELAY_SLOT) \
+    X(name, after_load, SHADOW_DELAY_SLOT | SHADOW_OVERLAP) \
+    X(name, second, SHADOW_OVERLAP >> 1) \
+    X(name, third, SHADOW_OVERLAP >> 2) \
+    X(name, fourth, SHADOW_OVERLAP >> 3)
+/* clang-format on */
+
+#define AS_CASE_NAME(name, case_, value) CASE_##case_,
+enum { CASES(AS_CASE_NAME, ) CASE_any, CASE_COUNT };
+
+/* `late` is the clock less the deadline, so one host instruction both counts and tests it. */
+typedef outcome handler(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late);
+
+static handler *const handlers[CASE_COUNT][OPERATION_COUNT];
 
 /* Ends an instruction whose work is done, and moves to the next. */
 INLINE void retire(stretch *s, outcome done)
 {
     bt_r3000 *cpu = s->cpu;
-    if (LIKELY(s->shadow < JUMPS)) {
-        if (done != LOADED)
-            pass_clock(s);
-        s->pc += 4;
+    bool jumps = s->shadow & JUMPS;
+    s->shadow &= ~(unsigned)JUMPS;
+    if (done == LOADED || done == LOADED_SLOWLY)
+        s->shadow = SHADOW_DELAY_SLOT | (done == LOADED_SLOWLY ? SHADOW_OVERLAP : 0);
+    else
+        pass_clock(s);
+    if (!jumps) {
         s->now++;
     } else {
-        s->shadow -= JUMPS;
-        if (done != LOADED)
-            pass_clock(s);
-        s->pc = cpu->next_pc;
-        /* This is decoded[word_index(pc)], in the form that compiles to the least code. */
-        size_t offset = (s->pc & (4 * BT_R3000_CACHE_WORDS - 4)) * (sizeof *s->now / 4);
+        /* This is decoded[word_index(next_pc)], in the form that compiles to the least code. */
+        size_t offset = (cpu->next_pc & (4 * BT_R3000_CACHE_WORDS - 4)) * (sizeof *s->now / 4);
         s->now = (const void *)((const char *)cpu->decoded + offset);
+        if (UNLIKELY(s->now->address != cpu->next_pc)) {
+            cpu->unready.address = cpu->next_pc;
+            s->now = &cpu->unready;
+        }
     }
     if (done == BRANCHED) {
         cpu->next_pc = cpu->branch.after;
@@ -25,67 +50,109 @@ INLINE void retire(stretch *s, outcome done)
     }
 }
 
-INLINE bool can_go_on(const stretch *s)
+static OUT_OF_LINE outcome end_stretch(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late,
+                                       unsigned shadow, outcome why)
 {
-    return LIKELY(s->clock < s->cpu->deadline) && LIKELY(s->now->address == s->pc);
+    stretch s = {cpu, now, cpu->deadline + (bt_time)late, shadow, 0, false};
+    shown(&s)->next_pc = next_pc(&s);
+    cpu->load.shadow = (uint8_t)shadow;
+    return why == NOT_READY ? NO_EXCEPTION : why;
 }
 
-/* Where labels have addresses, each instruction jumps to the next by itself, which is faster. */
-#ifdef __GNUC__
-#define AS_ADDRESS(name, form) __extension__ &&name, /* NOLINT(bugprone-macro-parentheses) */
-#define DISPATCHER static const void *const labels[] = {OPERATIONS(AS_ADDRESS)}
-#define DISPATCH() __extension__({ goto *labels[s.now->operation]; })
-#else
+INLINE int64_t lateness(const stretch *s)
+{
+    return (int64_t)(s->clock - s->deadline);
+}
+
+#define AS_DISPATCH(name, case_, value) \
+    if (s->shadow == (value)) \
+        return handlers[CASE_##case_][s->now->operation](s->cpu, s->now, lateness(s));
+
+/* Where the shadow is known, one of these is left. */
+INLINE outcome dispatch(const stretch *s)
+{
+    CASES(AS_DISPATCH, )
+    s->cpu->other_shadow = s->shadow;
+    return handlers[CASE_any][s->now->operation](s->cpu, s->now, lateness(s));
+}
+
+INLINE outcome pause_here(const stretch *s)
+{
+    return end_stretch(s->cpu, s->now, lateness(s), s->shadow, NO_EXCEPTION);
+}
+
+/* An empty delay slot is passed with no call. */
+INLINE outcome go_on(stretch *s, outcome done)
+{
+    retire(s, done);
+    if (UNLIKELY(lateness(s) >= 0))
+        return pause_here(s);
+    if (done == NO_EXCEPTION || s->now->operation != OP_NOP)
+        return dispatch(s);
+    retire(s, NO_EXCEPTION);
+    return UNLIKELY(lateness(s) >= 0) ? pause_here(s) : dispatch(s);
+}
+
 #define AS_CASE(name, form) \
     case OP_##name: \
-        goto name;
-#define DISPATCHER \
-    dispatch: \
-    switch (s.now->operation) { \
-        OPERATIONS(AS_CASE) \
+        return do_##name(s);
+
+static outcome do_any(stretch *s)
+{
+    switch (s->now->operation) {
+        OPERATIONS(AS_CASE)
+    default:
+        return RESERVED_INSTRUCTION;
     }
-#define DISPATCH() goto dispatch
-#endif
+}
 
-#define GO_ON(done) \
-    do { \
-        retire(&s, done); \
-        if (!can_go_on(&s)) \
-            goto ended; \
-        DISPATCH(); \
-    } while (0)
+/* The host may move the deadline, so this ends the stretch. */
+static OUT_OF_LINE outcome run_in_full(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late,
+                                       unsigned shadow)
+{
+    stretch s = {cpu, now, cpu->deadline + (bt_time)late, shadow, 0, true};
+    outcome done = do_any(&s);
+    if (done == NO_EXCEPTION || done == LOADED || done == LOADED_SLOWLY) {
+        retire(&s, done);
+        done = NO_EXCEPTION;
+    }
+    s.deadline = cpu->deadline;
+    return end_stretch(cpu, s.now, lateness(&s), s.shadow, done);
+}
 
-/* The first two cases differ in what the compiler knows of them. */
-#define AS_LABEL(name, form) \
-    name: \
-    done = do_##name(&s); \
-    if (LIKELY(done == NO_EXCEPTION && s.shadow == 0)) \
-        GO_ON(NO_EXCEPTION); \
-    if (LIKELY(done == NO_EXCEPTION)) \
-        GO_ON(NO_EXCEPTION); \
-    if (done == LOADED) \
-        GO_ON(LOADED); \
-    if (done == BRANCHED) \
-        GO_ON(BRANCHED); \
-    goto broken_off;
+/* Each of the first four outcomes is compiled by itself. */
+INLINE outcome follow(stretch *s, outcome done)
+{
+    if (done == NO_EXCEPTION)
+        return go_on(s, NO_EXCEPTION);
+    if (LIKELY(done == LOADED_SLOWLY))
+        return go_on(s, LOADED_SLOWLY);
+    if (done == LOADED)
+        return go_on(s, LOADED);
+    if (done == BRANCHED)
+        return go_on(s, BRANCHED);
+    if (done == NEEDS_MORE)
+        return run_in_full(s->cpu, s->now, lateness(s), s->shadow);
+    return end_stretch(s->cpu, s->now, lateness(s), s->shadow, done);
+}
 
-/* NOLINTNEXTLINE(readability-function-size): the operations share one frame, and its registers */
+#define AS_HANDLER(name, case_, value) \
+    static outcome case_##_##name(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late) \
+    { \
+        stretch s = {cpu, now, cpu->deadline + (bt_time)late, value, cpu->deadline, false}; \
+        return follow(&s, do_##name(&s)); \
+    }
+#define AS_HANDLERS(name, form) CASES(AS_HANDLER, name) AS_HANDLER(name, any, cpu->other_shadow)
+OPERATIONS(AS_HANDLERS)
+
+#define AS_ENTRY(name, case_, value) [CASE_##case_][OP_##name] = case_##_##name,
+#define AS_ENTRIES(name, form) CASES(AS_ENTRY, name) AS_ENTRY(name, any, )
+static handler *const handlers[CASE_COUNT][OPERATION_COUNT] = {OPERATIONS(AS_ENTRIES)};
+
 outcome bt_r3000_execute(bt_r3000 *cpu, const bt_r3000_decoded *first)
 {
-    stretch s = {cpu,
-                 first,
-                 cpu->pc,
-                 cpu->clock,
-                 cpu->load.shadow | (cpu->next_pc != cpu->pc + 4 ? JUMPS : 0U),
-                 UINT32_C(1) << cpu->load.target};
-    outcome done;
-    DISPATCHER;
-    DISPATCH();
-    OPERATIONS(AS_LABEL)
-ended:
-    done = NO_EXCEPTION;
-broken_off:
-    shown(&s)->next_pc = next_pc(&s);
-    cpu->load.shadow = (uint8_t)s.shadow;
-    return done;
+    cpu->load.target_bit = UINT32_C(1) << cpu->load.target;
+    unsigned jumps = cpu->next_pc != cpu->pc + 4 ? JUMPS : 0U;
+    return dispatch(
+        &(stretch){cpu, first, cpu->clock, cpu->load.shadow | jumps, cpu->deadline, false});
 }

@@ -58,16 +58,28 @@ static uint32_t tag_of(uint32_t address)
     return physical(address) / CACHE_BYTES * CACHE_BYTES;
 }
 
-/* No address that selects an entry can equal what this leaves in it. */
 static void forget_word(bt_r3000 *cpu, unsigned index)
 {
-    cpu->decoded[index].address = ~(index * 4);
+    cpu->decoded[index].operation = OP_UNREADY;
 }
 
 void bt_r3000_forget_decoded(bt_r3000 *cpu)
 {
     for (unsigned index = 0; index <= BT_R3000_CACHE_WORDS; index++)
         forget_word(cpu, index);
+    cpu->unready.operation = OP_UNREADY;
+}
+
+/* An entry that is ready is always followed by one for the next address, ready or not. So an
+ * address need be looked at only after a jump. */
+static void keep_decoded(bt_r3000 *cpu, unsigned index)
+{
+    bt_r3000_decoded *entry = &cpu->decoded[index];
+    *entry = bt_r3000_decode(cpu->opcode, cpu->pc);
+    if (index > 0 && entry[-1].address != cpu->pc - 4)
+        forget_word(cpu, index - 1);
+    if (entry[1].address != cpu->pc + 4)
+        entry[1] = (bt_r3000_decoded){.address = cpu->pc + 4, .operation = OP_UNREADY};
 }
 
 void bt_r3000_set_cache_control(bt_r3000 *cpu, uint32_t value)
@@ -147,8 +159,7 @@ static outcome fetch_through_cache(bt_r3000 *cpu)
             return FETCH_BUS_ERROR;
     }
     cpu->opcode = cpu->cache.words[index];
-    cpu->decoded[index] = bt_r3000_decode(cpu->opcode);
-    cpu->decoded[index].address = cpu->pc;
+    keep_decoded(cpu, index);
     return NO_EXCEPTION;
 }
 

@@ -5,6 +5,9 @@
 
 enum { REVISION = 2 };
 
+/* Handlers return this often, so the stack stays small where tail calls are not optimised. */
+enum { STRETCH_CLOCKS = 1024 };
+
 void bt_r3000_init(bt_r3000 *cpu, const bt_r3000_config *config)
 {
     *cpu = (bt_r3000){.config = *config, .sync_at = BT_NEVER, .cop0[PRID] = REVISION};
@@ -66,11 +69,11 @@ static void break_off(bt_r3000 *cpu, outcome why, uint32_t opcode)
 static void finish_instruction(bt_r3000 *cpu)
 {
     uint32_t opcode = cpu->opcode;
-    bt_r3000_decoded decoded = bt_r3000_decode(opcode);
+    const bt_r3000_decoded decoded[] = {bt_r3000_decode(opcode, cpu->pc), {.address = cpu->pc + 4}};
     cpu->fetched = false;
     cpu->opcode = 0;
     interrupt_stretch(cpu);
-    outcome done = bt_r3000_execute(cpu, &decoded);
+    outcome done = bt_r3000_execute(cpu, decoded);
     if (done != NO_EXCEPTION)
         break_off(cpu, done, opcode);
 }
@@ -78,8 +81,9 @@ static void finish_instruction(bt_r3000 *cpu)
 static void begin_instructions(bt_r3000 *cpu)
 {
     const bt_r3000_decoded *first = &cpu->decoded[word_index(cpu->pc)];
-    if (first->address == cpu->pc) {
-        cpu->deadline = bt_earlier(cpu->until, cpu->sync_at);
+    if (first->address == cpu->pc && first->operation != OP_UNREADY) {
+        cpu->deadline =
+            bt_earlier(bt_earlier(cpu->until, cpu->sync_at), cpu->clock + STRETCH_CLOCKS);
         outcome done = bt_r3000_execute(cpu, first);
         if (done != NO_EXCEPTION)
             break_off(cpu, done, cpu->cache.words[word_index(cpu->pc)]);

@@ -1,4 +1,4 @@
-/* The steps that instructions are made of. All are inlined into the loop of execute.c. */
+/* The steps that instructions are made of. All are inlined into the handlers of execute.c. */
 #ifndef BT_R3000_STEPS_H
 #define BT_R3000_STEPS_H
 
@@ -8,15 +8,15 @@
  * instruction is not the one that follows, but that at `cpu->next_pc`. */
 enum { JUMPS = 0x100 };
 
-/* What the loop keeps in the host's registers. `pc` and `clock` move on when an instruction ends.
+/* What handlers keep in the host's registers. `now` and `clock` move on when an instruction ends.
  */
 typedef struct {
     bt_r3000 *cpu;
     const bt_r3000_decoded *now;
-    uint32_t pc;
     bt_time clock;
     unsigned shadow;
-    uint32_t loaded; /* the bit of the last load's register */
+    bt_time deadline;
+    bool may_call; /* if not, a step that would returns NEEDS_MORE */
 } stretch;
 
 #define RS (s->cpu->r[s->now->rs])
@@ -27,14 +27,14 @@ typedef struct {
 /* Before a call that may look at the CPU. */
 INLINE bt_r3000 *shown(const stretch *s)
 {
-    s->cpu->pc = s->pc;
+    s->cpu->pc = s->now->address;
     s->cpu->clock = s->clock;
     return s->cpu;
 }
 
 INLINE uint32_t next_pc(const stretch *s)
 {
-    return LIKELY(!(s->shadow & JUMPS)) ? s->pc + 4 : s->cpu->next_pc;
+    return LIKELY(!(s->shadow & JUMPS)) ? s->now->address + 4 : s->cpu->next_pc;
 }
 
 INLINE outcome result(stretch *s, uint32_t value)
@@ -69,11 +69,11 @@ INLINE void pass_clock(stretch *s)
         land_load(s, s->now->rd);
         s->shadow &= SHADOW_OVERLAP;
     }
-    if (LIKELY(!(s->now->uses & s->loaded))) {
+    if (UNLIKELY(s->now->uses & s->cpu->load.target_bit)) {
+        s->shadow = 0;
+    } else {
         s->clock -= s->shadow & SHADOW_FREE;
         s->shadow >>= 1;
-    } else {
-        s->shadow = 0;
     }
 }
 
@@ -82,11 +82,10 @@ INLINE outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
     if (s->shadow & SHADOW_DELAY_SLOT)
         land_load(s, s->now->rt);
     s->cpu->load.target = s->now->rt;
+    s->cpu->load.target_bit = UINT32_C(1) << s->now->rt;
     s->cpu->load.value = value;
-    s->loaded = UINT32_C(1) << s->now->rt;
-    s->shadow = (s->shadow & JUMPS) | SHADOW_DELAY_SLOT | (waits ? SHADOW_OVERLAP : 0);
-    s->clock += 1 + waits;
-    return LOADED;
+    s->clock += 1 + (bt_time)waits;
+    return waits ? LOADED_SLOWLY : LOADED;
 }
 
 /* ---- Branches. In the slot of another, `next_pc` is that one's target. ---- */
@@ -172,6 +171,8 @@ INLINE outcome read_memory(stretch *s, uint32_t address, unsigned bytes, uint32_
             return NO_EXCEPTION;
         }
     }
+    if (!s->may_call)
+        return NEEDS_MORE;
     bt_r3000_cycle cycle = {.address = address, .bytes = (uint8_t)bytes};
     outcome done = bt_r3000_access(shown(s), &cycle);
     s->clock = s->cpu->clock;
@@ -217,6 +218,8 @@ INLINE outcome write_memory(stretch *s, uint32_t address, unsigned bytes, uint32
             return NO_EXCEPTION;
         }
     }
+    if (!s->may_call)
+        return NEEDS_MORE;
     bt_r3000_cycle cycle = {.address = address,
                             .bytes = (uint8_t)bytes,
                             .write = true,
@@ -237,6 +240,8 @@ INLINE outcome store(stretch *s, unsigned bytes)
 
 INLINE outcome operate(stretch *s)
 {
+    if (!s->may_call)
+        return NEEDS_MORE;
     uint32_t value = RT;
     bool loads = false;
     outcome done = bt_r3000_operate(shown(s), CONSTANT, &value, &loads);
@@ -247,6 +252,8 @@ INLINE outcome operate(stretch *s)
 /* A load to a coprocessor casts the shadow of a load to r0, which is what its rt is decoded as. */
 INLINE outcome transfer(stretch *s, bool write)
 {
+    if (!s->may_call)
+        return NEEDS_MORE;
     uint32_t offset = (uint32_t)(int16_t)CONSTANT;
     bt_r3000_cycle cycle = {.address = RS + offset, .bytes = 4, .write = write};
     outcome done = bt_r3000_transfer(shown(s), CONSTANT, &cycle);

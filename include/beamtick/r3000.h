@@ -105,7 +105,7 @@ typedef struct {
 
 /* Private. An instruction, taken apart. */
 typedef struct {
-    uint32_t address; /* from which it may run with no further check */
+    uint32_t address;
     uint8_t operation, rs, rt, rd;
     uint32_t constant;
     uint32_t uses; /* a bit for each general register that it reads or writes */
@@ -126,6 +126,7 @@ typedef struct {
     } branch; /* the last one */
     struct {
         uint32_t value;
+        uint32_t target_bit; /* derived */
         uint8_t target;
         uint8_t shadow; /* a bit for each instruction to come that it affects */
     } load;             /* the last one */
@@ -143,8 +144,10 @@ typedef struct {
     uint32_t opcode;
     uint32_t depth;
     uint8_t notices;
-    uint32_t quick_limit; /* derived: KSEG1, or 0 while pages are not all that an access needs */
+    unsigned other_shadow; /* from one handler to the next */
+    uint32_t quick_limit;  /* derived: KSEG1, or 0 while pages are not all that an access needs */
     bt_r3000_decoded decoded[BT_R3000_CACHE_WORDS + 1]; /* derived; the last is never ready */
+    bt_r3000_decoded unready; /* stands for the target of a jump that is not among those */
     bt_r3000_config config;
 } bt_r3000;
 
