@@ -63,12 +63,19 @@ static void run_to_cycle(bt_vic2 *vic, const bt_vic2_view *view, bt_time until)
             from = 1;
             vic->line = vic->line + 1 == vic->geometry.lines ? 0 : vic->line + 1;
         }
-        unsigned end = is_unsettled(vic) ? from : bt_vic2_next_sprite_cycle(vic, from);
-        if (view->pixels && end > from)
-            end = (unsigned)bt_earlier(end, next_open_cycle(vic, from));
+        unsigned last = from - 1 + (unsigned)bt_earlier(until - vic->now, LONGEST_LINE_CYCLES);
+        unsigned end = from;
+        unsigned unseen = 0;
+        if (!vic->sprites.shifting && !is_unsettled(vic)) {
+            if (vic->sprites.armed && !view->pixels)
+                unseen = bt_vic2_unseen_sprites(vic, from, last);
+            end = bt_vic2_next_sprite_cycle(vic, from, unseen);
+            if (view->pixels)
+                end = (unsigned)bt_earlier(end, next_open_cycle(vic, from));
+        }
         if (end > from) {
-            unsigned to = from - 1 + (unsigned)bt_earlier(end - from, until - vic->now);
-            bt_vic2_sequence(vic, view, from, to);
+            unsigned to = (unsigned)bt_earlier(end - 1, last);
+            bt_vic2_sequence(vic, view, from, to, unseen);
             if (view->pixels)
                 bt_vic2_draw_border(vic, view, from, to);
         } else {

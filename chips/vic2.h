@@ -39,8 +39,10 @@ enum { FIRST_BAD_LINE = 0x30, LAST_BAD_LINE = 0xF7, LAST_MC = 63, NOT_WRITTEN = 
 /* The 6567R8 has 65 cycles for 64 groups of eight X positions, and gives this group twice. */
 enum { LONGEST_LINE_CYCLES = 65, X_GROUPS = 64, REPEATED_X_GROUP = 48 };
 
-/* Runs cycles `from` to `to` of the present line, but for their pixels. */
-void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to);
+/* Runs cycles `from` to `to` of the present line, but for their pixels. The sprites in `unseen` are
+ * shifted out in that time. */
+void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
+                      unsigned unseen);
 
 /* The same, for one cycle. */
 void bt_vic2_sequence_cycle(bt_vic2 *vic, const bt_vic2_view *view, unsigned cycle);
@@ -58,8 +60,12 @@ void bt_vic2_shift_pixels(bt_vic2 *vic, const bt_vic2_view *view, bool was_borde
 void bt_vic2_draw_border(const bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to);
 
 /* The first cycle from `from` on in which a sprite's shifter may have work, or one past the line.
- */
-unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from);
+ * Those in `unseen` do not count. */
+unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from, unsigned unseen);
+
+/* The sprites that start and end within cycles `from` to `to`, if no pixel there can raise a
+ * collision bit; otherwise none. With no picture, they leave nothing but an empty shifter. */
+unsigned bt_vic2_unseen_sprites(const bt_vic2 *vic, unsigned from, unsigned to);
 
 /* The first tick at which one of these flags' sources may fire. */
 bt_time bt_vic2_next_fire(const bt_vic2 *vic, unsigned sources);
@@ -128,6 +134,14 @@ static inline unsigned sprites_on_line(const bt_vic2 *vic)
     for (unsigned i = 0; i < BT_VIC2_SPRITES; i++)
         found |= vic->reg[BT_VIC2_SPRITE_Y + 2 * i] == (uint8_t)vic->line ? 1U << i : 0;
     return found & vic->reg[BT_VIC2_SPRITE_ENABLE];
+}
+
+/* Most programs never read the collision registers, which then soon have every bit that they can.
+ */
+static inline bool may_hit_anew(const bt_vic2 *vic, unsigned sprites)
+{
+    return vic->clearing || (sprites & ~(unsigned)vic->reg[BT_VIC2_HIT_BACKGROUND]) ||
+           ((sprites & (sprites - 1)) && (sprites & ~(unsigned)vic->reg[BT_VIC2_HIT_SPRITE]));
 }
 
 static inline void set_flag(bt_vic2 *vic, unsigned flag)

@@ -142,7 +142,7 @@ static bool may_rearm(const bt_vic2 *vic, unsigned from)
            (from <= SPRITE_ADVANCE_CYCLE && sprites_ending(sprites, ROW_BYTES));
 }
 
-unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from)
+unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from, unsigned unseen)
 {
     const bt_vic2_sprites *sprites = &vic->sprites;
     unsigned cycles = vic->geometry.line_cycles;
@@ -152,7 +152,7 @@ unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from)
     if (!(sprites->armed | sprites->dma | vic->reg[BT_VIC2_SPRITE_ENABLE]))
         return cycles + 1;
     unsigned next = cycles + 1;
-    for (unsigned rest = sprites->armed; rest; rest &= rest - 1) {
+    for (unsigned rest = sprites->armed & ~unseen; rest; rest &= rest - 1) {
         unsigned group = sprite_x(vic, lowest_bit(rest)) / 8;
         unsigned cycle = group + X_ZERO_CYCLE;
         if (cycles == LONGEST_LINE_CYCLES)
@@ -162,6 +162,25 @@ unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from)
             next = cycle;
     }
     return spans(from, next - 1, arming) && may_rearm(vic, from) ? arming : next;
+}
+
+/* They must keep clear of the fetches at both ends of the line. */
+unsigned bt_vic2_unseen_sprites(const bt_vic2 *vic, unsigned from, unsigned to)
+{
+    enum { NARROW_CYCLES = 5, EXPANDED_CYCLES = 8 };
+    unsigned unseen = 0;
+    for (unsigned rest = vic->sprites.armed; rest; rest &= rest - 1) {
+        unsigned i = lowest_bit(rest);
+        unsigned first = sprite_x(vic, i) / 8 + X_ZERO_CYCLE;
+        unsigned end =
+            first + (vic->reg[BT_VIC2_SPRITE_X_EXPAND] >> i & 1 ? EXPANDED_CYCLES : NARROW_CYCLES);
+        if (first < from)
+            continue;
+        if (end > bt_earlier(to + 1, vic->geometry.sprite_cycle))
+            return 0;
+        unseen |= 1U << i;
+    }
+    return may_hit_anew(vic, unseen) ? 0 : unseen;
 }
 
 /* A collision cannot be foretold, since it depends on memory. So this is the distance to the next
@@ -174,7 +193,7 @@ static bt_time distance_to_hit(const bt_vic2 *vic, unsigned least)
         return distance_to_sprites(vic, vic->reg[BT_VIC2_SPRITE_ENABLE] & ~(least > 1 ? busy : 0));
     if (vic->written != NOT_WRITTEN)
         return 1;
-    return bt_vic2_next_sprite_cycle(vic, vic->cycle + 1U) - vic->cycle;
+    return bt_vic2_next_sprite_cycle(vic, vic->cycle + 1U, 0) - vic->cycle;
 }
 
 static bool can_fire(const bt_vic2 *vic, unsigned sources, unsigned flag, unsigned reg)

@@ -329,17 +329,24 @@ static void draw(const bt_vic2 *vic, const bt_vic2_view *view, ink *inks, bool w
         pixels[i] = palette[inks[i] < BT_VIC2_BORDER ? inks[i] : vic->reg[inks[i]] & 0x0F];
 }
 
-void bt_vic2_shift_pixels(bt_vic2 *vic, const bt_vic2_view *view, bool was_border)
+static OUT_OF_LINE void mix_pixels(bt_vic2 *vic, const bt_vic2_view *view, const planes *shapes,
+                                   unsigned visible, bool was_border)
 {
     ink room[PIXELS];
     ink *inks = view->pixels ? room : NULL;
-    planes shapes[BT_VIC2_SPRITES];
-    const bt_vic2_sprites *sprites = &vic->sprites;
-    unsigned visible =
-        sprites->armed | sprites->displayed | sprites->shifting ? run_sprites(vic, shapes) : 0;
-    unsigned foreground = visible || inks ? run_graphics(vic, inks) : 0;
+    unsigned foreground = run_graphics(vic, inks);
     if (visible || vic->clearing)
         merge_sprites(vic, shapes, visible, foreground, inks);
     if (inks)
         draw(vic, view, inks, was_border);
+}
+
+void bt_vic2_shift_pixels(bt_vic2 *vic, const bt_vic2_view *view, bool was_border)
+{
+    planes shapes[BT_VIC2_SPRITES];
+    const bt_vic2_sprites *sprites = &vic->sprites;
+    unsigned visible =
+        sprites->armed | sprites->displayed | sprites->shifting ? run_sprites(vic, shapes) : 0;
+    if (view->pixels || may_hit_anew(vic, visible))
+        mix_pixels(vic, view, shapes, visible, was_border);
 }

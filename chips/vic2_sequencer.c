@@ -130,7 +130,9 @@ INLINE void fetch_cells(bt_vic2 *vic, const bt_vic2_view *view, unsigned first, 
                     : vic->geometry.is_hmos ? 0x3807
                                             : 0x38FF;
     bt_vic2_cell cell = {.scroll = vic->reg[BT_VIC2_CONTROL_2] & XSCROLL};
-    for (unsigned column = first; column < end; column++) {
+    for (unsigned column = first; is_shut && column < end; column++)
+        vic->cells[slot++ % 4] = vic->last_cell;
+    for (unsigned column = is_shut ? end - 1 : first; column < end; column++) {
         unsigned index = 0;
         if (!is_idle) {
             cell.code = vic->codes[vic->vmli + column];
@@ -138,7 +140,8 @@ INLINE void fetch_cells(bt_vic2 *vic, const bt_vic2_view *view, unsigned first, 
             index = control & BMM ? (vic->vc + column) & VC_MASK : cell.code;
         }
         cell.bits = fetch(vic, view, (base | index << 3) & mask);
-        vic->cells[slot++ % 4] = is_shut ? vic->last_cell : cell;
+        if (!is_shut)
+            vic->cells[slot++ % 4] = cell;
     }
     vic->graphics = cell.bits;
     cell.bits = 0;
@@ -280,6 +283,10 @@ INLINE void fetch_sprites(bt_vic2 *vic, const bt_vic2_view *view, unsigned from,
     unsigned first = vic->geometry.sprite_cycle;
     unsigned i = from > first ? (from - first - 1) / 2 : 0;
     for (unsigned cycle = first + 2 * i; i < BT_VIC2_SPRITES && cycle <= to; i++, cycle += 2) {
+        if (!(sprites->dma >> i & 1) && cycle >= from && cycle + 2 <= to) { /* the usual case */
+            sprites->fetched[i] = sprites->shifter[i] = floating | idle;
+            continue;
+        }
         uint32_t data = sprites->fetched[i];
         if (!(sprites->dma >> i & 1))
             data = (cycle >= from ? floating : data) | (spans(from, to, cycle + 1) ? idle : 0);
@@ -327,7 +334,8 @@ uint8_t bt_vic2_open_bus(const bt_vic2 *vic, const bt_vic2_view *view)
 
 /* A cycle's graphics fetch comes before its look at the registers. That shows only in a span of one
  * cycle, since a longer one changes nothing after cycle 1. */
-INLINE void sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
+INLINE void sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
+                     unsigned unseen)
 {
     unsigned cycles = vic->geometry.line_cycles;
     bool is_early = from < FIRST_GRAPHICS_CYCLE;
@@ -353,6 +361,8 @@ INLINE void sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsi
     run_graphics(vic, view, from, to, is_idle, is_shut);
     if (spans(from, to, SPRITE_ADVANCE_CYCLE))
         advance_sprites(&vic->sprites);
+    for (; unseen; unseen &= unseen - 1)
+        vic->sprites.shifter[lowest_bit(unseen)] = 0;
     if (to > LAST_MATRIX_CYCLE) {
         if (spans(from, to, ROW_END_CYCLE))
             end_row(vic);
@@ -361,16 +371,17 @@ INLINE void sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsi
     }
 }
 
-void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
+void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
+                      unsigned unseen)
 {
-    sequence(vic, view, from, to);
+    sequence(vic, view, from, to, unseen);
 }
 
 /* Most single cycles are in the middle of the line, where there is little but graphics to do. */
 void bt_vic2_sequence_cycle(bt_vic2 *vic, const bt_vic2_view *view, unsigned cycle)
 {
     if (cycle > LAST_OPENING_CYCLE && cycle <= LAST_MATRIX_CYCLE)
-        sequence(vic, view, cycle, cycle);
+        sequence(vic, view, cycle, cycle, 0);
     else
-        bt_vic2_sequence(vic, view, cycle, cycle);
+        bt_vic2_sequence(vic, view, cycle, cycle, 0);
 }

@@ -128,14 +128,19 @@ INLINE void end_cycle(bt_m6502 *cpu, bool has_ended)
 }
 
 /* Each step of each opcode has a small function that goes on from it. */
-typedef void resumer(bt_m6502 *cpu);
+typedef void resumer(bt_m6502 *cpu, uint8_t data);
 
 #define RESUMER(number, done, call) \
-    static void resume_##number##_##done(bt_m6502 *cpu) \
+    static void resume_##number##_##done(bt_m6502 *cpu, uint8_t data) \
     { \
         core *c = &cpu->core; \
         const bt_m6502_map *map = NULL; \
+        c->data = data; \
         c->step = done; \
+        if ((done) == 1) { \
+            c->opcode = number; \
+            c->pc++; \
+        } \
         end_cycle(cpu, call); \
     }
 /* clang-format off */
@@ -274,22 +279,19 @@ static bool is_calm(const bt_m6502 *cpu)
 
 /* Goes on from a step that has been carried out. An entry fetches an opcode like any instruction,
  * and runs BRK in its place. */
-INLINE void end_step(bt_m6502 *cpu, unsigned signals)
+INLINE void end_step(bt_m6502 *cpu, unsigned signals, uint8_t data)
 {
     core *c = &cpu->core;
-    if (LIKELY(c->step)) {
-        resumers[c->opcode][c->step % LONGEST_INSTRUCTION_CYCLES](cpu);
-        return;
-    }
-    if (UNLIKELY(signals & (INTERRUPTED | RESET_IS_NEXT))) {
+    if (UNLIKELY(signals & (INTERRUPTED | RESET_IS_NEXT)) && c->step == 0) {
         cpu->entry = signals & RESET_IS_NEXT ? ENTRY_RESET : ENTRY_INTERRUPT;
         clear_signals(cpu, INTERRUPTED | RESET_IS_NEXT);
-        c->opcode = OPCODE_BRK;
-    } else {
-        c->opcode = c->data;
-        c->pc++;
+        c->pc--;
+        resumers[OPCODE_BRK][0](cpu, data);
+        return;
     }
-    resumers[c->opcode][0](cpu);
+    /* The opcode is 0 until it has been fetched. A branch here would be hard to predict. */
+    unsigned opcode = c->opcode | (data & -(unsigned)(c->step == 0));
+    resumers[opcode][c->step % LONGEST_INSTRUCTION_CYCLES](cpu, data);
 }
 
 static OUT_OF_LINE void run_cycles(bt_m6502 *cpu)
@@ -309,17 +311,26 @@ static OUT_OF_LINE void run_cycles(bt_m6502 *cpu)
         }
         if (!access_memory(cpu, c))
             call_host(cpu, c);
-        end_step(cpu, cpu->signals);
+        end_step(cpu, cpu->signals, c->data);
     }
 }
 
 /* A single quiet cycle in plain memory skips the loop. */
 void bt_m6502_run(bt_m6502 *cpu, bt_time until)
 {
+    const core *c = &cpu->core;
+    size_t address = c->bus_address;
+    if (LIKELY(until == cpu->clock + 1 && until <= cpu->sync_clock && !cpu->signals)) {
+        if (UNLIKELY(c->cycle & WRITES)) {
+            if (access_memory(cpu, &cpu->core)) {
+                end_step(cpu, 0, c->data);
+                return;
+            }
+        } else if (LIKELY(cpu->map->read[address >> 8])) {
+            end_step(cpu, 0, cpu->map->read[address >> 8][address & 0xFF]);
+            return;
+        }
+    }
     cpu->until = until;
-    if (LIKELY(until == cpu->clock + 1 && until <= cpu->sync_clock && !cpu->signals) &&
-        LIKELY(access_memory(cpu, &cpu->core)))
-        end_step(cpu, 0);
-    else
-        run_cycles(cpu);
+    run_cycles(cpu);
 }
