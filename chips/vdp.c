@@ -39,18 +39,13 @@ static void apply_setting(bt_vdp_logic *logic)
     }
 }
 
-static void draw_to_now(const bt_vdp_logic *logic, const vdp_reach *reach)
-{
-    if (reach->screen)
-        bt_vdp_draw(reach->vdp, reach->screen, dot_at(logic, logic->now));
-}
-
 /* On one tick the raster goes first, then a register write, then a slot. */
 static void take_next_event(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach)
 {
     logic->now = logic->wake;
     if (logic->raster_due == logic->now) {
-        draw_to_now(logic, reach);
+        if (reach->screen)
+            bt_vdp_begin_row(reach->vdp, reach->screen);
         if (bt_vdp_step_raster(logic)) {
             bt_vdp_find_slot(logic, 0);
             if (reach->vdp && is_drawing(logic))

@@ -10,7 +10,7 @@
 enum { PIXEL_PRIORITY = 0x40, PIXEL_COLOUR = 0x3F, PIXEL_OPAQUE = 0x0F };
 
 /* A name, of a cell or of a sprite's first. */
-enum { NAME_PATTERN = 0x07FF, NAME_FLIP_X = 0x0800, NAME_FLIP_Y = 0x1000, NAME_PIXEL_SHIFT = 9 };
+enum { NAME_PATTERN = 0x07FF, NAME_FLIP_X = 0x0800, NAME_FLIP_Y = 0x1000, NAME_STYLE_SHIFT = 13 };
 
 enum { CELL_PIXELS = 8, CELL_BYTES = 4, BLOCK_CELLS = 4, BLOCK_BYTES = BLOCK_CELLS * CELL_BYTES };
 
@@ -22,26 +22,34 @@ typedef struct {
 } packed_cells;
 
 /* A cell has 2 to this power of rows. */
+enum { CELL_SHIFT = 3, DOUBLED_CELL_SHIFT };
+
 static inline unsigned cell_shift(const bt_vdp *vdp)
 {
-    return is_doubled(&vdp->logic) ? 4 : 3;
+    return is_doubled(&vdp->logic) ? DOUBLED_CELL_SHIFT : CELL_SHIFT;
 }
 
-/* Makes a row of the cell `name` the `index`th of `cells`. Flipping it upside down is left to the
- * caller. */
-static inline void read_cell(const bt_vdp *vdp, unsigned name, unsigned shift, unsigned row,
-                             packed_cells *cells, size_t index)
+/* Makes a row of the cell `name` the `index`th of `cells`. */
+INLINE void read_cell(const bt_vdp *vdp, unsigned name, unsigned shift, unsigned row,
+                      packed_cells *cells, size_t index)
 {
+    static const uint32_t attributes[] = {0x00000000, 0x10101010, 0x20202020, 0x30303030,
+                                          0x40404040, 0x50505050, 0x60606060, 0x70707070};
     uint32_t bits;
-    memcpy(&bits, vdp->vram + ((name << shift) + row) * CELL_BYTES % BT_VDP_VRAM_BYTES,
-           sizeof bits);
-    if (name & NAME_FLIP_X) {
-        bits = bits << 24 | (bits & 0xFF00) << 8 | (bits >> 8 & 0xFF00) | bits >> 24;
-        bits = (bits & 0x0F0F0F0F) << 4 | (bits >> 4 & 0x0F0F0F0F);
+    unsigned offset = (uint16_t)((name << shift) * CELL_BYTES);
+    if (LIKELY(!(name & (NAME_FLIP_X | NAME_FLIP_Y)))) {
+        memcpy(&bits, vdp->vram + (size_t)row * CELL_BYTES + offset, sizeof bits);
+    } else {
+        row ^= name & NAME_FLIP_Y ? (1U << shift) - 1 : 0;
+        memcpy(&bits, vdp->vram + (size_t)row * CELL_BYTES + offset, sizeof bits);
+        if (name & NAME_FLIP_X) {
+            bits = bits << 24 | (bits & 0xFF00) << 8 | (bits >> 8 & 0xFF00) | bits >> 24;
+            bits = (bits & 0x0F0F0F0F) << 4 | (bits >> 4 & 0x0F0F0F0F);
+        }
     }
-    uint32_t attributes = (name >> NAME_PIXEL_SHIFT & ~(unsigned)PIXEL_OPAQUE) * 0x01010101;
     memcpy(&cells->pairs[index * CELL_BYTES], &bits, sizeof bits);
-    memcpy(&cells->attributes[index * CELL_BYTES], &attributes, sizeof attributes);
+    memcpy(&cells->attributes[index * CELL_BYTES], &attributes[name >> NAME_STYLE_SHIFT],
+           CELL_BYTES);
 }
 
 /* A block of cells, from the `first`. */

@@ -22,22 +22,30 @@ static unsigned line_of_field(const bt_vdp *vdp, unsigned v)
     return is_doubled(&vdp->logic) ? 2 * v + vdp->logic.odd : v;
 }
 
+/* `count` is even. */
+INLINE void read_cells(const bt_vdp *vdp, const uint8_t *names, size_t count, unsigned shift,
+                       unsigned y, packed_cells *cells)
+{
+    for (size_t i = 0; i < count; i += 2) {
+        read_cell(vdp, load_big_endian(names + 2 * i, 2), shift, y % (1U << shift), cells, i);
+        read_cell(vdp, load_big_endian(names + 2 * i + 2, 2), shift, y % (1U << shift), cells,
+                  i + 1);
+    }
+}
+
 /* Columns of two cells, whose names follow each other from `address`. */
 static void fetch_cells(const bt_vdp *vdp, unsigned address, unsigned y, unsigned columns,
                         uint8_t *pixels)
 {
     const uint8_t *names = vdp->vram + address % BT_VDP_VRAM_BYTES;
-    unsigned shift = cell_shift(vdp);
-    unsigned row = y % (1U << shift);
-    unsigned flipped_row = ~y % (1U << shift);
     size_t count = (size_t)2 * columns;
     size_t whole = count - count % BLOCK_CELLS;
     packed_cells cells;
     clear_block(&cells, whole);
-    for (size_t i = 0; i < count; i++, names += 2) {
-        unsigned name = (uint16_t)(names[0] << 8 | names[1]);
-        read_cell(vdp, name, shift, name & NAME_FLIP_Y ? flipped_row : row, &cells, i);
-    }
+    if (is_doubled(&vdp->logic))
+        read_cells(vdp, names, count, DOUBLED_CELL_SHIFT, y, &cells);
+    else
+        read_cells(vdp, names, count, CELL_SHIFT, y, &cells);
     for (size_t i = 0; i < whole; i += BLOCK_CELLS)
         unpack_block(&cells, i, &pixels[i * CELL_PIXELS]);
     if (whole < count) {
@@ -165,26 +173,19 @@ static uint32_t to_rgb(unsigned colour, unsigned light)
            level[colour >> 9 & 7];
 }
 
-static uint64_t dot_of(uint32_t rgb)
+static void mix_ink(bt_vdp_screen *screen, unsigned index, unsigned colour)
 {
-    _Static_assert(BT_VDP_DOT_PIXELS == 2, "a dot is two pixels");
-    return (uint64_t)rgb << 32 | rgb;
-}
-
-static void mix_ink(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned colour)
-{
-    screen->cram[colour] = vdp->cram[colour];
+    screen->cram[index] = (uint16_t)colour;
     for (unsigned light = 0; light < LIGHTS; light++)
-        screen->inks[light << INK_LIGHT_SHIFT | colour] = dot_of(to_rgb(vdp->cram[colour], light));
+        screen->inks[light << INK_LIGHT_SHIFT | index] = to_rgb(colour, light);
 }
 
+/* CRAM may have changed while there was no screen. */
 static void follow_cram(const bt_vdp *vdp, bt_vdp_screen *screen)
 {
-    for (unsigned colour = 0; memcmp(screen->cram, vdp->cram, sizeof vdp->cram) != 0; colour++) {
-        while (screen->cram[colour] == vdp->cram[colour])
-            colour++;
-        mix_ink(vdp, screen, colour);
-    }
+    if (!screen->row.begun || memcmp(screen->cram, vdp->cram, sizeof vdp->cram) != 0)
+        for (unsigned index = 0; index < BT_VDP_COLOURS; index++)
+            mix_ink(screen, index, vdp->cram[index]);
 }
 
 static uint8_t backdrop(const bt_vdp *vdp)
@@ -228,10 +229,13 @@ static void merge_layers(const bt_vdp *vdp, bt_vdp_screen *screen, size_t from, 
     if (vdp->logic.registers[MODE4] & MODE4_SHADOW)
         for (size_t x = from; x < to; x++)
             screen->merged[x] = lit_ink(a[x], b[x], screen->sprites[x], behind);
-    else
+    else if (screen->row.has_sprites)
         for (size_t x = from; x < to; x++)
             screen->merged[x] =
                 over(screen->sprites[x], over(a[x], over(b[x], behind))) & PIXEL_COLOUR;
+    else
+        for (size_t x = from; x < to; x++)
+            screen->merged[x] = over(a[x], over(b[x], behind)) & PIXEL_COLOUR;
 }
 
 static unsigned first_pixel_dot(const bt_vdp *vdp)
@@ -249,7 +253,7 @@ bool bt_vdp_is_within_width(const bt_vdp *vdp, unsigned dot)
 
 static uint32_t *pixels_at(bt_vdp_screen *screen, size_t dot)
 {
-    return &screen->pixels[screen->row.number][dot * BT_VDP_DOT_PIXELS];
+    return &screen->pixels[screen->row.number][dot];
 }
 
 static uint32_t dimmed(uint32_t rgb)
@@ -258,14 +262,17 @@ static uint32_t dimmed(uint32_t rgb)
     return rgb >> 1 & HALF_BRIGHT;
 }
 
-static inline void repeat(uint32_t *pixels, int count, uint64_t dot)
+static inline void repeat(uint32_t *pixels, int count, uint32_t rgb)
 {
-    const uint64_t dots[CELL_PIXELS] = {dot, dot, dot, dot, dot, dot, dot, dot};
-    for (; count >= CELL_PIXELS;
-         count -= CELL_PIXELS, pixels += (size_t)CELL_PIXELS * BT_VDP_DOT_PIXELS)
-        memcpy(pixels, dots, sizeof dots);
-    for (; count > 0; count--, pixels += BT_VDP_DOT_PIXELS)
-        memcpy(pixels, &dot, sizeof dot);
+    const uint32_t block[CELL_PIXELS] = {rgb, rgb, rgb, rgb, rgb, rgb, rgb, rgb};
+    if (count < CELL_PIXELS) {
+        for (int i = 0; i < count && i < CELL_PIXELS; i++)
+            pixels[i] = rgb;
+        return;
+    }
+    for (int i = 0; i < count - CELL_PIXELS; i += CELL_PIXELS)
+        memcpy(pixels + i, block, sizeof block);
+    memcpy(pixels + count - CELL_PIXELS, block, sizeof block);
 }
 
 /* Dots `from` to `to` - 1 in one colour, at half brightness where they are blanked. */
@@ -273,8 +280,15 @@ static inline void fill(const bt_vdp *vdp, bt_vdp_screen *screen, int from, int 
 {
     int lit =
         screen->row.blanked ? to : clamp((int)first_pixel_dot(vdp) - LEFT_BORDER_DOTS, from, to);
-    repeat(pixels_at(screen, (size_t)from), lit - from, dot_of(dimmed(rgb)));
-    repeat(pixels_at(screen, (size_t)lit), to - lit, dot_of(rgb));
+    repeat(pixels_at(screen, (size_t)from), lit - from, dimmed(rgb));
+    repeat(pixels_at(screen, (size_t)lit), to - lit, rgb);
+}
+
+static inline void look_up(const uint32_t *restrict inks, const uint8_t *restrict merged,
+                           uint32_t *restrict row)
+{
+    for (size_t i = 0; i < COLUMN_PIXELS; i++)
+        row[i] = inks[merged[i]];
 }
 
 /* Pixels `from` to `to` - 1 of the 256 or 320. */
@@ -283,24 +297,19 @@ static void draw_layers(const bt_vdp *vdp, bt_vdp_screen *screen, size_t from, s
     uint32_t *row = pixels_at(screen, first_pixel_dot(vdp));
     merge_layers(vdp, screen, from, to);
     size_t x = from;
-    for (; x + CELL_PIXELS <= to; x += CELL_PIXELS) {
-        uint64_t dots[CELL_PIXELS];
-        for (size_t i = 0; i < CELL_PIXELS; i++)
-            dots[i] = screen->inks[screen->merged[x + i]];
-        memcpy(&row[x * BT_VDP_DOT_PIXELS], dots, sizeof dots);
-    }
+    for (; x + COLUMN_PIXELS <= to; x += COLUMN_PIXELS)
+        look_up(screen->inks, &screen->merged[x], &row[x]);
     for (; x < to; x++)
-        memcpy(&row[x * BT_VDP_DOT_PIXELS], &screen->inks[screen->merged[x]],
-               sizeof screen->inks[0]);
+        row[x] = screen->inks[screen->merged[x]];
     if (screen->row.blanked)
-        for (x = from * BT_VDP_DOT_PIXELS; x < to * BT_VDP_DOT_PIXELS; x++)
+        for (x = from; x < to; x++)
             row[x] = dimmed(row[x]);
 }
 
 static void draw_pixels(const bt_vdp *vdp, bt_vdp_screen *screen, int from, int to)
 {
     const uint8_t *registers = vdp->logic.registers;
-    uint32_t border = to_rgb(vdp->cram[backdrop(vdp)], NORMAL);
+    uint32_t border = screen->inks[backdrop(vdp)];
     if (screen->row.shown && (registers[MODE2] & MODE2_DISPLAY)) {
         int left = (int)first_pixel_dot(vdp);
         int first =
@@ -308,7 +317,6 @@ static void draw_pixels(const bt_vdp *vdp, bt_vdp_screen *screen, int from, int 
         int end = clamp(left + (int)picture_width(&vdp->logic), from, to);
         if (first < end) {
             fill(vdp, screen, from, first, border);
-            follow_cram(vdp, screen);
             draw_layers(vdp, screen, (size_t)(first - left), (size_t)(end - left));
             from = end;
         }
@@ -364,13 +372,13 @@ static void begin_row(const bt_vdp *vdp, bt_vdp_screen *screen)
 {
     const bt_vdp_logic *logic = &vdp->logic;
     bool ran_out = screen->row.sprites_ran_out;
+    bool had_sprites = screen->row.has_sprites || !screen->row.begun;
     if (logic->line == 0) {
         screen->height = logic->last_frame_lines;
         screen->width = screen->frame_width;
         screen->frame_width = 0;
     }
-    for (unsigned colour = 0; !screen->row.begun && colour < BT_VDP_COLOURS; colour++)
-        mix_ink(vdp, screen, colour);
+    follow_cram(vdp, screen);
     if (screen->row.frame != logic->frame - (logic->line == 0) || !screen->row.begun)
         memcpy(screen->next_vscroll, vdp->vsram, sizeof screen->next_vscroll);
     screen->row = (bt_vdp_row){.begun = true,
@@ -382,13 +390,15 @@ static void begin_row(const bt_vdp *vdp, bt_vdp_screen *screen)
                                .shown = !logic->vblank && logic->v < BT_VDP_MOST_HEIGHT,
                                .blanked = is_blanked(logic),
                                .vscroll = {screen->next_vscroll[0], screen->next_vscroll[1]}};
-    if (screen->row.shown && is_drawing(logic))
+    bool draws = screen->row.shown && is_drawing(logic);
+    screen->row.has_sprites = draws && bt_vdp_may_have_sprites(vdp, logic->v);
+    if (screen->row.has_sprites)
         bt_vdp_draw_sprites(vdp, logic->v, screen->sprites, &ran_out);
-    else
+    else if (had_sprites)
         memset(screen->sprites, 0, sizeof screen->sprites);
-    screen->row.sprites_ran_out = screen->row.shown && ran_out;
+    screen->row.sprites_ran_out = screen->row.shown && ran_out && draws == screen->row.has_sprites;
 
-    unsigned width = row_dots(vdp) * BT_VDP_DOT_PIXELS;
+    unsigned width = row_dots(vdp);
     memset(&screen->pixels[logic->line][width], 0,
            sizeof screen->pixels[0] - width * sizeof screen->pixels[0][0]);
     screen->frame_width = (uint32_t)bt_later(screen->frame_width, width);
@@ -415,17 +425,24 @@ static unsigned enter_row(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot
     return dot;
 }
 
+void bt_vdp_begin_row(const bt_vdp *vdp, bt_vdp_screen *screen)
+{
+    enter_row(vdp, screen, ROW_FIRST_DOT);
+}
+
 void bt_vdp_draw(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot)
 {
     draw_row(vdp, screen, enter_row(vdp, screen, dot));
 }
 
 /* The pixel that is leaving the chip takes the colour being written, whichever entry that is. */
-void bt_vdp_draw_cram_dot(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot, unsigned colour)
+void bt_vdp_draw_cram_dot(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot, unsigned index,
+                          unsigned colour)
 {
     dot = enter_row(vdp, screen, dot + CRAM_DOTS);
     if (!screen->row.begun)
         return;
     draw_row(vdp, screen, dot + 1);
-    fill(vdp, screen, (int)dot, (int)dot + 1, to_rgb(colour, NORMAL));
+    mix_ink(screen, index, colour);
+    fill(vdp, screen, (int)dot, (int)dot + 1, screen->inks[index]);
 }

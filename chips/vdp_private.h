@@ -11,7 +11,7 @@
 #ifndef BT_VDP_PRIVATE_H
 #define BT_VDP_PRIVATE_H
 
-#include "../common/compiler.h"
+#include "../common/bytes.h"
 
 #include <beamtick/vdp.h>
 
@@ -206,15 +206,25 @@ static inline unsigned sprite_table(const bt_vdp_logic *logic)
  * the line before used up all its fetches, and then whether this one has. */
 unsigned bt_vdp_draw_sprites(const bt_vdp *vdp, unsigned line, uint8_t *pixels, bool *ran_out);
 
+/* False only if it is known to have none. */
+static inline bool bt_vdp_may_have_sprites(const bt_vdp *vdp, unsigned line)
+{
+    return !vdp->crowds_known || is_doubled(&vdp->logic) || vdp->crowds[line];
+}
+
 /* Raises the status flags of the line that has just begun. */
 void bt_vdp_check_sprites(bt_vdp *vdp);
 
 /* ---- vdp_picture.c ---- */
 
+/* The least that must be done in each line: finishes the row before, and sets this one up. */
+void bt_vdp_begin_row(const bt_vdp *vdp, bt_vdp_screen *screen);
+
 /* Draws the present line up to, but not including, `dot`. */
 void bt_vdp_draw(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot);
 
 /* Draws up to where a write to CRAM in the slot at `dot` shows, and there the dot that it makes. */
-void bt_vdp_draw_cram_dot(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot, unsigned colour);
+void bt_vdp_draw_cram_dot(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot, unsigned index,
+                          unsigned colour);
 
 #endif

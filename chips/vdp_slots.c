@@ -127,7 +127,7 @@ static inline void store(const vdp_reach *reach, unsigned dot, const bt_vdp_entr
             store_byte(vdp, entry->address ^ entry->slots, entry->data >> (entry->slots ? 0 : 8));
     } else if (entry->code == CODE_WRITE_CRAM) {
         if (reach->screen)
-            bt_vdp_draw_cram_dot(vdp, reach->screen, dot, entry->data & CRAM_BITS);
+            bt_vdp_draw_cram_dot(vdp, reach->screen, dot, index, entry->data & CRAM_BITS);
         vdp->cram[index] = entry->data & CRAM_BITS;
     } else if (entry->code == CODE_WRITE_VSRAM && index < BT_VDP_VSRAM_WORDS) {
         draw_before_write(reach, dot);

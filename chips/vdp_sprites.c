@@ -45,8 +45,8 @@ static bool draw_columns(const bt_vdp *vdp, const sprite_shape *shape, unsigned 
     row = name & NAME_FLIP_Y ? shape->height - 1 - row : row;
     for (unsigned i = 0; i < count; i++) {
         unsigned pattern = (name + ((i * shape->height + row) >> shift)) & NAME_PATTERN;
-        read_cell(vdp, (name & ~(unsigned)NAME_PATTERN) | pattern, shift, row % (1U << shift),
-                  &cells, name & NAME_FLIP_X ? count - 1 - i : i);
+        read_cell(vdp, (name & ~(unsigned)(NAME_PATTERN | NAME_FLIP_Y)) | pattern, shift,
+                  row % (1U << shift), &cells, name & NAME_FLIP_X ? count - 1 - i : i);
     }
     uint8_t sprite[BLOCK_CELLS * CELL_PIXELS];
     unpack_block(&cells, 0, sprite);

@@ -70,7 +70,6 @@ enum {
     BT_VDP_MOST_HEIGHT = 240,
     /* A line's picture ends after the next line has begun, so a row runs on for 30 dots. */
     BT_VDP_ROW_DOTS = 450,
-    BT_VDP_DOT_PIXELS = 2,
     BT_VDP_PAGE_BITS = 16,
     BT_VDP_PAGES = 256
 };
@@ -80,14 +79,14 @@ typedef struct {
     uint64_t frame;
     unsigned number, v;
     unsigned dot, fetch_dot, fetches; /* how far drawing and fetching have got */
-    bool begun, wide, shown, blanked, sprites_ran_out;
+    bool begun, wide, shown, blanked, has_sprites, sprites_ran_out;
     uint16_t hscroll[2], vscroll[2];
 } bt_vdp_row;
 
 /* The raster, with blanking at half brightness. All zero to begin with. */
 typedef struct {
-    uint32_t pixels[BT_VDP_MOST_LINES][BT_VDP_ROW_DOTS * BT_VDP_DOT_PIXELS]; /* 0xRRGGBB */
-    uint32_t width, height;                                                  /* in use, or 0 */
+    uint32_t pixels[BT_VDP_MOST_LINES][BT_VDP_ROW_DOTS]; /* 0xRRGGBB */
+    uint32_t width, height;                              /* in use, or 0 */
 
     /* Private. */
     bt_vdp_row row;
@@ -96,7 +95,7 @@ typedef struct {
     uint8_t planes[2][16 + BT_VDP_MOST_WIDTH + 16], sprites[BT_VDP_MOST_WIDTH];
     uint8_t merged[BT_VDP_MOST_WIDTH];
     uint16_t cram[BT_VDP_COLOURS];     /* as `inks` has it */
-    uint64_t inks[3 * BT_VDP_COLOURS]; /* a dot of each colour, in each light */
+    uint32_t inks[3 * BT_VDP_COLOURS]; /* each colour, in each light */
 } bt_vdp_screen;
 
 /* What the chip reads and writes outside itself. */

@@ -128,11 +128,13 @@ static json_t *frame_to_json(const kept_frame *frame)
 {
     size_t size;
     uint8_t *png = picture_to_png(&frame->picture, &size);
-    json_t *object = json_pack(
-        "{s:I, s:o, s:i, s:i, s:i, s:i, s:O, s:O}", "number", (json_int_t)frame->number, "png",
-        to_base64(png, size), "width", (int)frame->picture.width, "lines",
-        (int)frame->picture.height, "dotPixels", (int)frame->picture.dot_pixels, "linePixels",
-        (int)frame->picture.line_pixels, "interrupts", frame->interrupts, "events", frame->events);
+    int zoom = 1 + is_small(&frame->picture);
+    json_t *object =
+        json_pack("{s:I, s:o, s:i, s:i, s:i, s:i, s:O, s:O}", "number", (json_int_t)frame->number,
+                  "png", to_base64(png, size), "width", zoom * (int)frame->picture.width, "lines",
+                  (int)frame->picture.height, "dotPixels", zoom * (int)frame->picture.dot_pixels,
+                  "linePixels", zoom * (int)frame->picture.line_pixels, "interrupts",
+                  frame->interrupts, "events", frame->events);
     free(png);
     return object;
 }

@@ -415,7 +415,7 @@ static void start_drawing(unsigned mode4)
 
 static uint32_t pixel(unsigned mode4, unsigned x, unsigned line)
 {
-    return screen.pixels[line][(size_t)((mode4 == H40 ? 116 : 102) + x) * BT_VDP_DOT_PIXELS];
+    return screen.pixels[line][(mode4 == H40 ? 116 : 102) + x];
 }
 
 static unsigned flags_of_sprites(unsigned count, unsigned spacing)

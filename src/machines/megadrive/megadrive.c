@@ -174,11 +174,11 @@ static bt_time draw(void *context, bt_time now)
     machine *md = context;
     bt_board_catch_up(md->board, md->vdp, now);
     md->picture = (bt_picture){.pixels = &md->screen.pixels[0][0],
-                               .stride = BT_VDP_ROW_DOTS * BT_VDP_DOT_PIXELS,
+                               .stride = BT_VDP_ROW_DOTS,
                                .width = (uint32_t)bt_later(md->screen.width, 1),
                                .height = (uint32_t)bt_later(md->screen.height, 1),
-                               .dot_pixels = BT_VDP_DOT_PIXELS,
-                               .line_pixels = BT_VDP_DOT_PIXELS};
+                               .dot_pixels = 1,
+                               .line_pixels = 1};
     return BT_NEVER;
 }
 
