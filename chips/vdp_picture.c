@@ -326,18 +326,27 @@ static void draw_pixels(const bt_vdp *vdp, bt_vdp_screen *screen, int from, int 
 
 /* ---- Rows ---- */
 
-/* Draws the row up to `end`, with each fetch on its dot. */
-static void draw_row(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned end)
+/* It is quicker to make all of a row's fetches at once. That holds until something other than CRAM
+ * changes; then those that were not yet due are made again. */
+static void fetch_up_to(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned end, bool goes_ahead)
 {
     unsigned first_dot = vdp->logic.geometry.zero_dot - COLUMN_PIXELS;
     if (screen->row.shown && end > first_dot) {
-        unsigned due = (unsigned)bt_earlier((end - first_dot - 1) / CELL_PIXELS + 1,
-                                            picture_width(&vdp->logic) / CELL_PIXELS + PLANES);
-        if (due > screen->row.fetches) {
-            fetch(vdp, screen, (int)screen->row.fetches, (int)due);
-            screen->row.fetches = due;
+        unsigned all = picture_width(&vdp->logic) / CELL_PIXELS + PLANES;
+        unsigned due = (unsigned)bt_earlier((end - first_dot - 1) / CELL_PIXELS + 1, all);
+        if (due > screen->row.fetches && !screen->row.is_fetched_ahead) {
+            fetch(vdp, screen, (int)screen->row.fetches, (int)(goes_ahead ? all : due));
+            screen->row.is_fetched_ahead = true;
         }
+        screen->row.fetches = (unsigned)bt_later(screen->row.fetches, due);
     }
+    screen->row.is_fetched_ahead &= goes_ahead;
+}
+
+/* Draws the row up to `end`, with each fetch as on its dot. */
+static void draw_row(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned end, bool goes_ahead)
+{
+    fetch_up_to(vdp, screen, end, goes_ahead);
 
     /* Just before the V step, so an H-int handler's write to VSRAM waits a line. Plane B's
      * latch is too early for a write in either of the last two slots of a drawing line. */
@@ -420,7 +429,7 @@ static unsigned enter_row(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot
     if (dot < ROW_FIRST_DOT)
         return screen->row.begun ? dot + vdp->logic.geometry.dots : 0;
     if (screen->row.begun)
-        draw_row(vdp, screen, row_dots(vdp));
+        draw_row(vdp, screen, row_dots(vdp), false);
     begin_row(vdp, screen);
     return dot;
 }
@@ -432,7 +441,7 @@ void bt_vdp_begin_row(const bt_vdp *vdp, bt_vdp_screen *screen)
 
 void bt_vdp_draw(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot)
 {
-    draw_row(vdp, screen, enter_row(vdp, screen, dot));
+    draw_row(vdp, screen, enter_row(vdp, screen, dot), false);
 }
 
 /* The pixel that is leaving the chip takes the colour being written, whichever entry that is. */
@@ -442,7 +451,7 @@ void bt_vdp_draw_cram_dot(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned dot
     dot = enter_row(vdp, screen, dot + CRAM_DOTS);
     if (!screen->row.begun)
         return;
-    draw_row(vdp, screen, dot + 1);
+    draw_row(vdp, screen, dot + 1, true);
     mix_ink(screen, index, colour);
     fill(vdp, screen, (int)dot, (int)dot + 1, screen->inks[index]);
 }

@@ -79,7 +79,7 @@ typedef struct {
     uint64_t frame;
     unsigned number, v;
     unsigned dot, fetch_dot, fetches; /* how far drawing and fetching have got */
-    bool begun, wide, shown, blanked, has_sprites, sprites_ran_out;
+    bool begun, wide, shown, blanked, is_fetched_ahead, has_sprites, sprites_ran_out;
     uint16_t hscroll[2], vscroll[2];
 } bt_vdp_row;
 

@@ -40,7 +40,7 @@ static void on_event(void *context, const bt_event *event)
     bt_summary_add(&j->summary, event);
     if (event->kind == BT_EVENT_OUTPUT)
         print_guest_character(j, event->value);
-    if (j->picture)
+    if (j->picture && !j->arguments.no_summary)
         add_mark(&j->marks, event);
     if (j->analysis)
         bt_analysis_add(j->analysis, event);
@@ -122,7 +122,7 @@ static bool attach_observers(job *j)
         kinds = BT_ANALYSIS_EVENTS;
     else if (a->trace || j->on_event)
         kinds = BT_ALL_EVENTS;
-    else if (a->picture || !a->no_summary)
+    else if (!a->no_summary)
         kinds |= BT_SUMMARY_EVENTS;
     bool is_plain = !j->picture && !j->on_event && !(kinds & 1 << BT_EVENT_LOST);
     bt_board_listen(j->board, kinds, is_plain ? on_plain_event : on_event, j);

@@ -29,7 +29,7 @@ void print_usage(void)
          "  --delay N            starts the CPU N clocks late against the beam\n"
          "  --dump ADDR:LEN      prints memory at the end\n"
          "  --slice N            drives the library N CPU clocks a call\n"
-         "  --no-summary         does not count interrupts, which is faster\n"
+         "  --no-summary         neither counts nor marks interrupts, which is faster\n"
          "  --trace FILE         writes every event: .jsonl, .csv, .vcd, or .json for Perfetto\n"
          "  --picture FILE.png   writes the last frame, with its interrupts marked\n"
          "  --report FILE.html   writes a page with the last frames and their interrupts\n"

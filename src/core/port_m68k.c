@@ -95,7 +95,7 @@ static OUT_OF_LINE void acknowledge(m68k_port *port, bt_m68k_cycle *cycle)
         bt_core_advance(board, tick);
         bt_core_acknowledge(board, who.wire, tick);
     }
-    if (who.wire)
+    if (who.wire && board->chips[who.wire->from].type->acknowledge)
         bt_core_chip_changed(board, &board->chips[who.wire->from], tick);
 }
 

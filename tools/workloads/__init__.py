@@ -10,6 +10,7 @@ from typing import Optional
 
 PROGRAMS = Path(__file__).resolve().parents[2] / "tests/bench"
 ROUNDS = 5
+DRAWING = ["--no-summary", "--picture", "frame.png"]
 
 
 @dataclass

@@ -1,5 +1,5 @@
 """A Timer B interrupt on every line of a busy Atari ST, beside Hatari."""
-from workloads import PROGRAMS, Bench, Runner
+from workloads import DRAWING, PROGRAMS, Bench, Runner
 
 PROGRAM = PROGRAMS / "atari-st.prg"
 HATARI = ("hatari --tos none --machine st --cpu-exact on --compatible on --memsize 1 --sound off"
@@ -18,4 +18,4 @@ def measure(bench: Bench) -> None:
         bench.board("not drawing", 10000, PROGRAM, "--no-summary", peer=blind),
         bench.board("with the table", 10000, PROGRAM, peer=blind),
         drawing,
-        bench.board("drawing", 4000, PROGRAM, "--picture", "frame.png", peer=drawing)])
+        bench.board("drawing", 4000, PROGRAM, *DRAWING, peer=drawing)])

@@ -1,5 +1,5 @@
 """39 raster interrupts a frame, a timer and eight sprites on a busy Commodore 64."""
-from workloads import PROGRAMS, Bench
+from workloads import DRAWING, PROGRAMS, Bench
 
 PROGRAM = PROGRAMS / "c64.prg"
 
@@ -8,4 +8,4 @@ def measure(bench: Bench) -> None:
     bench.report("Commodore 64", "frames/s", [
         bench.board("not drawing", 8000, PROGRAM, "--no-summary"),
         bench.board("with the table", 8000, PROGRAM),
-        bench.board("drawing", 3000, PROGRAM, "--picture", "frame.png")])
+        bench.board("drawing", 3000, PROGRAM, *DRAWING)])

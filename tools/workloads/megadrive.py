@@ -1,5 +1,5 @@
 """An H-int on every line of a busy Mega Drive, beside BlastEm."""
-from workloads import PROGRAMS, Bench, Runner
+from workloads import DRAWING, PROGRAMS, Bench, Runner
 
 ROM = PROGRAMS / "megadrive.bin"
 
@@ -12,4 +12,4 @@ def measure(bench: Bench) -> None:
         blastem,
         bench.board("not drawing", 10000, ROM, "--no-summary", peer=blastem),
         bench.board("with the table", 10000, ROM, peer=blastem),
-        bench.board("drawing", 2000, ROM, "--picture", "frame.png", peer=blastem)])
+        bench.board("drawing", 2000, ROM, *DRAWING, peer=blastem)])

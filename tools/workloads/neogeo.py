@@ -2,7 +2,7 @@
 import tempfile
 from pathlib import Path
 
-from workloads import PROGRAMS, Bench, Runner
+from workloads import DRAWING, PROGRAMS, Bench, Runner
 
 ROM = PROGRAMS / "neogeo.bin"
 ROM_BYTES = 0x20000
@@ -32,4 +32,4 @@ def measure(bench: Bench) -> None:
             mame,
             bench.board("not drawing", 8000, *words, "--no-summary", peer=mame),
             bench.board("with the table", 8000, *words, peer=mame),
-            bench.board("drawing", 4000, *words, "--picture", "frame.png", peer=mame)])
+            bench.board("drawing", 4000, *words, *DRAWING, peer=mame)])

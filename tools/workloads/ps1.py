@@ -11,7 +11,7 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from workloads import PROGRAMS, ROUNDS, Bench, run_once
+from workloads import DRAWING, PROGRAMS, ROUNDS, Bench, run_once
 
 PROGRAM = PROGRAMS / "ps1.exe"
 COUNTS = struct.Struct("<I8xI")  # frames and rounds of work, at $80100000
@@ -60,7 +60,7 @@ def measure(bench: Bench) -> None:
         [*command, "--frames", str(FRAMES), "--json", "--dump", "0x80100000:16"])
     _, rounds = COUNTS.unpack(bytes.fromhex(json.loads(report)["dumps"][0]["hex"]))
     variants: dict[str, list[str]] = {"not drawing": ["--no-summary"], "with the table": [],
-                                      "with the beam map": ["--picture", "frame.png"]}
+                                      "with the beam map": DRAWING}
     pairs: dict[str, list[tuple[Run, Run]]] = {}
     for _ in range(ROUNDS):
         pairs.setdefault("Mednafen", []).append((mednafen(2), mednafen(MEDNAFEN_SECONDS)))
