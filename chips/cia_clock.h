@@ -75,7 +75,7 @@ static inline void clock_note_read(bt_cia_clock *clock, unsigned index)
 static inline bool clock_write(bt_cia_clock *clock, bool to_alarm, unsigned index, unsigned value)
 {
     bool were_equal = clock->time == clock->alarm;
-    value &= clock_bits[index];
+    value &= clock_bits[index % sizeof clock_bits];
     if (to_alarm) {
         clock->alarm = clock_with_byte(clock->alarm, index, value);
     } else {

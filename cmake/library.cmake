@@ -13,6 +13,13 @@ if(NOT BEAMTICK_INSTALL)
     set_property(DIRECTORY PROPERTY EXCLUDE_FROM_ALL ON)
 endif()
 
+# Clang must copy more code than it likes to, to keep a handler's rare exits off its main path.
+set(threading_option "-mllvm -jump-threading-threshold=30")
+if(CMAKE_C_COMPILER_ID MATCHES Clang)
+    include(CheckCCompilerFlag)
+    check_c_compiler_flag("${threading_option}" BEAMTICK_HAS_THREADING_OPTION)
+endif()
+
 # Compiles sources so that they can go into a static or a shared library.
 function(beamtick_add_objects target)
     add_library(${target} OBJECT ${ARGN})
@@ -22,6 +29,9 @@ function(beamtick_add_objects target)
     if(CMAKE_C_COMPILER_ID MATCHES "GNU|Clang" AND CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
         # Without this, no exported function could be inlined.
         target_compile_options(${target} PRIVATE -fno-semantic-interposition)
+    endif()
+    if(BEAMTICK_HAS_THREADING_OPTION)
+        target_compile_options(${target} PRIVATE "$<$<CONFIG:Release>:SHELL:${threading_option}>")
     endif()
 endfunction()
 

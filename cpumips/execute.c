@@ -45,7 +45,7 @@ INLINE void retire(stretch *s, outcome done)
         }
     }
     if (done == BRANCHED) {
-        cpu->next_pc = cpu->branch.after;
+        cpu->next_pc = cpu->branch.target;
         s->shadow |= JUMPS;
     }
 }
