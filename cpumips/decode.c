@@ -17,7 +17,7 @@ typedef enum {
 #define AS_FORM(name, form) form,
 static const uint8_t forms[] = {OPERATIONS(AS_FORM)};
 
-enum { SPECIAL = 0, REGIMM = 1, JAL = 3, COPROCESSOR_COMMAND = 1 << 25 };
+enum { SPECIAL = 0, REGIMM = 1, JUMP_AND_LINK = 3, COPROCESSOR_COMMAND = 1 << 25 };
 
 /* clang-format off */
 static const uint8_t primary[64] = {
@@ -52,7 +52,7 @@ static uint8_t operation_of(uint32_t opcode)
 /* Every REGIMM opcode is a branch, and only rt = 16 and 17 link. Vectors: BCondZ. */
 static bool links(uint32_t opcode)
 {
-    return opcode >> 26 == JAL || (opcode >> 26 == REGIMM && (opcode >> 17 & 15) == 8);
+    return opcode >> 26 == JUMP_AND_LINK || (opcode >> 26 == REGIMM && (opcode >> 17 & 15) == 8);
 }
 
 static bt_r3000_decoded operands(unsigned rd, unsigned rs, unsigned rt, uint32_t constant)

@@ -173,12 +173,6 @@ void disassemble(const bt_board *board, uint32_t address, char text[INSTRUCTION_
 
 /* ---- picture.c ---- */
 
-/* Whether it is to be shown at twice its size. */
-static inline bool is_small(const bt_picture *picture)
-{
-    return picture->dot_pixels == 1 && picture->line_pixels == 1;
-}
-
 bool write_picture(FILE *stream, const bt_picture *picture, bt_beam end, const mark_list *marks,
                    const bt_summary *summary);
 

@@ -128,7 +128,7 @@ static json_t *frame_to_json(const kept_frame *frame)
 {
     size_t size;
     uint8_t *png = picture_to_png(&frame->picture, &size);
-    int zoom = 1 + is_small(&frame->picture);
+    int zoom = (int)zoom_of(&frame->picture);
     json_t *object =
         json_pack("{s:I, s:o, s:i, s:i, s:i, s:i, s:O, s:O}", "number", (json_int_t)frame->number,
                   "png", to_base64(png, size), "width", zoom * (int)frame->picture.width, "lines",

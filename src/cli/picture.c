@@ -20,26 +20,11 @@ static png_image pack(const canvas *c)
                        .format = PNG_FORMAT_RGB};
 }
 
-/* A copy of twice the width, to be shown at twice the height. The caller frees its pixels. */
-static bt_picture enlarged(const bt_picture *small)
-{
-    bt_picture large = {malloc(sizeof *small->pixels * 2 * small->width * small->height),
-                        2 * small->width,
-                        2 * small->width,
-                        small->height,
-                        2 * small->dot_pixels,
-                        2 * small->line_pixels};
-    for (size_t y = 0; large.pixels && y < large.height; y++)
-        for (size_t x = 0; x < large.width; x++)
-            large.pixels[y * large.stride + x] = small->pixels[y * small->stride + x / 2];
-    return large;
-}
-
-static bool write_marked(FILE *stream, const bt_picture *picture, bt_beam end,
-                         const mark_list *marks, const bt_summary *summary)
+bool write_picture(FILE *stream, const bt_picture *picture, bt_beam end, const mark_list *marks,
+                   const bt_summary *summary)
 {
     canvas c = {0};
-    if (!paint_picture(&c, picture, picture->line_pixels))
+    if (!paint_picture(&c, picture, true))
         return false;
     paint_marks(&c, picture, end, marks, summary);
     png_image image = pack(&c);
@@ -48,22 +33,10 @@ static bool write_marked(FILE *stream, const bt_picture *picture, bt_beam end,
     return written;
 }
 
-/* Where a dot is a single pixel, the marks would hide too much. */
-bool write_picture(FILE *stream, const bt_picture *picture, bt_beam end, const mark_list *marks,
-                   const bt_summary *summary)
-{
-    if (!is_small(picture))
-        return write_marked(stream, picture, end, marks, summary);
-    bt_picture large = enlarged(picture);
-    bool written = large.pixels && write_marked(stream, &large, end, marks, summary);
-    free(large.pixels);
-    return written;
-}
-
 uint8_t *picture_to_png(const bt_picture *picture, size_t *size)
 {
     canvas c = {0};
-    if (!paint_picture(&c, picture, 1))
+    if (!paint_picture(&c, picture, false))
         return NULL;
     png_image image = pack(&c);
     png_alloc_size_t room = PNG_IMAGE_PNG_SIZE_MAX(image);

@@ -43,10 +43,11 @@ static void paint_mark(const canvas *c, const bt_picture *picture, const mark *m
                        uint32_t rgb)
 {
     enum { FIRED_PIXELS = 2, HANDLER_PIXELS = 6 };
-    int64_t left = (int64_t)m->beam.dot * picture->dot_pixels;
-    int64_t top = (int64_t)m->beam.line * picture->line_pixels;
+    int64_t height = (int64_t)picture->line_pixels * zoom_of(picture);
+    int64_t left = (int64_t)m->beam.dot * picture->dot_pixels * zoom_of(picture);
+    int64_t top = m->beam.line * height;
     int width = m->is_handler ? HANDLER_PIXELS : FIRED_PIXELS;
-    for (int64_t y = top - grown; y < top + picture->line_pixels + grown; y++)
+    for (int64_t y = top - grown; y < top + height + grown; y++)
         for (int64_t x = left - grown; x < left + width + grown; x++)
             put_pixel(c, x, y, rgb);
 }
@@ -76,16 +77,24 @@ void paint_marks(const canvas *c, const bt_picture *picture, bt_beam end, const 
     paint_layer(c, picture, end, marks, summary, false);
 }
 
-bool paint_picture(canvas *c, const bt_picture *picture, uint32_t line_pixels)
+bool paint_picture(canvas *c, const bt_picture *picture, bool as_shown)
 {
-    uint32_t height = picture->height * line_pixels;
-    if (!c->pixels || c->width != picture->width || c->height != height) {
+    uint32_t across = as_shown ? zoom_of(picture) : 1;
+    uint32_t down = as_shown ? across * picture->line_pixels : 1;
+    uint32_t width = picture->width * across;
+    uint32_t height = picture->height * down;
+    if (!c->pixels || c->width != width || c->height != height) {
         free(c->pixels);
-        *c = (canvas){calloc((size_t)picture->width * height, sizeof *c->pixels), picture->width,
-                      height};
+        *c = (canvas){calloc((size_t)width * height, sizeof *c->pixels), width, height};
     }
-    for (size_t y = 0; c->pixels && y < height; y++)
-        memcpy(c->pixels + y * c->width, picture->pixels + y / line_pixels * picture->stride,
-               c->width * sizeof *c->pixels);
+    for (size_t y = 0; c->pixels && y < height; y++) {
+        const uint32_t *from = picture->pixels + y / down * picture->stride;
+        uint32_t *to = c->pixels + y * width;
+        if (across == 1)
+            memcpy(to, from, width * sizeof *to);
+        else
+            for (size_t x = 0; x < picture->width; x++)
+                to[2 * x] = to[2 * x + 1] = from[x];
+    }
     return c->pixels;
 }

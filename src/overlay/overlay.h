@@ -31,10 +31,17 @@ typedef struct {
     uint32_t width, height;
 } canvas;
 
-/* Sizes the canvas, and copies each row to it `line_pixels` times. False if there is no memory. */
-bool paint_picture(canvas *c, const bt_picture *picture, uint32_t line_pixels);
+/* Where a dot is a single pixel, marks would hide too much. Such a picture is shown doubled. */
+static inline uint32_t zoom_of(const bt_picture *picture)
+{
+    return picture->dot_pixels == 1 && picture->line_pixels == 1 ? 2 : 1;
+}
 
-/* On a canvas with the picture's own line_pixels. `end` is where the beam has got to. */
+/* Sizes the canvas and copies the picture to it, as it is or as it is shown: zoomed, and with
+ * square pixels. False if there is no memory. */
+bool paint_picture(canvas *c, const bt_picture *picture, bool as_shown);
+
+/* On a picture as it is shown. `end` is where the beam has got to. */
 void paint_marks(const canvas *c, const bt_picture *picture, bt_beam end, const mark_list *marks,
                  const bt_summary *summary);
 

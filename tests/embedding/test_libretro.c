@@ -9,7 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <zlib.h>
 
 static void *core;
 #define CALL(name) (__extension__(__typeof__(name) *) dlsym(core, #name))
@@ -38,18 +37,26 @@ static bool environment(unsigned command, void *data)
     return command != RETRO_ENVIRONMENT_GET_LOG_INTERFACE;
 }
 
-static unsigned long sum_of(const void *pixels, unsigned width, unsigned height, size_t pitch,
-                            unsigned repeats)
+static unsigned long sum_of(const uint32_t *pixels, unsigned width, unsigned height, size_t stride,
+                            unsigned across, unsigned down)
 {
     unsigned long sum = 0;
-    for (size_t y = 0; y < (size_t)height * repeats; y++)
-        sum = crc32(sum, (const uint8_t *)pixels + y / repeats * pitch, 4 * width);
+    for (size_t y = 0; y < (size_t)height * down; y++)
+        for (size_t x = 0; x < (size_t)width * across; x++)
+            sum = sum * 31 + pixels[y / down * stride + x / across];
     return sum;
+}
+
+/* A dot of a single pixel is doubled. */
+static unsigned long sum_as_shown(const bt_picture *p)
+{
+    unsigned zoom = p->dot_pixels * p->line_pixels == 1 ? 2 : 1;
+    return sum_of(p->pixels, p->width, p->height, p->stride, zoom, zoom * p->line_pixels);
 }
 
 static void show(const void *pixels, unsigned width, unsigned height, size_t pitch)
 {
-    frontend.frame_sum = sum_of(pixels, width, height, pitch, 1);
+    frontend.frame_sum = sum_of(pixels, width, height, pitch / 4, 1, 1);
 }
 
 static size_t play(const int16_t *samples, size_t count)
@@ -141,13 +148,11 @@ static void compare(size_t n, bt_board *board)
     free(before);
     frontend.device = RETRO_DEVICE_NONE;
     run_both(board, 1);
-    assert_int_equal(frontend.frame_sum,
-                     sum_of(p->pixels, p->width, p->height, (size_t)4 * p->stride, p->line_pixels));
+    assert_int_equal(frontend.frame_sum, sum_as_shown(p));
 
     frontend.overlay = "enabled";
     run_both(board, 1);
-    assert_int_not_equal(frontend.frame_sum, sum_of(p->pixels, p->width, p->height,
-                                                    (size_t)4 * p->stride, p->line_pixels));
+    assert_int_not_equal(frontend.frame_sum, sum_as_shown(p));
     assert_same_state(board);
 }
 

@@ -36,6 +36,10 @@ class Package(BuildTest):
             self.assertEqual((second.name, second.state_hash), (first.name, hash_of(program)))
             self.assertIn(first.name, beamtick.machines())
 
+    def test_a_member_is_looked_for(self):
+        with self.assertRaisesRegex(beamtick.Error, "no archive or image, so it holds no 'INTRO'"):
+            Machine(DEMO, member="INTRO")
+
     def test_events_are_the_traces(self):
         for program in PROGRAMS:
             expected = [(e["event"], e["tick"], e["line"], e["dot"], e["chip"], e["source"])

@@ -147,9 +147,10 @@ void retro_unload_game(void)
 
 void retro_get_system_av_info(struct retro_system_av_info *info)
 {
+    uint32_t zoom = zoom_of(game.picture);
     *info = (struct retro_system_av_info){
-        .geometry = {.base_width = game.picture->width,
-                     .base_height = game.picture->height * game.picture->line_pixels,
+        .geometry = {.base_width = game.picture->width * zoom,
+                     .base_height = game.picture->height * game.picture->line_pixels * zoom,
                      .max_width = MOST_PIXELS_ACROSS,
                      .max_height = MOST_PIXELS_ACROSS},
         .timing = {.fps = bt_board_configuration(game.board)->ticks_per_second /
@@ -182,7 +183,7 @@ static void follow_frame_rate(bt_time ticks)
 static void show_frame(void)
 {
     canvas before = game.screen, *screen = &game.screen;
-    if (paint_picture(screen, game.picture, game.picture->line_pixels) && game.has_overlay)
+    if (paint_picture(screen, game.picture, true) && game.has_overlay)
         paint_marks(screen, game.picture, bt_board_beam(game.board), &game.marks, &game.summary);
     if (screen->width != before.width || screen->height != before.height) {
         struct retro_system_av_info info;
@@ -262,10 +263,11 @@ unsigned retro_api_version(void)
 
 void retro_get_system_info(struct retro_system_info *info)
 {
-    *info = (struct retro_system_info){.library_name = "Beamtick",
-                                       .library_version = BEAMTICK_VERSION,
-                                       .valid_extensions =
-                                           "prg|tos|ttp|bin|md|gen|smd|neo|p1|rom|crt|exe|psexe"};
+    *info = (struct retro_system_info){
+        .library_name = "Beamtick",
+        .library_version = BEAMTICK_VERSION,
+        .valid_extensions =
+            "prg|tos|ttp|st|msa|bin|md|gen|smd|neo|p1|rom|p00|t64|d64|exe|psexe|elf"};
 }
 
 void retro_set_video_refresh(retro_video_refresh_t show)

@@ -107,17 +107,19 @@ def _holding_back_ctrl_c() -> Iterator[None]:
 class Machine:
     """A built-in machine at its program's first clock, or as `state` has it.
 
-    Files are paths or bytes. Without `machine`, their contents decide. With `draw`, the machine
-    keeps a picture, which is slower. Machines on separate threads run in parallel.
+    Files are paths or bytes. Without `machine`, their contents decide. `member` names the program
+    in a disk or tape image. With `draw`, the machine keeps a picture, which is slower. Machines on
+    separate threads run in parallel.
     """
 
     def __init__(self, program: _File | None = None, *, machine: str | None = None,
                  firmware: _File | None = None, state: _File | None = None,
                  options: Mapping[str, object] | None = None, load: int | None = None,
-                 start: int | None = None, draw: bool = True) -> None:
+                 start: int | None = None, member: str | None = None, draw: bool = True) -> None:
         setup = c.bt_setup(_file(program), _file(firmware), _file(state),
                            load is not None, start is not None,
                            _unsigned("load", load or 0, 32), _unsigned("start", start or 0, 32))
+        setup.member = None if member is None else member.encode()
         if len(options or {}) > c.BT_MOST_OPTIONS:
             raise Error(f"a machine takes {c.BT_MOST_OPTIONS} options at most")
         for index, (name, value) in enumerate((options or {}).items()):
