@@ -87,6 +87,9 @@ endforeach()
 beamtick_add_test(workloads Python3::Interpreter -m support.probes bench)
 beamtick_add_test(assembled-files Python3::Interpreter ../tools/assemble.py --check)
 
+# The sanitizers leave out what is slow. Shorter tests take them through the same code.
+set_tests_properties(workloads analysis/causes PROPERTIES LABELS slow COST 100)
+
 # A folder may add tests in a CMakeLists.txt of its own.
 file(GLOB lists CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list IN LISTS lists)
