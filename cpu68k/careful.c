@@ -433,7 +433,6 @@ static void execute_instruction(execution *x)
 }
 
 static void (*const activities[])(execution *x) = {
-    [BT_M68K_INSTRUCTION] = execute_instruction,
     [BT_M68K_INTERRUPT] = enter_interrupt,
     [BT_M68K_TRACE] = enter_trace,
     [BT_M68K_PRIVILEGE] = enter_privilege_violation,
@@ -466,7 +465,10 @@ void bt_m68k_run_careful(bt_m68k *cpu)
                    .state = cpu->cut.active ? REPLAYING : LIVE,
                    .latched_pc = before.fetch_address - 2,
                    .latched_opcode = before.ir};
-    activities[cpu->activity](&x);
+    if (cpu->activity == BT_M68K_INSTRUCTION)
+        execute_instruction(&x);
+    else
+        activities[cpu->activity](&x);
 
     cpu->cut.active = x.state == CUT;
     cpu->cut.steps = cpu->cut.active ? (uint8_t)x.steps : 0;

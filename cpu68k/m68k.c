@@ -184,8 +184,8 @@ bt_time bt_m68k_cycle_end(const bt_m68k *cpu, const bt_m68k_cycle *cycle)
         return answered + BERR_CLOCKS;
     /* A VPA cycle ends with the first fall of E that leaves the device time enough. */
     bt_time earliest = answered + VPA_LEAD_CLOCKS;
-    bt_time late = cpu->config.e_fall + E_PERIOD_CLOCKS - earliest % E_PERIOD_CLOCKS;
-    return earliest + late % E_PERIOD_CLOCKS + 1;
+    return earliest + E_PERIOD_CLOCKS -
+           (earliest + E_PERIOD_CLOCKS - 1 - cpu->config.e_fall) % E_PERIOD_CLOCKS;
 }
 
 static bool is_stack_in_use(const bt_m68k *cpu, bt_m68k_register which)
