@@ -229,7 +229,7 @@ void bt_lspc_run(bt_lspc *lspc, bt_time until)
     uint64_t last = until / lspc->config.pixel_ticks;
     uint64_t pixels = last - lspc->pixel;
     if (pixels - 1 >= lspc->counter || last >= bt_earlier(lspc->next_frame, lspc->next_vblank) ||
-        lspc->low_writes || !lspc->running || can_stop(lspc) ||
+        lspc->low_writes || lspc->late_flags || !lspc->running || can_stop(lspc) ||
         (lspc->mode & BT_LSPC_LOAD_AT_VBLANK)) {
         run_by_stages(lspc, until, last);
         return;
@@ -238,7 +238,6 @@ void bt_lspc_run(bt_lspc *lspc, bt_time until)
     lspc->pixel = last;
     lspc->zero = false;
     lspc->pins = lspc->flags;
-    lspc->late_flags = 0;
 }
 
 static uint64_t next_flag_pixel(const bt_lspc *lspc, unsigned pins)
@@ -247,9 +246,10 @@ static uint64_t next_flag_pixel(const bt_lspc *lspc, unsigned pins)
                       pins >> BT_LSPC_VBLANK & 1 ? lspc->next_vblank : BT_NEVER);
 }
 
+/* A flag that is acknowledged and then set late in one pixel takes its pin down for a while. */
 bt_time bt_lspc_next_event(const bt_lspc *lspc)
 {
-    if (lspc->pins != lspc->flags)
+    if (lspc->pins != lspc->flags || lspc->late_flags)
         return middle_of(lspc, lspc->pixel + (lspc->now >= middle_of(lspc, lspc->pixel)));
     return middle_of(lspc, next_flag_pixel(lspc, ~(unsigned)lspc->flags));
 }

@@ -238,9 +238,37 @@ TEST(a_reset_disables_the_timer_and_raises_its_own_request)
     assert_int_equal(outputs_after(300000), 1 << BT_LSPC_RESET | 1 << BT_LSPC_VBLANK);
 }
 
+TEST(enabling_while_the_zero_stands_reaches_the_pin_in_the_middle_of_the_next_pixel)
+{
+    enum { LOADS = BT_LSPC_LOAD_ON_WRITE | BT_LSPC_LOAD_AT_ZERO, PIN = 1 << BT_LSPC_TIMER };
+    enum { MIDDLE = PIXEL_TICKS / 2 };
+    for (unsigned was_pending = 0; was_pending < 2; was_pending++) {
+        power_on(false, false);
+        bt_lspc_write(&lspc, 0, BT_LSPC_MODE, was_pending ? LOADS | BT_LSPC_TIMER_ENABLE : LOADS);
+        bt_lspc_write(&lspc, 0, BT_LSPC_TIMER_HIGH, 0);
+        bt_lspc_write(&lspc, 0, BT_LSPC_TIMER_LOW, 9);
+        bt_time zero = (bt_time)15 * PIXEL_TICKS;
+        bt_lspc_write(&lspc, zero, BT_LSPC_MODE, LOADS);
+        while (!lspc.zero)
+            bt_lspc_run(&lspc, zero += PIXEL_TICKS);
+        bt_lspc_write(&lspc, zero, BT_LSPC_IRQ_ACK, PIN);
+        bt_lspc_write(&lspc, zero, BT_LSPC_MODE, LOADS | BT_LSPC_TIMER_ENABLE);
+        for (unsigned tick = 1; tick < 2 * PIXEL_TICKS; tick++) {
+            uint32_t before = bt_lspc_outputs(&lspc);
+            bt_time announced = bt_lspc_next_event(&lspc);
+            bt_lspc_run(&lspc, zero + tick);
+            bool is_up = tick < MIDDLE ? was_pending : tick >= PIXEL_TICKS + MIDDLE;
+            assert_int_equal(bt_lspc_outputs(&lspc), is_up ? PIN : 0);
+            assert_true(bt_lspc_outputs(&lspc) == before || announced == zero + tick);
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(
+            enabling_while_the_zero_stands_reaches_the_pin_in_the_middle_of_the_next_pixel),
         cmocka_unit_test(every_vector_matches_wherever_in_its_pixel_an_access_falls),
         cmocka_unit_test(the_chip_equals_a_model_that_takes_every_pixel),
         cmocka_unit_test(a_load_of_ffffffff_fires_after_2_to_the_32_pixels_with_no_event_between),
