@@ -47,22 +47,20 @@ function(beamtick_add_library target name file kind)
     set(libraries ${libraries} ${target} PARENT_SCOPE)
 endfunction()
 
-# A part is a public header NAME.h that has a NAME.c in chips/ or in a CPU's folder.
+# A part is a public header NAME.h that has a NAME.c: alone in chips/, or with the other sources of
+# its folder, which is chips/NAME/ or a CPU's.
 set(parts)
 set(all_objects)
 set(single_files)
 foreach(header IN LISTS public_headers)
     get_filename_component(part ${header} NAME_WE)
-    file(GLOB main_source CONFIGURE_DEPENDS cpu*/${part}.c)
-    get_filename_component(folder "${main_source}" DIRECTORY)
-    if(folder)
-        file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
-    else()
-        set(folder ${PROJECT_SOURCE_DIR}/chips)
-        file(GLOB sources CONFIGURE_DEPENDS chips/${part}.c chips/${part}_*.c)
-    endif()
+    file(GLOB sources CONFIGURE_DEPENDS cpu*/${part}.c chips/${part}/${part}.c chips/${part}.c)
     if(NOT sources)
         continue()
+    endif()
+    get_filename_component(folder ${sources} DIRECTORY)
+    if(NOT folder MATCHES "/chips$")
+        file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.c)
     endif()
     list(APPEND parts ${part})
     beamtick_add_objects(beamtick_${part}_objects ${sources})
@@ -71,7 +69,7 @@ foreach(header IN LISTS public_headers)
                          $<TARGET_OBJECTS:beamtick_${part}_objects>)
 
     set(single ${PROJECT_BINARY_DIR}/single/beamtick/${part})
-    file(GLOB_RECURSE private_headers ${folder}/*.h ${PROJECT_SOURCE_DIR}/common/*.h)
+    file(GLOB_RECURSE private_headers ${folder}/*.h chips/descriptor.h common/*.h)
     add_custom_command(OUTPUT ${single}.c ${single}.h
                        COMMAND ${CMAKE_COMMAND} -DPART=${part} "-DSOURCES=${sources}" -DOUT=${single}
                                -DVERSION=${PROJECT_VERSION} -P ${CMAKE_CURRENT_LIST_DIR}/single.cmake
@@ -82,7 +80,8 @@ foreach(header IN LISTS public_headers)
 endforeach()
 add_custom_target(beamtick_single DEPENDS ${single_files})
 
-file(GLOB sources CONFIGURE_DEPENDS src/core/*.c src/analysis/*.c src/machines/*.c src/machines/*/*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
+list(FILTER sources EXCLUDE REGEX "/src/(cli|bindings|overlay)/")
 beamtick_add_objects(beamtick_board_objects ${sources})
 list(APPEND all_objects $<TARGET_OBJECTS:beamtick_board_objects>)
 beamtick_add_library(beamtick beamtick beamtick STATIC ${all_objects})

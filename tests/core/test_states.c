@@ -3,7 +3,7 @@
 #include "slicing.h"
 #include "testing.h"
 
-#include "../../src/core/state.h"
+#include "../../src/core/state/state.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "forging.h"
 
-#include "../../src/core/state.h"
+#include "../../src/core/state/state.h"
 
 uint64_t get_little(const uint8_t *at, size_t size)
 {

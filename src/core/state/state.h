@@ -2,7 +2,7 @@
 #ifndef BT_CORE_STATE_H
 #define BT_CORE_STATE_H
 
-#include "core.h"
+#include "../core.h"
 
 #include <string.h>
 

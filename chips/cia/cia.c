@@ -3,7 +3,7 @@
 #include "cia_clock.h"
 #include "cia_serial.h"
 #include "cia_timer.h"
-#include "descriptor.h"
+#include "../descriptor.h"
 
 enum { A, B };
 

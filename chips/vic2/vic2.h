@@ -7,7 +7,7 @@
 #ifndef BT_CHIPS_VIC2_H
 #define BT_CHIPS_VIC2_H
 
-#include "../common/compiler.h"
+#include "../../common/compiler.h"
 
 #include <beamtick/vic2.h>
 

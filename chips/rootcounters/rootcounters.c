@@ -1,6 +1,6 @@
 #include <beamtick/rootcounters.h>
 
-#include "descriptor.h"
+#include "../descriptor.h"
 #include "rootcounters_losses.h"
 
 enum {

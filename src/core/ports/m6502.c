@@ -1,5 +1,5 @@
 /* Puts a 6502 on a board: its map for each bank, its bus cycles and its pins. */
-#include "bus.h"
+#include "../bus.h"
 
 #include <beamtick/m6502.h>
 

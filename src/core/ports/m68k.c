@@ -1,5 +1,5 @@
 /* Puts a 68000 on a board: its page tables, bus cycles, acknowledges and IPL. */
-#include "bus.h"
+#include "../bus.h"
 
 #include <beamtick/m68k.h>
 

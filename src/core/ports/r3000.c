@@ -1,6 +1,6 @@
 /* Puts an R3000A on a board: its page table, bus cycles and interrupt inputs. The board's addresses
  * are the physical ones, which KUSEG, KSEG0 and KSEG1 all show. */
-#include "bus.h"
+#include "../bus.h"
 
 #include <beamtick/r3000.h>
 

@@ -11,7 +11,7 @@
 #ifndef BT_VDP_PRIVATE_H
 #define BT_VDP_PRIVATE_H
 
-#include "../common/bytes.h"
+#include "../../common/bytes.h"
 
 #include <beamtick/vdp.h>
 
