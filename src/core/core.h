@@ -3,6 +3,7 @@
 #define BT_CORE_H
 
 #include "../../common/bytes.h"
+#include "../../common/numbers.h"
 
 #include <beamtick/frontend.h>
 #include <beamtick/state.h>
