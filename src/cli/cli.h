@@ -3,7 +3,9 @@
 #define BT_CLI_H
 
 #include "../../common/bytes.h"
+#include "../../common/numbers.h"
 #include "../overlay/overlay.h"
+#include "input.h"
 #include "symbols.h"
 
 #include <beamtick/check.h>
@@ -15,8 +17,6 @@
 #include <stdio.h>
 
 enum { EXIT_FINE = 0, EXIT_CHECK_FAILED = 1, EXIT_BAD_INPUT = 2, EXIT_GUEST_CRASHED = 3 };
-
-enum { PATH_BYTES = 4096 };
 
 /* ---- terminal.c ---- */
 
@@ -88,33 +88,6 @@ void print_usage(void);
 /* Reads a number that is followed by `terminator`. Returns what comes after that, or NULL. */
 const char *scan_number(const char *text, char terminator, uint64_t *number);
 bool has_extension(const char *path, const char *extension);
-
-/* ---- input.c, archives.c ---- */
-
-enum {
-    MOST_INPUT_MEGABYTES = 64,
-    MOST_INPUT_BYTES = MOST_INPUT_MEGABYTES << 20,
-    MOST_UNPACKED_BYTES = 256 << 20
-};
-
-typedef struct {
-    bt_file file;
-    const char *member; /* what is left of FILE:MEMBER once the archives are open; or NULL */
-    char name[PATH_BYTES];
-} input_file;
-
-/* These read all of FILE, FILE:MEMBER or "-", and unpack it; or complain. NULL gives no file. Free
- * it either way. `machine`, which may be NULL, helps to choose among an archive's files. */
-bool read_program(const char *text, const bt_machine *machine, input_file *input);
-bool read_file(const char *text, input_file *input);
-/* A folder gives the files in it, joined in the order of their names. */
-bool read_file_or_folder(const char *text, input_file *input);
-void free_file(input_file *input);
-
-bool is_archive(const bt_file *file);
-
-/* Replaces an archive with a file from inside it, or complains. `budget` counts bytes down. */
-bool unpack(input_file *input, const bt_machine *machine, uint64_t *budget);
 
 /* ---- output.c ---- */
 
@@ -189,7 +162,7 @@ typedef struct html_report html_report;
 struct job {
     run_arguments arguments;
     const bt_machine *machine;
-    input_file program, firmware, state;
+    machine_files files;
     bt_setup setup;
     symbol_table symbols;
     dump_range watches[MOST_NAMES];

@@ -131,3 +131,23 @@ void free_file(input_file *input)
     free((void *)input->file.bytes);
     input->file.bytes = NULL;
 }
+
+bool read_machine_files(const char *program, const char *firmware, const char *state,
+                        const bt_machine *machine, machine_files *files, bt_setup *setup)
+{
+    if (!read_program(program, machine, &files->program) ||
+        !read_file_or_folder(firmware, &files->firmware) || !read_file(state, &files->state))
+        return false;
+    setup->program = files->program.file;
+    setup->member = files->program.member;
+    setup->firmware = files->firmware.file;
+    setup->state = files->state.file;
+    return true;
+}
+
+void free_machine_files(machine_files *files)
+{
+    free_file(&files->program);
+    free_file(&files->firmware);
+    free_file(&files->state);
+}

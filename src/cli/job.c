@@ -257,9 +257,7 @@ void close_job(job *j)
     bt_analysis_destroy(j->analysis);
     bt_board_destroy(j->board);
     free_symbols(&j->symbols);
-    free_file(&j->program);
-    free_file(&j->firmware);
-    free_file(&j->state);
+    free_machine_files(&j->files);
 }
 
 int run_command(job *j)

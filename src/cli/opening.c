@@ -161,15 +161,10 @@ static bool check_outputs(const run_arguments *a)
 bool open_job(job *j)
 {
     const run_arguments *a = &j->arguments;
-    if (!find_machine(j) || !check_outputs(a) || !read_symbols(j) ||
-        !read_program(a->program, j->machine, &j->program) ||
-        !read_file_or_folder(a->firmware, &j->firmware) || !read_file(a->resume, &j->state))
-        return false;
     j->setup = a->setup;
-    j->setup.program = j->program.file;
-    j->setup.member = j->program.member;
-    j->setup.firmware = j->firmware.file;
-    j->setup.state = j->state.file;
+    if (!find_machine(j) || !check_outputs(a) || !read_symbols(j) ||
+        !read_machine_files(a->program, a->firmware, a->resume, j->machine, &j->files, &j->setup))
+        return false;
     if (!recognise_machine(j) || !check_options(j) ||
         !(j->board = open_board(j, &j->setup, a->delay)))
         return false;
