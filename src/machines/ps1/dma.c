@@ -114,7 +114,7 @@ static const char *const register_names[REGISTERS] = {[4 * GPU] = "D2_MADR",
                                                       [DPCR] = "DPCR",
                                                       "DICR"};
 
-const bt_chip_type bt_ps1_dma = {
+static const bt_chip_type dma_type = {
     .name = "dma",
     .size = sizeof(dma),
     .fields = fields,
@@ -209,7 +209,7 @@ static void start(const ps1_machine *ps1, unsigned channel, const uint32_t *regi
     bt_r3000_stall(bt_board_cpu(ps1->board), t.words + 1);
 }
 
-void bt_ps1_serve_dma(void *context, bt_time now, unsigned reg, uint32_t value)
+static void serve(void *context, bt_time now, unsigned reg, uint32_t value)
 {
     const ps1_machine *ps1 = context;
     const dma *d = bt_board_chip(ps1->board, ps1->dma);
@@ -222,4 +222,15 @@ void bt_ps1_serve_dma(void *context, bt_time now, unsigned reg, uint32_t value)
             !(d->running >> channel & 1) && (d->registers[DPCR] >> 4 * channel & DPCR_ENABLE))
             start(ps1, channel, registers);
     }
+}
+
+bt_chip_id bt_ps1_add_dma(ps1_machine *ps1)
+{
+    bt_chip_id id = bt_board_add_chip(ps1->board, "dma", &dma_type, NULL);
+    bt_region writes = {0x1F801080, 0x1F8010FF, BT_LONGS | BT_WRITE_ONLY | BT_EAVESDROPS,
+                        .wait_clocks = PS1_IO_WAIT_CLOCKS};
+    bt_board_map_chip(ps1->board, id, &writes);
+    writes.flags = BT_LONGS | BT_WRITE_ONLY;
+    bt_board_map_handler(ps1->board, serve, ps1, &writes);
+    return id;
 }

@@ -14,7 +14,7 @@ static void add_chips(ps1_machine *ps1, const bt_ps1gpu_config *video)
     ps1->gpu = bt_board_add_chip(ps1->board, "gpu", &bt_ps1gpu_type, video);
     ps1->counters = bt_board_add_chip(ps1->board, "counters", &bt_rootcounters_type, NULL);
     ps1->irq = bt_board_add_chip(ps1->board, "irq", &bt_ps1irq_type, NULL);
-    ps1->dma = bt_board_add_chip(ps1->board, "dma", &bt_ps1_dma, NULL);
+    ps1->dma = bt_ps1_add_dma(ps1);
     ps1->pads = bt_ps1_add_pads(ps1->board);
 }
 
@@ -47,10 +47,7 @@ static void map_chips(ps1_machine *ps1)
     bt_board_map_chip(board, ps1->irq,      &(bt_region){0x1F801070, 0x1F801077, IO, .flags = BT_LONGS});
     bt_board_map_chip(board, ps1->counters, &(bt_region){0x1F801100, 0x1F80113F, IO, .flags = BT_LONGS});
     bt_board_map_chip(board, ps1->gpu,      &(bt_region){0x1F801810, 0x1F801817, IO, .flags = BT_LONGS | BT_SHOWN});
-    bt_board_map_chip(board, ps1->dma,      &(bt_region){0x1F801080, 0x1F8010FF, IO, .flags = BT_LONGS | BT_EAVESDROPS});
-    bt_board_map_chip(board, ps1->dma,      &(bt_region){0x1F801080, 0x1F8010FF, IO, .flags = BT_LONGS | BT_READ_ONLY});
-    bt_board_map_handler(board, bt_ps1_serve_dma, ps1,
-                                            &(bt_region){0x1F801080, 0x1F8010FF, IO, .flags = BT_LONGS});
+    bt_board_map_chip(board, ps1->dma,      &(bt_region){0x1F801080, 0x1F8010FF, IO, .flags = BT_LONGS});
 }
 
 /* What is not modelled keeps what is written, but for status registers that read as when idle. */

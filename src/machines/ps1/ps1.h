@@ -28,11 +28,9 @@ static inline void store_word(uint8_t *bytes, uint32_t value)
     store_little_endian(bytes, 4, value);
 }
 
-/* dma.c: the chip holds the registers. The handler, whose context is the machine, sees each write
- * after it, and moves the data. */
-extern const bt_chip_type bt_ps1_dma;
+/* dma.c: the DMA controller, which moves words between RAM and the GPU. Its registers are longs. */
+bt_chip_id bt_ps1_add_dma(ps1_machine *ps1);
 enum { PS1_DMA_IRQ };
-bt_write_handler bt_ps1_serve_dma;
 
 /* pads.c: the port's registers are words. A pad's answer is its kind, $5A and its buttons, from the
  * low byte up. */
