@@ -81,6 +81,13 @@ void *bt_board_allocate(bt_board *board, size_t size);
 bt_memory_id bt_board_add_memory(bt_board *board, size_t size);
 uint8_t *bt_board_memory(bt_board *board, bt_memory_id memory);
 
+/* The same with a name, by which saved states know it. That must outlive the board, and start with
+ * no digit. States from before it had a name know it by its id, so add new memories last. */
+bt_memory_id bt_board_add_named_memory(bt_board *board, const char *name, size_t size);
+
+/* The memory of that name, or -1. */
+bt_memory_id bt_board_find_memory(const bt_board *board, const char *name);
+
 /* `name` must outlive the board. The first chip that makes a raster gives the board its beam. */
 bt_chip_id bt_board_add_chip(bt_board *board, const char *name, const bt_chip_type *type,
                              const void *config);

@@ -82,6 +82,14 @@ typedef struct {
     /* For the chip that makes the raster. `frame` is the chip's present one or the one before. */
     bt_beam (*beam)(const void *chip, bt_time now);
     bt_time (*frame_end)(const void *chip, uint64_t frame);
+
+    /* For a chip whose fields have changed since a release. It is called before `resume`, with the
+     * listed fields set from the state, or as at power-on where the state lacks them. It must get
+     * each saved field that is no longer listed, or the state is refused. */
+    void (*upgrade)(void *chip, const bt_saved_fields *saved);
+    /* See bt_board_restart_clock: the chip has been run to tick `now`, and that is to be tick 0. It
+     * keeps its registers and counts. A raster goes to the start of frame 0. */
+    void (*restart_clock)(void *chip, bt_time now);
 } bt_chip_type;
 
 /* For chips: the sources in `sources` fire, `times` times each, into the latches in `pending`.

@@ -27,6 +27,13 @@ typedef struct {
     uint64_t most; /* a state with a larger number here is refused; 0 for no limit */
 } bt_field;
 
+/* A part's fields as a saved state has them. `get(context, name, index, &number)` returns false if
+ * it has no such number. */
+typedef struct {
+    bool (*get)(void *context, const char *name, size_t index, uint64_t *number);
+    void *context;
+} bt_saved_fields;
+
 /* clang-format off */
 #ifdef __cplusplus
 extern "C++" char (*bt_one_if_bool(bool))[2];

@@ -24,7 +24,7 @@ extern "C" {
 enum { BT_ERROR_BYTES = 200, BT_LABEL_BYTES = 160 };
 
 /* For whoever builds a board: says what kind it is, in printable ASCII, which is copied. A state is
- * restored only to a board with the same label and the same parts. It is "" at first. */
+ * restored only to a board with the same label. It is "" at first. */
 void bt_board_set_label(bt_board *board, const char *label);
 
 /* Copies a state's label. If the bytes are no whole state, returns false with a line in `error`. */
@@ -38,7 +38,10 @@ size_t bt_board_state_size(const bt_board *board);
 bool bt_board_save(bt_board *board, void *buffer, size_t size);
 
 /* Between runs. Any bytes are safe to give. If they are no whole state of such a board, returns
- * false with one line in `error`, and the board is as it was. */
+ * false with one line in `error`, and the board is as it was.
+ *
+ * The board may have chips, fields, wires and memories that the state lacks: those take their
+ * power-on values. A state with a chip, a field or a memory that the board lacks is refused. */
 bool bt_board_restore(bt_board *board, const void *bytes, size_t size, char error[BT_ERROR_BYTES]);
 
 #ifdef __cplusplus

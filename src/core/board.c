@@ -25,8 +25,7 @@ bt_board *bt_board_create(const bt_board_config *config)
         return NULL;
     board->config = *config;
     if (config->frame_ticks == 0)
-        board->config.frame_ticks =
-            bt_later(config->ticks_per_second / NOMINAL_FRAMES_PER_SECOND, 1);
+        board->config.frame_ticks = larger(config->ticks_per_second / NOMINAL_FRAMES_PER_SECOND, 1);
     board->frame_end = board->config.frame_ticks;
     board->next = board->told = board->reset_at = BT_NEVER;
     board->beam_chip = -1;
@@ -39,6 +38,8 @@ bt_board *bt_board_create(const bt_board_config *config)
         bt_board_stop(board, BT_MISBUILT, "a refresh timer waits too long, or comes too often");
     else if ((board->port = bt_board_allocate(board, config->cpu->size)))
         config->cpu->init(board->port, board);
+    if (board->port)
+        bt_core_prepare_parts(board);
     return board;
 }
 
@@ -65,9 +66,28 @@ bt_memory_id bt_board_add_memory(bt_board *board, size_t size)
     uint8_t *bytes = bt_board_allocate(board, size);
     if (!bytes)
         return -1;
-    board->memories[board->memory_count].bytes = bytes;
-    board->memories[board->memory_count].size = size;
+    board->memories[board->memory_count] = (board_memory){.bytes = bytes, .size = size};
+    bt_core_forget_parts(board);
     return board->memory_count++;
+}
+
+bt_memory_id bt_board_add_named_memory(bt_board *board, const char *name, size_t size)
+{
+    bt_core_require(board,
+                    name && (*name < '0' || *name > '9') && bt_board_find_memory(board, name) < 0,
+                    "a memory's name is missing, is taken, or starts with a digit");
+    bt_memory_id memory = bt_board_add_memory(board, size);
+    if (memory >= 0)
+        board->memories[memory].name = name;
+    return memory;
+}
+
+bt_memory_id bt_board_find_memory(const bt_board *board, const char *name)
+{
+    for (bt_memory_id memory = 0; memory < board->memory_count; memory++)
+        if (board->memories[memory].name && strcmp(board->memories[memory].name, name) == 0)
+            return memory;
+    return -1;
 }
 
 uint8_t *bt_board_memory(bt_board *board, bt_memory_id memory)
@@ -84,15 +104,19 @@ bt_chip_id bt_board_add_chip(bt_board *board, const char *name, const bt_chip_ty
                         board->source_count + type->source_count <= BT_MOST_SOURCES,
                     "too many interrupt sources");
     void *state = bt_board_allocate(board, type->size);
-    if (!state)
+    uint8_t *power_on = bt_board_allocate(board, type->size);
+    if (!power_on)
         return -1;
     if (type->init)
         type->init(state, config);
+    memcpy(power_on, state, type->size);
+    bt_core_forget_parts(board);
     bt_chip_id id = board->chip_count++;
     board->chips[id] =
         (board_chip){.type = type,
                      .name = name,
                      .state = state,
+                     .power_on = power_on,
                      .id = id,
                      .is_passive = !type->next_event && !type->source_count && !type->beam,
                      .first_source = board->source_count};

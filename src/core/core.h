@@ -9,9 +9,9 @@
 #include <beamtick/state.h>
 
 enum {
-    MOST_CHIPS = 16,
-    MOST_MEMORIES = 8,
-    MOST_ALLOCATIONS = 40,
+    MOST_CHIPS = 24,
+    MOST_MEMORIES = 16,
+    MOST_ALLOCATIONS = 96,
     MOST_REGIONS = 64,
     MOST_WIRES = 32,
     MOST_PINS = 32,
@@ -75,6 +75,7 @@ typedef struct {
     const bt_chip_type *type;
     const char *name;
     void *state;
+    const uint8_t *power_on; /* a copy of the state, from just after `init` */
     bt_chip_id id;
     uint32_t wave_wires;   /* a bit for each wire that starts at one of its waves */
     uint32_t levels;       /* of its outputs, as last sent */
@@ -164,6 +165,14 @@ enum {
     TASKS
 };
 
+typedef struct {
+    const char *name; /* or NULL */
+    uint8_t *bytes;
+    size_t size;
+} board_memory;
+
+typedef struct part_list part_list;
+
 struct bt_board {
     bt_board_config config;
     void *port;
@@ -198,10 +207,7 @@ struct bt_board {
     unsigned requested_levels;
     uint32_t irq_wires[IRQ_LEVELS];
 
-    struct {
-        uint8_t *bytes;
-        size_t size;
-    } memories[MOST_MEMORIES];
+    board_memory memories[MOST_MEMORIES];
     int memory_count;
     board_region regions[MOST_REGIONS];
     int region_count;
@@ -210,12 +216,17 @@ struct bt_board {
     bus_route routes[1 << ROUTE_BITS];
     uint64_t absent[BT_BANKS]; /* a bit for each region that a bank lacks */
     unsigned bank;
+    unsigned
+        saved_bank; /* stands for `bank` in a state, so that a refused one leaves the map alone */
     struct {
         bt_chip_id chip;
         uint32_t address, count;
     } guards[BT_GUARDS];
     void *allocations[MOST_ALLOCATIONS];
     int allocation_count;
+    part_list *parts;
+    uint8_t *cpu_power_on;
+    bool has_left_power_on; /* it has run, or been restored */
 
     struct {
         unsigned kinds;
@@ -313,8 +324,10 @@ void bt_core_request_reset(bt_board *board, bt_time tick);
 /* The CPU pulses the reset line. */
 void bt_core_reset_chips(bt_board *board, bt_time tick);
 
-/* The fields have been restored: finds all that is due, and starts the observers afresh. */
-void bt_core_resume(bt_board *board);
+/* The fields have been set anew: finds all that is due, and starts the observers afresh.
+ * `new_wires` has a bit for each wire that is to carry its output's present state, as if just
+ * added. */
+void bt_core_resume(bt_board *board, uint32_t new_wires);
 bt_time bt_core_frame_end(const bt_board *board);
 
 /* Finds the next event again, and tells the CPU. */
@@ -330,8 +343,8 @@ void bt_core_drive_waves(bt_board *board, const board_chip *chip, bt_time tick);
 /* Delivers what is due on a wire. Returns the chip that it has changed, or -1. */
 bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick);
 
-/* The wires' fields have been restored. */
-void bt_core_resume_wires(bt_board *board);
+/* The wires' share of bt_core_resume. */
+void bt_core_resume_wires(bt_board *board, uint32_t new_wires);
 
 typedef struct {
     const board_wire *wire; /* that answers, or NULL */
@@ -404,6 +417,15 @@ void bt_core_forget_routes(bt_board *board);
  * returns that region and sets `*bytes`. Otherwise NULL. */
 const board_region *bt_core_plain_memory(const bt_board *board, const bus_access *access,
                                          uint32_t count, uint8_t **bytes);
+
+/* Whether a memory is mapped, and only to be read. */
+bool bt_core_is_rom(const bt_board *board, bt_memory_id memory);
+
+/* ---- state/parts.c ---- */
+
+/* The first follows the CPU's `init`, and the second any change to the board's set of parts. */
+void bt_core_prepare_parts(bt_board *board);
+void bt_core_forget_parts(bt_board *board);
 
 /* ---- stepper.c ---- */
 

@@ -73,6 +73,19 @@ void bt_board_map_handler(bt_board *board, bt_write_handler *handler, void *cont
                    .range = *region, .target = TO_HANDLER, .handler = handler, .context = context});
 }
 
+bool bt_core_is_rom(const bt_board *board, bt_memory_id memory)
+{
+    bool is_mapped = false;
+    for (const board_region *r = board->regions; r < board->regions + board->region_count; r++) {
+        if (r->target != TO_MEMORY || r->id != memory)
+            continue;
+        if (!(r->range.flags & BT_READ_ONLY))
+            return false;
+        is_mapped = true;
+    }
+    return is_mapped;
+}
+
 void bt_board_select_bank(bt_board *board, unsigned bank)
 {
     if (!bt_core_require(board, bank < BT_BANKS, "no such bank") || bank == board->bank)

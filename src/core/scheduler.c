@@ -120,20 +120,24 @@ static void find_frame_end(bt_board *board)
     find_end(board);
 }
 
-void bt_core_resume(bt_board *board)
+void bt_core_resume(bt_board *board, uint32_t new_wires)
 {
+    board->has_left_power_on = true;
+    bt_board_select_bank(board, board->saved_bank);
     board->pauses.has_paused_here = false;
     board->pauses.hit = board->pauses.last = (bt_pause){0};
     bt_core_wind_script(board);
     set_due(board, DRAW_TASK, BT_NEVER);
     bt_core_restart_trace(board);
-    bt_core_resume_wires(board);
+    bt_core_resume_wires(board, new_wires);
     for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
         attend_to_chip(board, &board->chips[chip], board->now);
     board->until = board->time;
     find_frame_end(board);
     find_next_event(board);
     board->config.cpu->quiet_until(board->port, board->told = board->time);
+    if (new_wires)
+        bt_core_advance(board, board->now);
     if (board->drawing)
         bt_core_begin_drawing(board);
 }
@@ -218,6 +222,7 @@ bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
         if (may_pause && bt_core_pauses_here(board))
             break;
         board->pauses.has_paused_here = false;
+        board->has_left_power_on = true;
         find_end(board);
         if (may_pause || bt_core_traces(board, BT_STEP_EVENTS)) {
             bt_core_step(board);

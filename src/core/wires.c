@@ -165,7 +165,19 @@ void bt_core_drive_levels(bt_board *board, board_chip *chip, uint32_t levels, bt
         drive_each_level(board, wires, levels, tick);
 }
 
-void bt_core_resume_wires(bt_board *board)
+/* Sends the output's present state, with no delay. */
+static void send_at_once(bt_board *board, board_wire *wire)
+{
+    const board_chip *chip = &board->chips[wire->from];
+    wire->edge_due = BT_NEVER;
+    wire->in_flight = 0;
+    if (carries_wave(chip, wire))
+        send_wave(board, wire, chip->type->wave(chip->state, wire->output), board->now);
+    else
+        send_level(board, wire, output_levels(chip) >> wire->output & 1, board->now);
+}
+
+void bt_core_resume_wires(bt_board *board, uint32_t new_wires)
 {
     board->asserted_irqs = board->requested_levels = 0;
     for (int i = 0; i < board->wire_count; i++) {
@@ -178,6 +190,8 @@ void bt_core_resume_wires(bt_board *board)
             wire->passes_waves ? BT_NEVER : bt_wave_next_edge(&wire->delivered, board->now);
         update_due(board, wire);
     }
+    for (; new_wires; new_wires &= new_wires - 1)
+        send_at_once(board, &board->wires[lowest_bit(new_wires)]);
     for (board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++)
         chip->levels = ~output_levels(chip); /* so that each wire is compared with its output */
 }
@@ -203,11 +217,8 @@ static void add_wire(bt_board *board, const board_wire *plan)
         board->irq_wires[wire->irq.level] |= wire->bit;
     chip->levels = output_levels(chip) & chip->wired_levels;
     chip->is_passive = false;
-    wire->edge_due = BT_NEVER;
-    if (carries_wave(chip, wire))
-        send_wave(board, wire, chip->type->wave(chip->state, wire->output), board->now);
-    else
-        send_level(board, wire, chip->levels >> wire->output & 1, board->now);
+    bt_core_forget_parts(board);
+    send_at_once(board, wire);
     bt_core_reschedule(board);
     bt_core_advance(board, board->now);
 }

@@ -104,7 +104,7 @@ TEST(a_truncated_damaged_or_newer_state_is_refused_with_the_reason)
     }
     saved.bytes[8]++;
     seal_state(saved.bytes, saved.size);
-    assert_refused("version 2", saved.size);
+    assert_refused("version 3", saved.size);
     saved.bytes[0] = 'b';
     assert_refused("no saved state", saved.size);
 }
@@ -151,7 +151,7 @@ TEST(absurd_contents_under_a_valid_checksum_are_refused)
     find("chip sid", "bus").start[1] = 'B';
     seal_state(saved.bytes, saved.size);
     assert_refused("chip sid differs in bus", saved.size);
-    find("memory 2", NULL).numbers[-1] = 0x80;
+    find("memory rom", NULL).numbers[-1] = 0x80;
     seal_state(saved.bytes, saved.size);
     assert_refused("not whole", saved.size);
 }

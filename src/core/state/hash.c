@@ -72,11 +72,10 @@ uint64_t bt_board_state_hash(bt_board *board)
 {
     if (board->status == BT_MISBUILT)
         return 0;
-    part_list list;
+    const part_list *list = bt_core_parts(board);
     bt_core_settle(board);
-    bt_core_list_parts(board, &list);
     uint64_t hash = 0;
-    for (const board_part *part = list.parts; part < list.parts + list.count; part++)
+    for (const board_part *part = list->parts; part < list->parts + list->count; part++)
         for (const bt_field *field = part->fields; field->name; field++)
             for (size_t repeat = 0; repeat < part->repeats; repeat++)
                 hash = mix_field(hash, field_in(part, field, repeat), field);

@@ -8,7 +8,7 @@ static const bt_field board_fields[] = {
     BT_FIELD_TO(bt_board, now, BT_LATEST),
     BT_FIELD_TO(bt_board, frame, BT_LATEST),
     BT_FIELD_TO(bt_board, frame_start, BT_LATEST),
-    BT_FIELD_TO(bt_board, bank, BT_BANKS - 1),
+    {"bank", offsetof(bt_board, saved_bank), sizeof(unsigned), 1, BT_BANKS - 1},
     BT_FIELD(bt_board, reset_at),
     BT_FIELD_TO(bt_board, status, BT_CRASHED),
     BT_FIELD(bt_board, exit_status),
@@ -30,72 +30,124 @@ static const bt_field change_fields[] = {
     {0},
 };
 
-static board_part *add_part(part_list *list, const void *bytes, const bt_field *fields)
+/* The plan has no `fields` for a part whose state is all of its `size` bytes. */
+static board_part *add_part(part_list *list, const board_part *plan, size_t size)
 {
     board_part *part = &list->parts[list->count++];
-    part->bytes = (uint8_t *)bytes;
-    part->fields = fields;
-    part->repeats = 1;
-    part->stride = 0;
-    part->is_memory = false;
+    *part = *plan;
+    part->repeats = larger(plan->repeats, 1);
+    if (!plan->fields) {
+        part->whole[0] = (bt_field){"bytes", 0, 1, size, 0};
+        part->fields = part->whole;
+    }
     return part;
 }
 
-static board_part *add_bytes(part_list *list, const void *bytes, size_t size)
+static void add_chip(part_list *list, bt_board *board, const board_chip *chip)
 {
-    board_part *part = add_part(list, bytes, NULL);
-    part->whole[0] = (bt_field){"bytes", 0, 1, size, 0};
-    part->whole[1] = (bt_field){0};
-    part->fields = part->whole;
-    return part;
-}
-
-static void add_chip(part_list *list, const board_chip *chip)
-{
-    board_part *part = chip->type->fields ? add_part(list, chip->state, chip->type->fields)
-                                          : add_bytes(list, chip->state, chip->type->size);
-    snprintf(part->name, sizeof part->name, "chip %s", chip->name);
+    board_part plan = {.kind = CHIP_PART,
+                       .board = board,
+                       .index = chip->id,
+                       .bytes = chip->state,
+                       .power_on = chip->power_on,
+                       .fields = chip->type->fields};
+    snprintf(plan.name, sizeof plan.name, "chip %s", chip->name);
+    add_part(list, &plan, chip->type->size);
 }
 
 /* Between runs, only a wire with a delay has anything on its way. */
-static void add_wire(part_list *list, const bt_board *board, const board_wire *wire)
+static void add_wire(part_list *list, bt_board *board, int index)
 {
+    board_wire *wire = &board->wires[index];
     const char *to = wire->to == TO_CPU     ? "cpu"
                      : wire->to == TO_BANK  ? "bank"
                      : wire->to == TO_RESET ? "reset"
                                             : board->chips[wire->to].name;
-    board_part *part = add_part(list, wire, wire_fields);
-    snprintf(part->name, sizeof part->name, "wire %s.%u %s.%u", board->chips[wire->from].name,
+    board_part plan = {.kind = WIRE_PART,
+                       .board = board,
+                       .index = index,
+                       .bytes = (uint8_t *)wire,
+                       .fields = wire_fields};
+    snprintf(plan.name, sizeof plan.name, "wire %s.%u %s.%u", board->chips[wire->from].name,
              wire->output, to, wire->to == TO_CPU ? wire->irq.level : wire->input);
+    add_part(list, &plan, 0);
     if (!wire->irq.delay_ticks)
         return;
-    char name[sizeof part->name];
-    memcpy(name, part->name, sizeof name);
-    part = add_part(list, wire->changes, change_fields);
-    part->repeats = WIRE_CAPACITY;
-    part->stride = sizeof wire->changes[0];
-    snprintf(part->name, sizeof part->name, "on %.*s", (int)(sizeof name - sizeof "on "), name);
+    board_part queue = {.kind = QUEUE_PART,
+                        .board = board,
+                        .index = index,
+                        .bytes = (uint8_t *)wire->changes,
+                        .fields = change_fields,
+                        .repeats = WIRE_CAPACITY,
+                        .stride = sizeof wire->changes[0]};
+    snprintf(queue.name, sizeof queue.name, "on %.*s", (int)(sizeof plan.name - sizeof "on "),
+             plan.name);
+    add_part(list, &queue, 0);
 }
 
-void bt_core_list_parts(const bt_board *board, part_list *list)
+static void add_memory(part_list *list, bt_board *board, int index)
 {
-    list->count = 0;
-    strcpy(add_part(list, board, board_fields)->name, "board");
-    strcpy(add_part(list, board->port, board->config.cpu->fields)->name, "cpu");
+    const board_memory *memory = &board->memories[index];
+    board_part plan = {.kind = MEMORY_PART, .board = board, .index = index, .bytes = memory->bytes};
+    if (memory->name)
+        snprintf(plan.name, sizeof plan.name, "memory %s", memory->name);
+    else
+        snprintf(plan.name, sizeof plan.name, "memory %d", index);
+    add_part(list, &plan, memory->size);
+}
+
+static void add_board(part_list *list, bt_board *board)
+{
+    add_part(list,
+             &(board_part){"board", BOARD_PART, board, .bytes = (uint8_t *)board,
+                           .fields = board_fields},
+             0);
+    add_part(list,
+             &(board_part){"cpu", CPU_PART, board, .bytes = board->port,
+                           .power_on = board->cpu_power_on, .fields = board->config.cpu->fields},
+             0);
     for (int i = 0; i < board->chip_count; i++)
-        add_chip(list, &board->chips[i]);
+        add_chip(list, board, &board->chips[i]);
     for (int i = 0; i < board->wire_count; i++)
-        add_wire(list, board, &board->wires[i]);
-    for (int i = 0; i < board->memory_count; i++) {
-        board_part *part = add_bytes(list, board->memories[i].bytes, board->memories[i].size);
-        part->is_memory = true;
-        snprintf(part->name, sizeof part->name, "memory %d", i);
-    }
+        add_wire(list, board, i);
+    for (int i = 0; i < board->memory_count; i++)
+        add_memory(list, board, i);
+}
+
+const part_list *bt_core_parts(const bt_board *board)
+{
+    if (board->parts->count == 0)
+        add_board(board->parts, (bt_board *)board);
+    return board->parts;
+}
+
+void bt_core_prepare_parts(bt_board *board)
+{
+    size_t cpu_bytes = bt_core_extent(board->config.cpu->fields);
+    board->parts = bt_board_allocate(board, sizeof *board->parts);
+    board->cpu_power_on = bt_board_allocate(board, cpu_bytes);
+    if (board->cpu_power_on)
+        memcpy(board->cpu_power_on, board->port, cpu_bytes);
+}
+
+void bt_core_forget_parts(bt_board *board)
+{
+    if (board->parts)
+        board->parts->count = 0;
+}
+
+size_t bt_core_extent(const bt_field *fields)
+{
+    size_t extent = 0;
+    for (const bt_field *field = fields; field->name; field++)
+        extent = (size_t)larger(extent, field->offset + field->size * field->count);
+    return extent;
 }
 
 void bt_core_settle(bt_board *board)
 {
     bt_core_run_chips(board);
+    board->saved_bank = board->bank;
     for (board_wire *wire = board->wires; wire < board->wires + board->wire_count; wire++)
         if (wire->irq.delay_ticks)
             memset(wire->changes + wire->in_flight, 0,

@@ -29,9 +29,7 @@ size_t bt_board_state_size(const bt_board *board)
 {
     if (board->status == BT_MISBUILT)
         return 0;
-    part_list list;
-    bt_core_list_parts(board, &list);
-    return state_bytes(board, &list);
+    return state_bytes(board, bt_core_parts(board));
 }
 
 /* Each of these returns the end of what it has written. */
@@ -84,9 +82,8 @@ bool bt_board_save(bt_board *board, void *buffer, size_t size)
 {
     if (board->status == BT_MISBUILT)
         return false;
-    part_list list;
-    bt_core_list_parts(board, &list);
-    size_t length = state_bytes(board, &list);
+    const part_list *list = bt_core_parts(board);
+    size_t length = state_bytes(board, list);
     if (size < length)
         return false;
     bt_core_settle(board);
@@ -95,8 +92,8 @@ bool bt_board_save(bt_board *board, void *buffer, size_t size)
     at = put_number(at, length, HEADER_BYTES - LENGTH_AT);
     at = begin_record(at, LABEL_NAME, 1, strlen(board->label));
     at = put_bytes(at, board->label, strlen(board->label));
-    for (size_t i = 0; i < list.count; i++)
-        at = put_part(at, &list.parts[i]);
+    for (size_t i = 0; i < list->count; i++)
+        at = put_part(at, &list->parts[i]);
     put_number(at, bt_core_checksum(buffer, length - CHECKSUM_BYTES), CHECKSUM_BYTES);
     return true;
 }

@@ -138,7 +138,7 @@ static bool start_firmware(machine_order *order, const st_machine *st)
     if (rom->size != ST_ROM_BYTES && rom->size != LATE_ROM_BYTES)
         return bt_refuse(order, rom, "an ST's ROM has 192 KB or 256 KB, not %zu bytes", rom->size);
     uint32_t address = rom->size == ST_ROM_BYTES ? ST_ROM_ADDRESS : LATE_ROM_ADDRESS;
-    bt_memory_id memory = bt_board_add_memory(st->board, rom->size);
+    bt_memory_id memory = bt_board_add_named_memory(st->board, "rom", rom->size);
     bt_board_map_memory(
         st->board, memory,
         &(bt_region){address, address + (uint32_t)rom->size - 1, .flags = BT_READ_ONLY});
@@ -168,7 +168,7 @@ static bool make(machine_order *order)
                                            .e_phase_clocks = 2 * order->choices[OPTION_E_PHASE]});
     if (!st.board)
         return false;
-    bt_memory_id ram = bt_board_add_memory(st.board, st.ram_bytes);
+    bt_memory_id ram = bt_board_add_named_memory(st.board, "ram", st.ram_bytes);
     st.ram = bt_board_memory(st.board, ram);
     add_chips(&st, master_hz, stand_in, order->choices[OPTION_TIMER_PHASE]);
     add_wires(&st);

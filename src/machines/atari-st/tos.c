@@ -107,7 +107,7 @@ static void serve(void *context, bt_time now, unsigned request, uint32_t value)
 
 static bool map_rom(const st_machine *st)
 {
-    bt_memory_id memory = bt_board_add_memory(st->board, ST_ROM_BYTES);
+    bt_memory_id memory = bt_board_add_named_memory(st->board, "rom", ST_ROM_BYTES);
     bt_board_map_handler(st->board, serve, st->board,
                          &(bt_region){HOST_PORT, HOST_PORT + 2 * HOST_REQUESTS - 1,
                                       .flags = BT_WORDS | BT_WRITE_ONLY | BT_SUPERVISOR_ONLY});

@@ -65,7 +65,7 @@ static bool make(machine_order *order, const bt_cpu_type *cpu, uint32_t hz, uint
         bt_board_create(&(bt_board_config){.cpu = cpu, .ticks_per_second = hz, .cpu_ticks = 1});
     if (!board)
         return false;
-    bt_memory_id ram = bt_board_add_memory(board, ram_bytes);
+    bt_memory_id ram = bt_board_add_named_memory(board, "ram", ram_bytes);
     bt_board_map_memory(board, ram, &(bt_region){.first = 0, .last = ram_bytes - 1});
     return bt_board_status(board) == BT_RUNNING &&
            (order->resumes || load(order, bt_board_memory(board, ram)));

@@ -121,9 +121,9 @@ c64_machine *bt_c64_build(const c64_model *model, const c64_machine *booted, bt_
     if (!board)
         return NULL;
     c64_machine *c64 = bt_board_allocate(board, sizeof *c64);
-    bt_memory_id ram = bt_board_add_memory(board, C64_RAM_BYTES);
-    bt_memory_id colours = bt_board_add_memory(board, C64_COLOUR_BYTES);
-    bt_memory_id roms = bt_board_add_memory(board, C64_ROM_BYTES);
+    bt_memory_id ram = bt_board_add_named_memory(board, "ram", C64_RAM_BYTES);
+    bt_memory_id colours = bt_board_add_named_memory(board, "colours", C64_COLOUR_BYTES);
+    bt_memory_id roms = bt_board_add_named_memory(board, "rom", C64_ROM_BYTES);
     if (bt_board_status(board) != BT_RUNNING)
         return NULL;
     c64->board = board;

@@ -98,8 +98,8 @@ static void map_memory(machine *md, const md_cartridge *cartridge, machine_order
     while (rom_bytes < bt_later(cartridge->size, order->cartridge_bytes))
         rom_bytes *= 2;
     order->cartridge_bytes = rom_bytes;
-    bt_memory_id rom = bt_board_add_memory(board, rom_bytes);
-    bt_memory_id ram = bt_board_add_memory(board, RAM_BYTES);
+    bt_memory_id rom = bt_board_add_named_memory(board, "cartridge", rom_bytes);
+    bt_memory_id ram = bt_board_add_named_memory(board, "ram", RAM_BYTES);
     bt_board_map_memory(board, rom, &(bt_region){0x000000, 0x3FFFFF, .flags = BT_READ_ONLY,
                                                  .period = rom_bytes, .refresh = 1 << CARTRIDGE_TIMER});
     bt_board_map_nothing(board,     &(bt_region){0x000000, 0x7FFFFF, .floating_bits = EVERY_BIT,

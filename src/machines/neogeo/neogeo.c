@@ -137,11 +137,11 @@ static void map_cartridge(bt_board *board, bt_memory_id rom, uint32_t bytes, uin
 static void map_ram(const neo_machine *neo)
 {
     bt_board *board = neo->board;
-    bt_board_map_memory(board, bt_board_add_memory(board, RAM_BYTES),
+    bt_board_map_memory(board, bt_board_add_named_memory(board, "ram", RAM_BYTES),
                         &(bt_region){0x100000, 0x1FFFFF, .period = RAM_BYTES});
     if (neo->system != NEO_MVS)
         return;
-    bt_memory_id backup = bt_board_add_memory(board, RAM_BYTES);
+    bt_memory_id backup = bt_board_add_named_memory(board, "backup", RAM_BYTES);
     bt_board_map_memory(board, backup, &(bt_region){0xD00000, 0xDFFFFF, .period = RAM_BYTES,
                                                     .banks = banks_where(BANK_BACKUP_WRITABLE, 1, 1)});
     bt_board_map_memory(board, backup, &(bt_region){0xD00000, 0xDFFFFF, .period = RAM_BYTES,

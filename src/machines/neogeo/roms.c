@@ -57,9 +57,10 @@ bool bt_neo_is_cartridge(const bt_file *file)
     return is_neo_file(file) || find_header(&(rom_image){.bytes = file->bytes, .size = file->size});
 }
 
-static bt_memory_id add_rom(bt_board *board, const rom_image *rom, uint32_t bytes, uint8_t filler)
+static bt_memory_id add_rom(bt_board *board, const char *name, const rom_image *rom, uint32_t bytes,
+                            uint8_t filler)
 {
-    bt_memory_id memory = bt_board_add_memory(board, bytes);
+    bt_memory_id memory = bt_board_add_named_memory(board, name, bytes);
     uint8_t *target = bt_board_memory(board, memory);
     if (!target)
         return -1;
@@ -121,7 +122,7 @@ bt_memory_id bt_neo_load_program(machine_order *order, uint32_t ram_bytes, uint3
     for (*bytes = ram_bytes ? ram_bytes : LEAST_ROM_BYTES;
          *bytes < bt_later(rom.size, order->cartridge_bytes);)
         *bytes += (uint32_t)bt_earlier(*bytes, NEO_MEGABYTE);
-    return add_rom(order->board, &rom, *bytes, ram_bytes ? 0 : UINT8_MAX);
+    return add_rom(order->board, "program", &rom, *bytes, ram_bytes ? 0 : UINT8_MAX);
 }
 
 bt_memory_id bt_neo_load_system_rom(machine_order *order, uint32_t bytes)
@@ -130,7 +131,7 @@ bt_memory_id bt_neo_load_system_rom(machine_order *order, uint32_t bytes)
     rom_image rom = {.bytes = file->bytes, .size = file->size};
     rom.swapped = has_swapped_reset_vector(&rom);
     if (rom.size >= RESET_PC_OFFSET + 4 && rom.size <= bytes)
-        return add_rom(order->board, &rom, bytes, UINT8_MAX);
+        return add_rom(order->board, "system", &rom, bytes, UINT8_MAX);
     bt_refuse(order, file, "%s: a system ROM has from 8 to %u bytes, not %zu",
               rom.size > bytes ? "too large" : "truncated", (unsigned)bytes, rom.size);
     return -1;

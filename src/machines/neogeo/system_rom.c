@@ -38,7 +38,7 @@ static void report(void *context, bt_time now, unsigned reg, uint32_t entry)
 
 bt_memory_id bt_neo_add_stand_in(bt_board *board, uint32_t bytes, neo_system system, bool pal)
 {
-    bt_memory_id memory = bt_board_add_memory(board, bytes);
+    bt_memory_id memory = bt_board_add_named_memory(board, "system", bytes);
     uint8_t *rom = bt_board_memory(board, memory);
     if (!rom)
         return -1;

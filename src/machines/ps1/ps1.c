@@ -62,7 +62,7 @@ static void map_bystanders(bt_board *board)
         {{0x1F801800, 0x1F801803, NARROW(1, 10, 6)}, 0x00000018},               /* CD-ROM */
         {{0x1F801820, 0x1F801823, IO}, 0},                                      /* MDEC */
         {{0x1F801824, 0x1F801827, IO}, 0x80040000}};
-    bt_memory_id io = bt_board_add_memory(board, IO_BYTES);
+    bt_memory_id io = bt_board_add_named_memory(board, "io", IO_BYTES);
     for (size_t i = 0; io >= 0 && i < sizeof parts / sizeof parts[0]; i++) {
         bt_region region = parts[i].region;
         region.offset = region.first - IO_ADDRESS;
@@ -81,9 +81,9 @@ static void map_bystanders(bt_board *board)
 static void map_memory(ps1_machine *ps1)
 {
     bt_board *board = ps1->board;
-    bt_memory_id ram = bt_board_add_memory(board, PS1_RAM_BYTES);
-    bt_memory_id rom = bt_board_add_memory(board, PS1_ROM_BYTES);
-    bt_memory_id scratchpad = bt_board_add_memory(board, SCRATCHPAD_BYTES);
+    bt_memory_id ram = bt_board_add_named_memory(board, "ram", PS1_RAM_BYTES);
+    bt_memory_id rom = bt_board_add_named_memory(board, "rom", PS1_ROM_BYTES);
+    bt_memory_id scratchpad = bt_board_add_named_memory(board, "scratchpad", SCRATCHPAD_BYTES);
     ps1->ram = bt_board_memory(board, ram);
     ps1->rom = bt_board_memory(board, rom);
     bt_board_map_memory(board, ram,        &(bt_region){0x00000000, 0x007FFFFF, .wait_clocks = 6, .period = PS1_RAM_BYTES});
