@@ -3,7 +3,8 @@
  * The Z80 runs behind the board, and catches up when a pin changes. That is safe because it sees
  * nothing that the 68000 can change meanwhile: beyond its own bus it has the cartridge alone. */
 #include "megadrive.h"
-#include "z80.h"
+
+#include <beamtick/z80.h>
 
 /* ---- The FM chip's two timers. It makes no sound, and is never busy ---- */
 

@@ -1,6 +1,7 @@
 /* The Z80 alone. Clocks and results are those of Zilog's Z80 CPU User Manual. */
-#include "../../../src/machines/megadrive/z80.h"
 #include "testing.h"
+
+#include <beamtick/z80.h>
 
 #include <string.h>
 

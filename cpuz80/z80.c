@@ -1,6 +1,6 @@
 /* The Z80. An opcode is taken apart as 2 bits of `group`, 3 of `y` and 3 of `z`. A fetch takes 4
  * clocks and any other access to memory 3; `idle` adds what an instruction takes beyond those. */
-#include "z80.h"
+#include <beamtick/z80.h>
 
 enum { CARRY = 0x01, SUBTRACT = 0x02, PARITY = 0x04, HALF = 0x10, ZERO = 0x40, SIGN = 0x80 };
 enum { OVERFLOWED = PARITY, SIGN_ZERO_PARITY = SIGN | ZERO | PARITY };
