@@ -87,6 +87,7 @@ enum { FM = 0x4000, BANK_REGISTER = 0x6000, BANK_REGISTER_END = 0x6100, WINDOW =
 
 typedef struct {
     bt_z80 cpu;
+    bt_z80_map map;
     uint8_t ram[RAM_BYTES];
     fm_chip fm;
     uint16_t bank;
@@ -120,14 +121,14 @@ static void bus_write(sound *s, bt_time now, unsigned address, uint8_t value)
 
 /* ---- The Z80's side ---- */
 
-static uint8_t z80_read(void *context, bt_time clock, unsigned address)
+/* Nothing drives the data bus in an acknowledge or on an I/O port. An access acts at its end. */
+static void z80_cycle(void *context, bt_z80_cycle *cycle)
 {
-    return bus_read(context, clock * Z80_TICKS, address);
-}
-
-static void z80_write(void *context, bt_time clock, unsigned address, uint8_t value)
-{
-    bus_write(context, clock * Z80_TICKS, address, value);
+    bt_time end = (cycle->start + (cycle->access == BT_Z80_FETCH ? 4 : 3)) * Z80_TICKS;
+    if (cycle->access == BT_Z80_WRITE)
+        bus_write(context, end, cycle->address, cycle->data);
+    else if (cycle->access == BT_Z80_FETCH || cycle->access == BT_Z80_READ)
+        cycle->data = bus_read(context, end, cycle->address);
 }
 
 static const bt_ratio z80_clock = {1, Z80_TICKS};
@@ -135,16 +136,25 @@ static const bt_ratio z80_clock = {1, Z80_TICKS};
 static void sound_run(void *chip, bt_time until)
 {
     sound *s = chip;
-    if (s->pins[MD_SOUND_RUNS])
-        bt_z80_run(&s->cpu, &(bt_z80_bus){s->ram, RAM_BYTES, s, z80_read, z80_write},
-                   bt_clocks_at(z80_clock, until), s->pins[MD_SOUND_INTERRUPT]);
+    bt_z80_run(&s->cpu, bt_clocks_at(z80_clock, until));
 }
 
-/* A Z80 that was saved while running had caught up. One far behind would hold up the host. */
+static void drive_z80(sound *s, bt_time clock)
+{
+    bt_z80_set_pins(&s->cpu, clock,
+                    (s->pins[MD_SOUND_INTERRUPT] ? BT_Z80_INT : 0) |
+                        (s->pins[MD_SOUND_RUNS] ? 0 : BT_Z80_BUSREQ) |
+                        (s->pins[MD_SOUND_RESET] ? BT_Z80_RESET : 0));
+}
+
+/* A Z80 that was saved while running had caught up. One far behind would hold up the host. Older
+ * states have the pins in `pins` alone. */
 static bool sound_resume(void *chip, bt_time now)
 {
-    const sound *s = chip;
-    return !s->pins[MD_SOUND_RUNS] || s->cpu.clock >= bt_clocks_at(z80_clock, now);
+    sound *s = chip;
+    drive_z80(s, 0);
+    return bt_z80_resume(&s->cpu) &&
+           (!s->pins[MD_SOUND_RUNS] || bt_z80_look(&s->cpu).clock >= bt_clocks_at(z80_clock, now));
 }
 
 /* The FM chip shares the Z80's reset. */
@@ -155,11 +165,9 @@ static void sound_set_pin(void *chip, bt_time now, unsigned pin, bool level)
         return;
     sound_run(s, now);
     s->pins[pin] = level;
-    s->cpu.clock = bt_later(s->cpu.clock, bt_clocks_at(z80_clock, now));
-    if (s->pins[MD_SOUND_RESET]) {
-        bt_z80_reset(&s->cpu);
+    drive_z80(s, bt_later(bt_clocks_at(z80_clock, now), 1) - 1); /* in time for the last sample */
+    if (s->pins[MD_SOUND_RESET])
         s->fm = (fm_chip){0};
-    }
 }
 
 /* ---- The 68000's side, which is there only while the Z80 is held ---- */
@@ -190,15 +198,55 @@ static void sound_write(void *chip, bt_time now, unsigned reg, uint32_t value)
 
 static void sound_init(void *chip, const void *config)
 {
-    ((sound *)chip)->config = *(const md_sound_config *)config;
+    sound *s = chip;
+    s->config = *(const md_sound_config *)config;
+    bt_z80_init(&s->cpu, &(bt_z80_config){.context = s, .cycle = z80_cycle});
+    for (size_t page = 0; page < FM / BT_Z80_PAGE_BYTES; page++)
+        s->map.read[page] = s->map.write[page] = s->ram + page * BT_Z80_PAGE_BYTES % RAM_BYTES;
+    bt_z80_set_map(&s->cpu, &s->map);
+    drive_z80(s, 0);
 }
 
+/* It begins with those of bt_z80_fields. */
 static const bt_field fields[] = {
-    BT_Z80_FIELDS(sound, cpu),           BT_ARRAY(sound, ram),
-    BT_ARRAY(sound, fm.overflows),       BT_FIELD(sound, fm.address),
-    BT_ARRAY(sound, fm.registers),       BT_FIELD(sound, fm.flags),
-    BT_FIELD_TO(sound, bank, BANKS - 1), BT_ARRAY(sound, pins),
-    BT_FIELD(sound, last_access),        {0},
+    BT_FIELD_TO(sound, cpu.clock, BT_LATEST),
+    BT_ARRAY(sound, cpu.registers),
+    BT_ARRAY(sound, cpu.alternates),
+    BT_FIELD(sound, cpu.sp),
+    BT_FIELD(sound, cpu.pc),
+    BT_FIELD(sound, cpu.i),
+    BT_FIELD(sound, cpu.r),
+    BT_FIELD_TO(sound, cpu.mode, 2),
+    BT_FIELD(sound, cpu.prefix),
+    BT_FIELD(sound, cpu.iff1),
+    BT_FIELD(sound, cpu.iff2),
+    BT_FIELD(sound, cpu.just_enabled),
+    BT_FIELD(sound, cpu.halted),
+    BT_FIELD(sound, cpu.wz),
+    BT_FIELD(sound, cpu.q),
+    BT_FIELD(sound, cpu.just_restored),
+    BT_FIELD(sound, cpu.just_read_iff2),
+    BT_FIELD(sound, cpu.opcode),
+    BT_FIELD_TO(sound, cpu.step, 5),
+    BT_FIELD(sound, cpu.data),
+    BT_FIELD(sound, cpu.operand),
+    BT_FIELD_TO(sound, cpu.entry, 4),
+    BT_FIELD_TO(sound, cpu.pins, 63),
+    BT_FIELD_TO(sound, cpu.sampled, 63),
+    BT_FIELD(sound, cpu.bus_returns),
+    BT_FIELD(sound, cpu.handler_is_next),
+    BT_FIELD(sound, cpu.has_returned),
+    BT_FIELD(sound, cpu.has_frame),
+    BT_FIELD(sound, cpu.frame),
+    BT_ARRAY(sound, ram),
+    BT_ARRAY(sound, fm.overflows),
+    BT_FIELD(sound, fm.address),
+    BT_ARRAY(sound, fm.registers),
+    BT_FIELD(sound, fm.flags),
+    BT_FIELD_TO(sound, bank, BANKS - 1),
+    BT_ARRAY(sound, pins),
+    BT_FIELD(sound, last_access),
+    {0},
 };
 
 const bt_chip_type bt_md_sound = {

@@ -1,40 +1,10 @@
-/* The Z80 alone. Clocks and results are those of Zilog's Z80 CPU User Manual. */
-#include "testing.h"
-
-#include <beamtick/z80.h>
-
-#include <string.h>
-
-enum { C = 0x01, N = 0x02, PV = 0x04, H = 0x10, Z = 0x40, S = 0x80, DOCUMENTED = 0xD7 };
-
-static bt_z80 cpu;
-static uint8_t memory[0x10000];
-static const bt_z80_bus bus = {.ram = memory, .ram_bytes = sizeof memory};
-
-static void start(const char *code, size_t size)
-{
-    memset(memory, 0, sizeof memory);
-    memcpy(memory, code, size);
-    cpu = (bt_z80){0};
-    bt_z80_reset(&cpu);
-    cpu.registers[Z80_A] = cpu.registers[Z80_F] = 0;
-}
-
-#define CODE(text) text, sizeof(text) - 1
-
-static bt_time step(bool interrupt)
-{
-    bt_time began = cpu.clock;
-    do
-        bt_z80_run(&cpu, &bus, cpu.clock + 1, interrupt);
-    while (cpu.prefix);
-    return cpu.clock - began;
-}
+/* The Z80's instructions. Clocks and results are those of Zilog's Z80 CPU User Manual. */
+#include "rig.h"
 
 static bt_time clocks_of(const char *code, size_t size)
 {
-    start(code, size);
-    return step(false);
+    start(code, size, IN_MAP);
+    return step();
 }
 
 /* All flags and B are 0: so NZ, NC, PO and P hold, and DJNZ jumps. Prefixes are left out. */
@@ -62,7 +32,7 @@ TEST(each_plain_opcode_takes_its_clocks)
     }
 }
 
-TEST(so_does_each_kind_with_a_prefix)
+TEST(each_kind_of_prefixed_opcode_takes_its_clocks)
 {
     static const struct {
         char code[5];
@@ -79,6 +49,14 @@ TEST(so_does_each_kind_with_a_prefix)
         {"\xED\xB3", 21}};
     for (size_t i = 0; i < COUNT(cases); i++)
         assert_int_equal(clocks_of(cases[i].code, 4), cases[i].clocks);
+}
+
+static void run_to_halt(const char *code, size_t size)
+{
+    start(code, size, IN_MAP);
+    rig.memory[size] = HALT;
+    bt_z80_run(&rig.cpu, 1000);
+    assert_false(bt_z80_look(&rig.cpu).starts_instruction);
 }
 
 TEST(programs_leave_the_manuals_results_in_a_and_f)
@@ -112,29 +90,65 @@ TEST(programs_leave_the_manuals_results_in_a_and_f)
         {CODE("\xFB\xED\x5F"), 0x03, PV},                         /* EI; LD A,R */
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
-        start(cases[i].code, cases[i].size);
-        memory[cases[i].size] = 0x76; /* HALT */
-        bt_z80_run(&cpu, &bus, 1000, false);
-        assert_true(cpu.halted);
-        assert_int_equal(cpu.registers[Z80_A], cases[i].a);
-        assert_int_equal(cpu.registers[Z80_F] & DOCUMENTED, cases[i].f);
+        run_to_halt(cases[i].code, cases[i].size);
+        assert_int_equal(get(BT_Z80_AF) & (0xFF00 | DOCUMENTED), cases[i].a << 8 | cases[i].f);
     }
 }
 
-TEST(an_interrupt_waits_for_the_instruction_after_ei_and_ends_a_halt)
+/* By the rules in Sean Young's "The Undocumented Z80 Documented", and for SCF by Patrik Rak's. */
+TEST(undocumented_opcodes_and_flags_follow_the_published_rules)
 {
-    static const unsigned modes[][3] = {{0x46, 13, 0x38}, {0x56, 13, 0x38}, {0x5E, 19, 0x1234}};
-    for (size_t i = 0; i < COUNT(modes); i++) {
-        start((char[]){'\xED', (char)modes[i][0], '\xFB', '\x76'}, 4); /* IM; EI; HALT */
-        memory[0xFF] = 0x34;
-        memory[0x100] = 0x12;
-        for (unsigned instruction = 0; instruction < 3; instruction++)
-            step(true);
-        assert_true(cpu.halted);
-        assert_int_equal(step(true), modes[i][1]);
-        assert_int_equal(cpu.pc, modes[i][2]);
-        assert_int_equal(memory[cpu.sp], 4);
-        assert_false(cpu.iff1 || cpu.halted);
+    static const struct {
+        const char *code;
+        size_t size;
+        unsigned a, f;
+    } cases[] = {
+        {CODE("\x3E\x20\xC6\x08"), 0x28, X | Y},         /* a sum shows its own bits */
+        {CODE("\x3E\x38\xFE\x28"), 0x38, X | Y | N},     /* CP shows its operand's */
+        {CODE("\x3E\x14\xCB\x37"), 0x29, X | Y},         /* SLL A shifts in a 1 */
+        {CODE("\x21\x00\x14\x29"), 0x00, X | Y},         /* ADD HL,HL: the high byte's */
+        {CODE("\xDD\x26\x41\xDD\x24\xDD\x7C"), 0x42, 0}, /* LD IXH; INC IXH; LD A,IXH */
+        {CODE("\xDD\xCB\x70\xDF"), 0x08, 0},             /* SET 3,(IX+$70),A */
+        {CODE("\x3A\xFF\x27\xCB\x4E"), 0x00, X | Y | H}, /* BIT 1,(HL) shows WZ, $2800 */
+        {CODE("\x3E\x0A\x26\x40\x54\x0E\x01\xED\xA0"), 0x0A, X | Y}, /* LDI: bits 3, 1 of A + 0 */
+        {CODE("\x0E\x28\xC5\xF1\x37"), 0x00, X | Y | C}, /* SCF after POP AF keeps them */
+        {CODE("\xFE\x28\x37"), 0x00, S | C},             /* SCF after CP does not */
+        {CODE("\x3E\x01\xED\x54\xED\x00"), 0xFF, S | X | Y | H | N | C}, /* another NEG; nothing */
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        run_to_halt(cases[i].code, cases[i].size);
+        assert_int_equal(get(BT_Z80_AF), cases[i].a << 8 | cases[i].f);
+    }
+}
+
+/* Each bus cycle is a letter for its kind, its first clock, and its address. The clocks follow from
+ * the manual's T states for each M cycle. SP is $FFFF, and the other pairs are 0. */
+TEST(bus_cycles_start_on_the_manuals_clocks)
+{
+    static const struct {
+        char code[5];
+        const char *cycles;
+    } cases[] = {
+        {"\x34", "F0:0 R4:0 W8:0"},                                 /* INC (HL) */
+        {"\xC5", "F0:0 W5:fffe W8:fffd"},                           /* PUSH BC */
+        {"\xC0", "F0:0 R5:ffff R8:0"},                              /* RET NZ */
+        {"\xCD\x34\x12", "F0:0 R4:1 R7:2 W11:fffe W14:fffd"},       /* CALL */
+        {"\xE3", "F0:0 R4:ffff R7:0 W11:0 W14:ffff"},               /* EX (SP),HL */
+        {"\x10\x05", "F0:0 R5:1"},                                  /* DJNZ */
+        {"\x22\x34\x12", "F0:0 R4:1 R7:2 W10:1234 W13:1235"},       /* LD (nn),HL */
+        {"\xD3\x7F", "F0:0 R4:1 O7:7f"},                            /* OUT (n),A */
+        {"\xDD\x7E\xFE", "F0:0 F4:1 R8:2 R16:fffe"},                /* LD A,(IX-2) */
+        {"\xDD\x36\x20\x01", "F0:0 F4:1 R8:2 R11:3 W16:20"},        /* LD (IX+$20),1 */
+        {"\xFD\xCB\x20\xC6", "F0:0 F4:1 R8:2 R11:3 R16:20 W20:20"}, /* SET 0,(IY+$20) */
+        {"\xED\x6F", "F0:0 F4:1 R8:0 W15:0"},                       /* RLD */
+        {"\xED\xB0", "F0:0 F4:1 R8:0 W11:0"},                       /* LDIR */
+        {"\xED\xA2", "F0:0 F4:1 I9:0 W13:0"},                       /* INI */
+        {"\xED\xA3", "F0:0 F4:1 R9:0 O12:ff00"},                    /* OUTI */
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        start(cases[i].code, 4, BY_CALLBACK);
+        step();
+        assert_string_equal(rig.log + 1, cases[i].cycles);
     }
 }
 
@@ -144,10 +158,11 @@ TEST(halts_and_jumps_to_themselves_pass_a_year_at_once)
     static const unsigned loops[][3] = {
         {0x76, 0, 4}, {0xE9, 0, 4}, {0xC3, 0, 10}, {0x18, 0xFE, 12}};
     for (size_t i = 0; i < COUNT(loops); i++) {
-        start((char[]){(char)loops[i][0], (char)loops[i][1]}, 2);
-        bt_z80_run(&cpu, &bus, (year + 5) * loops[i][2] - 1, true);
-        assert_int_equal(cpu.clock, (year + 5) * loops[i][2]);
-        assert_int_equal(cpu.r, (year + 5) % 128);
+        start((char[]){(char)loops[i][0], (char)loops[i][1]}, 2, IN_MAP);
+        bt_z80_set_pins(&rig.cpu, 0, BT_Z80_INT);
+        bt_z80_run(&rig.cpu, (year + 5) * loops[i][2] - 1);
+        assert_int_equal(bt_z80_look(&rig.cpu).clock, (year + 5) * loops[i][2]);
+        assert_int_equal(get(BT_Z80_R), (year + 5) % 128);
     }
 }
 
@@ -155,9 +170,10 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(each_plain_opcode_takes_its_clocks),
-        cmocka_unit_test(so_does_each_kind_with_a_prefix),
+        cmocka_unit_test(each_kind_of_prefixed_opcode_takes_its_clocks),
         cmocka_unit_test(programs_leave_the_manuals_results_in_a_and_f),
-        cmocka_unit_test(an_interrupt_waits_for_the_instruction_after_ei_and_ends_a_halt),
+        cmocka_unit_test(undocumented_opcodes_and_flags_follow_the_published_rules),
+        cmocka_unit_test(bus_cycles_start_on_the_manuals_clocks),
         cmocka_unit_test(halts_and_jumps_to_themselves_pass_a_year_at_once),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
