@@ -213,11 +213,11 @@ static void note_and_destroy(bt_board *board)
 }
 #define bt_board_destroy note_and_destroy
 
-TEST(board_sample)
+TEST(build_sample)
 {
     static const uint8_t program[] = {[7] = 8, 0x60, 0xFE}; /* the vectors, and bra * */
     bt_mfp_config mfp_config = {.xtal = {2457600, 8000000}};
-#include "samples/board.inc"
+#include "samples/build.inc"
     assert_int_equal(frames_at_the_end, 50);
 }
 
@@ -259,6 +259,15 @@ TEST(trace_sample)
     bt_board *board = open_demo();
     unsigned handlers = 0, *context = &handlers;
 #include "samples/trace.inc"
+    assert_int_equal(handlers, 50 * 201);
+    bt_board_destroy(board);
+}
+
+TEST(board_sample)
+{
+    bt_board *board = open_demo();
+    unsigned handlers = 0, *context = &handlers;
+#include "samples/board.inc"
     assert_int_equal(handlers, 50 * 201);
     bt_board_destroy(board);
 }
@@ -323,10 +332,11 @@ int main(void)
         cmocka_unit_test(playstation_sample),  cmocka_unit_test(ps1irq_sample),
         cmocka_unit_test(vdp_sample),          cmocka_unit_test(vic2_sample),
         cmocka_unit_test(m68k_sample),         cmocka_unit_test(r3000_sample),
-        cmocka_unit_test(m6502_sample),        cmocka_unit_test(board_sample),
-        cmocka_unit_test(machine_sample),      cmocka_unit_test(frontend_sample),
-        cmocka_unit_test(trace_sample),        cmocka_unit_test(summary_sample),
-        cmocka_unit_test(analysis_sample),     cmocka_unit_test(check_sample),
+        cmocka_unit_test(m6502_sample),        cmocka_unit_test(build_sample),
+        cmocka_unit_test(board_sample),        cmocka_unit_test(machine_sample),
+        cmocka_unit_test(frontend_sample),     cmocka_unit_test(trace_sample),
+        cmocka_unit_test(summary_sample),      cmocka_unit_test(analysis_sample),
+        cmocka_unit_test(check_sample),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,240 @@
+/* Building a board: one CPU, memory, chips and wires, run by one master clock. board.h, which
+ * includes this header, has the calls that run and observe it.
+ *
+ *     bt_board *board = bt_board_create(&(bt_board_config){
+ *         .cpu = &bt_board_m68k, .ticks_per_second = 8000000, .cpu_ticks = 1});
+ *     bt_memory_id ram = bt_board_add_memory(board, 0x10000);
+ *     bt_board_map_memory(board, ram, &(bt_region){.last = 0xFFFF});
+ *     memcpy(bt_board_memory(board, ram), program, sizeof program);
+ *     bt_chip_id mfp = bt_board_add_chip(board, "mfp", &bt_mfp_type, &mfp_config);
+ *     bt_board_map_chip(board, mfp, &(bt_region){0xFFFA00, 0xFFFA2F, .flags = BT_ODD_BYTES});
+ *     bt_board_wire_irq(board, mfp, BT_MFP_IRQ, &(bt_irq){.level = 6, .vectored = true});
+ *     bt_board_run(board, 8000000, BT_NEVER);
+ *     bt_board_destroy(board);
+ *
+ * A call that builds the board and fails (no memory, a full table, a bad argument) stops it with
+ * BT_MISBUILT, and later ones do nothing: check bt_board_status once, at the end.
+ *
+ * An access to a chip is dated by the end of its bus cycle. Things due on one tick happen in this
+ * order: the wires' deliveries as they were wired, the chips' events as the chips were added, and
+ * last the CPU's access. Give any loop of wires a delay.
+ */
+#ifndef BEAMTICK_BUILD_H
+#define BEAMTICK_BUILD_H
+
+#include <beamtick/chip.h>
+#include <beamtick/refresh.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct bt_board bt_board;
+typedef int bt_chip_id;
+typedef int bt_memory_id;
+
+/* ---- The board and its parts ---- */
+
+typedef struct bt_cpu_type bt_cpu_type;
+
+/* bt_board_cpu is then a bt_m68k. */
+extern const bt_cpu_type bt_board_m68k;
+
+/* bt_board_cpu is then a bt_m6502. Its inputs are wired as the levels below. It has no acknowledge
+ * and no bus error: where nobody answers, it reads what was last on the bus. An access is dated by
+ * the start of its cycle, and what a chip does on that tick is on the pins in that cycle. */
+extern const bt_cpu_type bt_board_m6502;
+enum { BT_LEVEL_IRQ = 1, BT_LEVEL_NMI, BT_LEVEL_RDY, BT_LEVEL_RES };
+
+/* As timeout_clocks: the CPU would wait for ever, so the run stops with BT_CRASHED. */
+#define BT_NO_TIMEOUT UINT32_MAX
+
+/* bt_board_cpu is then a bt_r3000. Addresses are its physical ones, of 29 bits. Levels 1 to 6 are
+ * its six inputs, and it has no acknowledge. An access is dated by its last clock. */
+extern const bt_cpu_type bt_board_r3000;
+
+typedef struct {
+    const bt_cpu_type *cpu;
+    uint32_t ticks_per_second;
+    uint32_t cpu_ticks; /* in one CPU clock */
+    /* An access or an acknowledge that nobody answers ends in a bus error after this long. */
+    uint32_t timeout_clocks;
+    /* The CPU sees requests this much earlier than the chips' dates say. It is for machines whose
+     * traditional cycle numbers are offset from the pins; at most 6. */
+    uint32_t irq_lead_clocks;
+    /* The length of a frame of one line, if no chip makes a raster. 0: a fiftieth of a second. */
+    bt_time frame_ticks;
+    uint32_t e_phase_clocks; /* puts a 68000's E clock so much later */
+    /* For a 68000. A board with refresh timers can have no slot_clocks. */
+    bt_refresh refresh[BT_REFRESH_TIMERS];
+    bool drops_locked_writes; /* TAS changes nothing but the flags */
+} bt_board_config;
+
+/* Returns NULL if there is no memory. */
+bt_board *bt_board_create(const bt_board_config *config);
+void bt_board_destroy(bt_board *board);
+
+/* Zeroed storage that goes with the board, for a machine's own use. It is no part of the state. */
+void *bt_board_allocate(bt_board *board, size_t size);
+
+/* Zeroed guest memory. Its bytes are the host's to read and write between runs. */
+bt_memory_id bt_board_add_memory(bt_board *board, size_t size);
+uint8_t *bt_board_memory(bt_board *board, bt_memory_id memory);
+
+/* The same with a name, by which saved states know it. That must outlive the board, and start with
+ * no digit. States from before it had a name know it by its id, so add new memories last. */
+bt_memory_id bt_board_add_named_memory(bt_board *board, const char *name, size_t size);
+
+/* The memory of that name, or -1. */
+bt_memory_id bt_board_find_memory(const bt_board *board, const char *name);
+
+/* `name` must outlive the board. The first chip that makes a raster gives the board its beam. */
+bt_chip_id bt_board_add_chip(bt_board *board, const char *name, const bt_chip_type *type,
+                             const void *config);
+
+/* The chip's own struct, to look at. It may be behind the board's time. NULL for a bad id. */
+const void *bt_board_chip(const bt_board *board, bt_chip_id chip);
+
+/* The chip of that name, or -1. */
+bt_chip_id bt_board_find_chip(const bt_board *board, const char *name);
+
+/* ---- The map ---- */
+
+enum {
+    /* Where a chip's registers are. With none of these, there is one byte at every address. */
+    BT_EVEN_BYTES = 1 << 0,
+    BT_ODD_BYTES = 1 << 1,
+    BT_WORDS = 1 << 2,
+    /* Accesses that the region leaves to later ones. */
+    BT_READ_ONLY = 1 << 3,
+    BT_WRITE_ONLY = 1 << 4,
+    BT_SUPERVISOR_ONLY = 1 << 5,
+    /* The chip takes writes, and a later region answers them. */
+    BT_EAVESDROPS = 1 << 6,
+    /* The 68000 meets its E clock, as for a 6800 peripheral. */
+    BT_SYNCHRONOUS = 1 << 7,
+    /* A write changes the picture: see bt_display. */
+    BT_SHOWN = 1 << 8,
+    /* On a 32-bit bus: a register in every four bytes, which takes all of the bus on any write. */
+    BT_LONGS = 1 << 14,
+    /* The R3000A reaches this memory as its data cache: by cached loads and stores alone. */
+    BT_SCRATCHPAD = 1 << 15
+};
+
+/* A range of addresses. Of those that cover an access, the first mapped answers. */
+typedef struct {
+    uint32_t first, last;
+    unsigned flags;
+    uint32_t period;        /* the contents repeat every this many bytes; 0 if they do not */
+    uint32_t offset;        /* the byte of the memory, or the register, that `first` reaches */
+    uint32_t slot_clocks;   /* 2 or 4: a bus cycle waits for a CPU clock that is a multiple of it */
+    uint32_t wait_clocks;   /* added to each bus cycle; on a 68000, after the access's date */
+    uint8_t early_clocks;   /* on a 68000: the access is dated this much earlier, at most 3 */
+    uint16_t floating_bits; /* read as whatever was last on the bus */
+    /* On a 32-bit bus, if not 0: an access is split into parts of this many bytes, and each after
+     * the first takes `part_clocks` more. */
+    uint8_t part_bytes, part_clocks;
+    uint32_t banks;  /* a bit for each bank in which the region is there; 0 for all */
+    uint8_t refresh; /* a bit for each of the board's refresh timers that holds it up */
+} bt_region;
+
+/* Memory is fastest in whole, aligned pages of the CPU, with no wait_clocks. */
+void bt_board_map_memory(bt_board *board, bt_memory_id memory, const bt_region *region);
+void bt_board_map_chip(bt_board *board, bt_chip_id chip, const bt_region *region);
+
+/* Answers, but with nothing there: reads give ones, and writes are dropped. */
+void bt_board_map_nothing(bt_board *board, const bt_region *region);
+
+/* Does not answer, whatever is mapped later. */
+void bt_board_map_hole(bt_board *board, const bt_region *region);
+
+/* Hands writes to the machine's own code, numbered as a chip's registers would be. */
+typedef void bt_write_handler(void *context, bt_time now, unsigned reg, uint32_t value);
+void bt_board_map_handler(bt_board *board, bt_write_handler *handler, void *context,
+                          const bt_region *region);
+
+/* Switches the map to another of its banks, from the next access on. A board starts in bank 0. */
+enum { BT_BANKS = 32 };
+void bt_board_select_bank(bt_board *board, unsigned bank);
+
+/* For a chip that fetches from memory by itself: has it run up to each CPU write to these
+ * addresses, just before the write. Such writes are slow. A call replaces the last one with the
+ * same `guard`, and may come from inside the chip. */
+enum { BT_GUARDS = 2 };
+void bt_board_guard(bt_board *board, unsigned guard, bt_chip_id chip, uint32_t address,
+                    uint32_t count);
+
+/* ---- Wires ---- */
+
+typedef struct {
+    uint32_t delay_ticks; /* a wire holds 16 changes at most; a further one replaces the last */
+    bool active_low;      /* the input is low while any output wired to it is 1 */
+} bt_wire;
+
+/* Several outputs on one input are ORed. `wire` may be NULL. */
+void bt_board_wire(bt_board *board, bt_chip_id from, unsigned output, bt_chip_id to, unsigned input,
+                   const bt_wire *wire);
+
+typedef struct {
+    unsigned level; /* 1 to 7 */
+    bool vectored;  /* the chip supplies the vector; otherwise the CPU takes its autovector */
+    uint32_t delay_ticks;
+    int32_t wait_clocks;    /* added to the acknowledge cycle; -1 if VPA comes together with AS */
+    bool acknowledged_late; /* an autovectored chip learns of that cycle as it ends */
+} bt_irq;
+
+/* Requests on one level are ORed, and acknowledged in the order in which they were wired. */
+void bt_board_wire_irq(bt_board *board, bt_chip_id from, unsigned output, const bt_irq *irq);
+
+/* When the output rises, every chip is reset and the CPU starts again. For a 68000. */
+void bt_board_wire_reset(bt_board *board, bt_chip_id from, unsigned output);
+
+/* Makes an output bit `bit` of the bank's number. */
+void bt_board_wire_bank(bt_board *board, bt_chip_id from, unsigned output, unsigned bit);
+
+/* ---- Firmware ---- */
+
+/* For a machine: code in the region's addresses and banks is firmware. At most 4 regions. */
+void bt_board_mark_firmware(bt_board *board, const bt_region *region);
+
+/* For a machine's handlers: the guest prints a character. */
+void bt_board_output(bt_board *board, bt_time now, uint8_t character);
+
+/* ---- The picture ---- */
+
+/* The raster, blanking included. What the beam has not reached is left from the frame before. */
+typedef struct {
+    uint32_t *pixels; /* 0xRRGGBB, a row for each line */
+    uint32_t stride, width, height;
+    uint32_t dot_pixels;  /* across one dot */
+    uint32_t line_pixels; /* the height to give each row, for square pixels */
+} bt_picture;
+
+/* How a machine draws. The board calls `draw` after a write to a BT_SHOWN region, before a write to
+ * watched memory, at the tick that the last call returned, and at the end of a run. It is to bring
+ * the picture up to `now`, with the registers as they were at its last call. `begin` comes before
+ * the first call, and again whenever a state has been restored. */
+typedef struct {
+    void *context;
+    void (*begin)(void *context, bt_time now);
+    bt_time (*draw)(void *context, bt_time now);
+    const bt_picture *picture;
+    /* For the trace, whether or not it draws: the flags of a write that is about to be made, of
+     * BT_COLOUR, BT_IN_BLANKING and BT_IN_PICTURE. `chip` is -1 for memory. May be NULL. */
+    unsigned (*describe_write)(void *context, bt_time now, bt_chip_id chip, unsigned reg);
+} bt_display;
+
+void bt_board_set_display(bt_board *board, const bt_display *display);
+
+/* For a display: sets the range of addresses that is watched. These writes are slow, so name
+ * only what the beam will read before the next `draw`, and some 250 CPU clocks beyond. */
+void bt_board_watch(bt_board *board, uint32_t address, uint32_t count);
+
+/* For a display whose chip draws as it runs: brings that chip up to `draw`'s or `begin`'s tick. */
+void bt_board_catch_up(bt_board *board, bt_chip_id chip, bt_time now);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
