@@ -4,6 +4,7 @@
 
 #include "../../common/bytes.h"
 #include "../../common/numbers.h"
+#include "ports/port.h"
 
 #include <beamtick/frontend.h>
 #include <beamtick/state.h>
@@ -20,55 +21,6 @@ enum {
     MOST_FIRMWARE_REGIONS = 4,
     IRQ_LEVELS = 8,
     BUCKET_BITS = 10 /* the address space is cut into this many bits' worth, to find regions */
-};
-
-/* A CPU between runs, as the trace and the breakpoints see it. */
-typedef struct {
-    bt_time clock; /* of its next step */
-    bool starts_instruction;
-    bool is_interrupted; /* an entry will take that one's place */
-    bool starts_handler; /* it is the first after an interrupt's entry */
-    uint32_t address, stack;
-    unsigned masked_levels;
-    unsigned flags; /* BT_RETURNS, BT_TRAPS */
-} cpu_view;
-
-/* How the board drives one kind of CPU. Times are ticks. `port` is `size` zeroed bytes, which begin
- * with the CPU's own struct. */
-struct bt_cpu_type {
-    const char *name;
-    size_t size;
-    const bt_field *fields;
-    size_t clock_offset;     /* of the bt_time that holds the clock of its next step */
-    unsigned holding_levels; /* a bit for each input that stalls it */
-    cpu_view (*look)(const void *port, const bt_board *board);
-    const char *const *register_names;
-    unsigned register_count;
-    uint32_t (*get)(const void *port, unsigned index);
-    void (*set)(void *port, unsigned index, uint32_t value);
-    unsigned address_bits;
-    bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */
-    void (*init)(void *port, bt_board *board);
-    /* As a chip's. Then, if the whole state is sound, the second finds what the trace needs to know
-     * of the past. Either may be NULL. */
-    bool (*resume)(void *port);
-    void (*resume_trace)(void *port);
-    void (*run)(void *port, bt_time until);
-    /* For a CPU with steps that take no time: carries out the next alone. Otherwise NULL. */
-    void (*step)(void *port);
-    /* From inside `run`: moves its end. */
-    void (*run_until)(void *port, bt_time until);
-    /* Nothing happens on the board before `tick`. The CPU must call bt_core_advance before it looks
-     * at its interrupt inputs as of that tick or later. */
-    void (*quiet_until)(void *port, bt_time tick);
-    /* `levels` has a bit for each level that is requested from `tick` on. */
-    void (*set_requests)(void *port, bt_time tick, unsigned levels);
-    /* What answers at these addresses has changed. */
-    void (*remap)(void *port, uint32_t first, uint32_t last);
-    /* The board is in another bank. If NULL, `remap` is told of each region that came or went. */
-    void (*switch_bank)(void *port);
-    /* Between runs: the CPU starts again as at power-on. May be NULL. */
-    void (*reset)(void *port);
 };
 
 typedef struct {
@@ -264,12 +216,6 @@ struct bt_board {
     } watched;
 };
 
-/* The first CPU clock that starts at or after `tick`. */
-static inline bt_time first_clock_from(bt_time tick, bt_time clock_ticks)
-{
-    return clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / clock_ticks + 1;
-}
-
 static inline uint32_t last_address(const bt_board *board)
 {
     return UINT32_MAX >> (32 - board->config.cpu->address_bits);
@@ -301,6 +247,15 @@ bool bt_core_is_chip(const bt_board *board, bt_chip_id chip);
 /* Handle every event up to `tick`, inclusive. The first is only for when one is due. */
 void bt_core_handle_events(bt_board *board, bt_time tick);
 
+/* The end of the run counts as an event. The board's `now` then comes out the same whether or not
+ * an observer has added events of its own. */
+static inline void bt_core_tell_cpu(bt_board *board)
+{
+    bt_time quiet = bt_earlier(board->next, board->end);
+    if (quiet != board->told)
+        board->config.cpu->quiet_until(board->port, board->told = quiet);
+}
+
 static inline void bt_core_advance(bt_board *board, bt_time tick)
 {
     board->now = bt_later(board->now, tick);
@@ -329,6 +284,7 @@ void bt_core_reset_chips(bt_board *board, bt_time tick);
  * added. */
 void bt_core_resume(bt_board *board, uint32_t new_wires);
 bt_time bt_core_frame_end(const bt_board *board);
+void bt_core_find_frame_end(bt_board *board);
 
 /* Finds the next event again, and tells the CPU. */
 void bt_core_reschedule(bt_board *board);

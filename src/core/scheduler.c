@@ -2,8 +2,6 @@
  * its interrupt inputs. Chips and wires each name the tick at which they next need attention. */
 #include "core.h"
 
-#include <stdio.h>
-
 static inline void attend_to_chip(bt_board *board, board_chip *chip, bt_time tick)
 {
     const bt_chip_type *type = chip->type;
@@ -34,19 +32,10 @@ static inline void find_next_event(bt_board *board)
     board->next_task = next_task;
 }
 
-/* The end of the run counts as an event. The board's `now` then comes out the same whether or not
- * an observer has added events of its own. */
-static inline void tell_cpu(bt_board *board)
-{
-    bt_time quiet = bt_earlier(board->next, board->end);
-    if (quiet != board->told)
-        board->config.cpu->quiet_until(board->port, board->told = quiet);
-}
-
 void bt_core_reschedule(bt_board *board)
 {
     find_next_event(board);
-    tell_cpu(board);
+    bt_core_tell_cpu(board);
 }
 
 /* Returns the chip that may have changed, or NULL. */
@@ -77,7 +66,7 @@ void bt_core_handle_events(bt_board *board, bt_time tick)
             attend_to_chip(board, changed, due);
         find_next_event(board);
     }
-    tell_cpu(board);
+    bt_core_tell_cpu(board);
 }
 
 void bt_core_chip_changed(bt_board *board, board_chip *chip, bt_time tick)
@@ -88,36 +77,7 @@ void bt_core_chip_changed(bt_board *board, board_chip *chip, bt_time tick)
     if (board->next <= tick)
         bt_core_handle_events(board, tick);
     else
-        tell_cpu(board);
-}
-
-/* The CPU must not run past a reset, so it stops wherever a chip might ask for one. */
-static void find_end(bt_board *board)
-{
-    board->end = bt_earlier(bt_earlier(board->until, board->frame_end), board->reset_at);
-    for (uint32_t rest = board->reset_chips; rest; rest &= rest - 1)
-        board->end = bt_earlier(board->end, board->due[FIRST_CHIP_TASK + lowest_bit(rest)]);
-}
-
-void bt_core_request_reset(bt_board *board, bt_time tick)
-{
-    board->reset_at = bt_earlier(board->reset_at, tick);
-    board->end = bt_earlier(board->end, tick);
-    board->config.cpu->run_until(board->port, board->end);
-}
-
-bt_time bt_core_frame_end(const bt_board *board)
-{
-    if (board->beam_chip < 0)
-        return (board->frame + 1) * board->config.frame_ticks;
-    const board_chip *chip = &board->chips[board->beam_chip];
-    return chip->type->frame_end(chip->state, board->frame);
-}
-
-static void find_frame_end(bt_board *board)
-{
-    board->frame_end = bt_core_frame_end(board);
-    find_end(board);
+        bt_core_tell_cpu(board);
 }
 
 void bt_core_resume(bt_board *board, uint32_t new_wires)
@@ -133,7 +93,7 @@ void bt_core_resume(bt_board *board, uint32_t new_wires)
     for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
         attend_to_chip(board, &board->chips[chip], board->now);
     board->until = board->time;
-    find_frame_end(board);
+    bt_core_find_frame_end(board);
     find_next_event(board);
     board->config.cpu->quiet_until(board->port, board->told = board->time);
     if (new_wires)
@@ -146,7 +106,7 @@ void bt_core_chip_reprogrammed(bt_board *board, board_chip *chip, bt_time tick)
 {
     if (chip->id == board->beam_chip &&
         chip->type->frame_end(chip->state, board->frame) != board->frame_end) {
-        find_frame_end(board);
+        bt_core_find_frame_end(board);
         board->config.cpu->run_until(board->port, board->end);
     }
     bt_core_chip_changed(board, chip, tick);
@@ -177,98 +137,4 @@ void bt_board_catch_up(bt_board *board, bt_chip_id chip, bt_time now)
         return;
     if (board->chips[chip].type->run)
         board->chips[chip].type->run(board->chips[chip].state, now);
-}
-
-bt_beam bt_core_beam_at(const bt_board *board, bt_time tick)
-{
-    if (board->beam_chip >= 0) {
-        const board_chip *chip = &board->chips[board->beam_chip];
-        return chip->type->beam(chip->state, tick);
-    }
-    bt_time frame_ticks = board->config.frame_ticks;
-    return (bt_beam){tick / frame_ticks, 0,
-                     (uint32_t)(tick % frame_ticks / board->config.cpu_ticks)};
-}
-
-bt_beam bt_board_beam(const bt_board *board)
-{
-    return bt_core_beam_at(board, board->time);
-}
-
-/* The beam chip may have slept through the frame, and must know that the next has begun. */
-static void begin_frame(bt_board *board)
-{
-    board->frame++;
-    board->frame_start = board->time;
-    if (board->beam_chip >= 0 && board->chips[board->beam_chip].type->run) {
-        const board_chip *chip = &board->chips[board->beam_chip];
-        chip->type->run(chip->state, board->time);
-    }
-    find_frame_end(board);
-    if (board->script_next != board->script_end) {
-        board->script_floor = board->now;
-        bt_core_cue_script(board);
-        find_next_event(board);
-        bt_core_handle_events(board, board->now);
-    }
-}
-
-bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
-{
-    bool may_pause = board->pauses.goal || board->pauses.point_count;
-    board->pauses.last.why = 0;
-    board->until = until;
-    while (board->status == BT_RUNNING && board->time < until && board->frame < until_frame) {
-        if (may_pause && bt_core_pauses_here(board))
-            break;
-        board->pauses.has_paused_here = false;
-        board->has_left_power_on = true;
-        find_end(board);
-        if (may_pause || bt_core_traces(board, BT_STEP_EVENTS)) {
-            bt_core_step(board);
-        } else {
-            tell_cpu(board);
-            board->config.cpu->run(board->port, board->end);
-        }
-        bt_core_advance(board, board->end);
-        board->time = board->end;
-        if (board->time >= board->frame_end)
-            begin_frame(board);
-        if (board->time >= board->reset_at) {
-            board->reset_at = BT_NEVER;
-            bt_core_reset_chips(board, board->now);
-            board->config.cpu->reset(board->port);
-        }
-    }
-    if (board->trace.tallied_chips)
-        bt_core_report_losses(board);
-    if (board->drawing)
-        bt_core_draw(board, board->time);
-    return board->status;
-}
-
-void bt_board_stop(bt_board *board, bt_status status, const char *message)
-{
-    if (board->status != BT_RUNNING || status == BT_RUNNING)
-        return;
-    board->status = status;
-    snprintf(board->message, sizeof board->message, "%s", message);
-    for (char *at = board->message; *at; at++)
-        if (*at < ' ' || *at > '~')
-            *at = '?';
-    board->until = board->end = board->now;
-    if (board->port)
-        board->config.cpu->run_until(board->port, 0);
-}
-
-void bt_board_exit(bt_board *board, uint8_t exit_status, const char *message)
-{
-    if (board->status == BT_RUNNING)
-        board->exit_status = exit_status;
-    bt_board_stop(board, BT_EXITED, message);
-}
-
-uint8_t bt_board_exit_status(const bt_board *board)
-{
-    return board->exit_status;
 }

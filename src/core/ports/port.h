@@ -1,0 +1,62 @@
+/* A port is the adapter between a board and one kind of CPU core. */
+#ifndef BT_CORE_PORT_H
+#define BT_CORE_PORT_H
+
+#include <beamtick/board.h>
+
+/* A CPU between runs, as the trace and the breakpoints see it. */
+typedef struct {
+    bt_time clock; /* of its next step */
+    bool starts_instruction;
+    bool is_interrupted; /* an entry will take that one's place */
+    bool starts_handler; /* it is the first after an interrupt's entry */
+    uint32_t address, stack;
+    unsigned masked_levels;
+    unsigned flags; /* BT_RETURNS, BT_TRAPS */
+} cpu_view;
+
+/* How the board drives one kind of CPU. Times are ticks. `port` is `size` zeroed bytes, which begin
+ * with the CPU's own struct. */
+struct bt_cpu_type {
+    const char *name;
+    size_t size;
+    const bt_field *fields;
+    size_t clock_offset;     /* of the bt_time that holds the clock of its next step */
+    unsigned holding_levels; /* a bit for each input that stalls it */
+    cpu_view (*look)(const void *port, const bt_board *board);
+    const char *const *register_names;
+    unsigned register_count;
+    uint32_t (*get)(const void *port, unsigned index);
+    void (*set)(void *port, unsigned index, uint32_t value);
+    unsigned address_bits;
+    bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */
+    void (*init)(void *port, bt_board *board);
+    /* As a chip's. Then, if the whole state is sound, the second finds what the trace needs to know
+     * of the past. Either may be NULL. */
+    bool (*resume)(void *port);
+    void (*resume_trace)(void *port);
+    void (*run)(void *port, bt_time until);
+    /* For a CPU with steps that take no time: carries out the next alone. Otherwise NULL. */
+    void (*step)(void *port);
+    /* From inside `run`: moves its end. */
+    void (*run_until)(void *port, bt_time until);
+    /* Nothing happens on the board before `tick`. The CPU must call bt_core_advance before it looks
+     * at its interrupt inputs as of that tick or later. */
+    void (*quiet_until)(void *port, bt_time tick);
+    /* `levels` has a bit for each level that is requested from `tick` on. */
+    void (*set_requests)(void *port, bt_time tick, unsigned levels);
+    /* What answers at these addresses has changed. */
+    void (*remap)(void *port, uint32_t first, uint32_t last);
+    /* The board is in another bank. If NULL, `remap` is told of each region that came or went. */
+    void (*switch_bank)(void *port);
+    /* Between runs: the CPU starts again as at power-on. May be NULL. */
+    void (*reset)(void *port);
+};
+
+/* The first CPU clock that starts at or after `tick`. */
+static inline bt_time first_clock_from(bt_time tick, bt_time clock_ticks)
+{
+    return clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / clock_ticks + 1;
+}
+
+#endif
