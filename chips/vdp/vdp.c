@@ -243,13 +243,19 @@ static bool is_timed(unsigned number)
            1;
 }
 
+bt_time bt_vdp_next_z80_edge(const bt_vdp_logic *logic)
+{
+    if (!logic->z80_listens)
+        return BT_NEVER;
+    return interrupts_z80(logic) ? z80_pulse_end(logic) : bt_vdp_next_fire(logic, 1 << BT_VDP_VINT);
+}
+
 bt_time bt_vdp_next_event(const bt_vdp *vdp)
 {
     const bt_vdp_logic *logic = &vdp->logic;
     bt_time next = bt_vdp_next_fire(logic, enabled_sources(logic) & ~(unsigned)logic->pending);
     if (logic->z80_listens)
-        next = bt_earlier(next, interrupts_z80(logic) ? z80_pulse_end(logic)
-                                                      : bt_vdp_next_fire(logic, 1 << BT_VDP_VINT));
+        next = bt_earlier(next, bt_vdp_next_z80_edge(logic));
     if (logic->dma == DMA_BUS) /* so that it reads the 68000's memory while that is still held */
         next = bt_earlier(next, bt_later(logic->bus_returned, logic->now + 1));
     return is_timed(logic->setting.number) ? bt_earlier(next, logic->setting.tick) : next;

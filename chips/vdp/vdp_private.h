@@ -177,6 +177,9 @@ uint16_t bt_vdp_counters(const bt_vdp_logic *logic);
 /* No source among `sources` fires before this, unless a register or HL changes. */
 bt_time bt_vdp_next_fire(const bt_vdp_logic *logic, unsigned sources);
 
+/* When BT_VDP_Z80_INT next changes, unless the mode does. */
+bt_time bt_vdp_next_z80_edge(const bt_vdp_logic *logic);
+
 /* ---- vdp_slots.c ---- */
 
 /* The chip's memories and links, or neither in a copy that is being run ahead. */

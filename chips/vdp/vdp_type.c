@@ -80,6 +80,17 @@ static bt_time type_holds_bus(const void *chip)
     return bt_vdp_bus_free(chip);
 }
 
+/* Only a write makes the chip take the bus. A write that has yet to act may move an edge. */
+static bt_time type_next_change(const void *chip, uint32_t outputs)
+{
+    const bt_vdp_logic *logic = &((const bt_vdp *)chip)->logic;
+    if (outputs & ~(1U << BT_VDP_Z80_INT))
+        return bt_vdp_next_event(chip);
+    if (!outputs || !logic->z80_listens)
+        return BT_NEVER;
+    return logic->setting.tick == BT_NEVER ? bt_vdp_next_z80_edge(logic) : bt_vdp_next_event(chip);
+}
+
 static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
     run_to_access(chip, now);
@@ -206,6 +217,7 @@ const bt_chip_type bt_vdp_type = {
     .write_is_quiet = type_write_is_quiet,
     .stall = type_stall,
     .holds_bus = type_holds_bus,
+    .next_change = type_next_change,
     .set_pin = type_set_pin,
     .outputs = type_outputs,
     .acknowledge = type_acknowledge,

@@ -5,6 +5,9 @@
  *         puts(bt_board_message(board));
  *     uint8_t bytes[4];
  *     bt_board_peek(board, 0x1000, bytes, sizeof bytes);
+ *
+ * A call that returns false has changed nothing, and the board runs on. Only while a board is still
+ * being built does it become BT_MISBUILT instead.
  */
 #ifndef BEAMTICK_BOARD_H
 #define BEAMTICK_BOARD_H
@@ -55,15 +58,15 @@ void *bt_board_cpu(bt_board *board);
 const char *bt_board_cpu_name(const bt_board *board);
 
 /* Before the first run: the CPU starts this many of its clocks late, while the chips do not. */
-void bt_board_delay_cpu(bt_board *board, uint32_t clocks);
+bool bt_board_delay_cpu(bt_board *board, uint32_t clocks);
 
 /* Copies what the CPU would read, in supervisor mode and with no side effect. Returns how many of
  * the addresses answer; the others give 0xFF. */
 size_t bt_board_peek(const bt_board *board, uint32_t address, uint8_t *bytes, size_t count);
 
 /* Between runs, or from a machine's handler: acts on a chip at the board's time. */
-void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value);
-void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level);
+bool bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value);
+bool bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level);
 
 typedef struct {
     uint64_t frame;
@@ -76,21 +79,29 @@ typedef struct {
 /* Has the board set these pins, each after the chips' events of its tick. They must be in order of
  * time, none in the past, and last as long as the board. A call replaces the one before. A change
  * waits for any bus cycle that is under way as its frame begins. */
-void bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count);
+bool bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count);
 
 /* Covers all emulated state, and nothing of how the run was sliced or observed. */
 uint64_t bt_board_state_hash(bt_board *board);
 
 /* ---- Observing ---- */
 
-/* Sets the board's one listener and the kinds of event that it gets; 0 for none. The listener may
- * peek at the board, but must not change it. */
+/* Between runs: adds a listener for a set of kinds of event. It may peek at the board, but must not
+ * change it. Listeners hear an event in the order of their ids. Returns -1 if there are too many.
+ */
+typedef int bt_listener_id;
+enum { BT_MOST_LISTENERS = 15 };
+bt_listener_id bt_board_add_listener(bt_board *board, unsigned kinds, bt_listener *listener,
+                                     void *context);
+bool bt_board_remove_listener(bt_board *board, bt_listener_id listener);
+
+/* Sets one further listener, in place of the last that was set so. `kinds` may be 0 for none. */
 void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, void *context);
 
 /* Has writes to these addresses traced, with BT_WATCHED, even if they are to memory. Such writes
  * are slow, and those to memory are dated by the start of their cycle. At most 8 ranges. */
 enum { BT_MOST_TRACED_RANGES = 8 };
-void bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count);
+bool bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count);
 
 /* Sets the names of a source. Returns false if the board has no source of that number. */
 bool bt_board_source(const bt_board *board, unsigned source, const char **chip, const char **name);

@@ -13,7 +13,9 @@
  *     bt_board_destroy(board);
  *
  * A call that builds the board and fails (no memory, a full table, a bad argument) stops it with
- * BT_MISBUILT, and later ones do nothing: check bt_board_status once, at the end.
+ * BT_MISBUILT, and later ones do nothing: check bt_board_status once, at the end. The calls that
+ * return a bool or a tap may also come later. From the first bt_board_run on, and on a built-in
+ * machine, a bad one of those changes nothing, and returns false or -1.
  *
  * An access to a chip is dated by the end of its bus cycle. Things due on one tick happen in this
  * order: the wires' deliveries as they were wired, the chips' events as the chips were added, and
@@ -32,6 +34,7 @@ extern "C" {
 typedef struct bt_board bt_board;
 typedef int bt_chip_id;
 typedef int bt_memory_id;
+typedef int bt_tap_id;
 
 /* ---- The board and its parts ---- */
 
@@ -155,14 +158,64 @@ void bt_board_map_handler(bt_board *board, bt_write_handler *handler, void *cont
 
 /* Switches the map to another of its banks, from the next access on. A board starts in bank 0. */
 enum { BT_BANKS = 32 };
-void bt_board_select_bank(bt_board *board, unsigned bank);
+bool bt_board_select_bank(bt_board *board, unsigned bank);
 
-/* For a chip that fetches from memory by itself: has it run up to each CPU write to these
- * addresses, just before the write. Such writes are slow. A call replaces the last one with the
- * same `guard`, and may come from inside the chip. */
+/* ---- Taps: hearing of accesses ---- */
+
+typedef struct {
+    /* The board has been brought up to this tick: the one that a chip is given for the access, or
+     * for memory the start of the bus cycle. */
+    bt_time tick;
+    uint32_t address, value;
+    unsigned bytes;
+    bool write;
+    bt_chip_id master; /* that makes the access, or -1 for the CPU */
+} bt_access;
+
+enum {
+    /* After a read. A fetch is one too, except on the R3000A. */
+    BT_TAP_READ = 1 << 0,
+    BT_TAP_WRITE = 1 << 1,   /* just before a write */
+    BT_TAP_WRITTEN = 1 << 2, /* just after it */
+    BT_TAP_MASTERS = 1 << 3, /* also for the accesses of chips that have taken the bus */
+    /* The tap is off, and costs nothing, until the board draws. With no `call`, it calls the
+     * display's `draw`. */
+    BT_TAP_FOR_PICTURE = 1 << 4
+};
+
+/* It may peek, catch a chip up, move a tap, print for the guest or stop the board. */
+typedef void bt_tap_call(void *context, const bt_access *access);
+
+/* Mirrors of the addresses do not count. Accesses to a CPU page that has a tap are slow. */
+typedef struct {
+    uint32_t address, count;
+    unsigned kinds;
+    uint32_t banks; /* a bit for each bank in which it is there; 0 for all */
+    bt_tap_call *call;
+    void *context;
+} bt_tap;
+
+/* A tap is no part of the state. One with a `count` of 0 hears nothing until it is moved. */
+enum { BT_MOST_TAPS = 64 };
+bt_tap_id bt_board_add_tap(bt_board *board, const bt_tap *tap);
+bool bt_board_move_tap(bt_board *board, bt_tap_id tap, uint32_t address, uint32_t count);
+bool bt_board_remove_tap(bt_board *board, bt_tap_id tap);
+
+/* A tap that runs a chip up to each write to these addresses, just before the write. A call
+ * replaces the last one with the same `guard`, and may come from inside the chip. */
 enum { BT_GUARDS = 2 };
-void bt_board_guard(bt_board *board, unsigned guard, bt_chip_id chip, uint32_t address,
+bool bt_board_guard(bt_board *board, unsigned guard, bt_chip_id chip, uint32_t address,
                     uint32_t count);
+
+/* ---- Bus masters ---- */
+
+/* For a chip that has taken the bus (see `holds_bus` in chip.h), from one of its own functions: an
+ * access through the map, which takes no time. It is of 1 or 2 aligned bytes, or 4 on a 32-bit bus.
+ * Where nobody answers, a read gives ones and a write is dropped. */
+uint32_t bt_board_master_read(bt_board *board, bt_chip_id master, bt_time now, uint32_t address,
+                              unsigned bytes);
+void bt_board_master_write(bt_board *board, bt_chip_id master, bt_time now, uint32_t address,
+                           unsigned bytes, uint32_t value);
 
 /* ---- Wires ---- */
 
@@ -197,6 +250,16 @@ void bt_board_wire_bank(bt_board *board, bt_chip_id from, unsigned output, unsig
 /* For a machine: code in the region's addresses and banks is firmware. At most 4 regions. */
 void bt_board_mark_firmware(bt_board *board, const bt_region *region);
 
+/* For firmware in RAM, which a program may replace: an instruction in those regions is firmware
+ * only if `test` says so. It is asked only for the trace, and must change nothing. */
+typedef bool bt_firmware_test(void *context, uint32_t address);
+void bt_board_test_firmware(bt_board *board, bt_firmware_test *test, void *context);
+
+/* For firmware that boots unseen. Between runs, with an instruction about to start: the present
+ * becomes tick 0 and the start of frame 0. Returns false, and changes nothing, if the CPU is
+ * elsewhere, or a chip has a `run` and no `restart_clock`. */
+bool bt_board_restart_clock(bt_board *board);
+
 /* For a machine's handlers: the guest prints a character. */
 void bt_board_output(bt_board *board, bt_time now, uint8_t character);
 
@@ -210,10 +273,11 @@ typedef struct {
     uint32_t line_pixels; /* the height to give each row, for square pixels */
 } bt_picture;
 
-/* How a machine draws. The board calls `draw` after a write to a BT_SHOWN region, before a write to
- * watched memory, at the tick that the last call returned, and at the end of a run. It is to bring
- * the picture up to `now`, with the registers as they were at its last call. `begin` comes before
- * the first call, and again whenever a state has been restored. */
+/* How a machine draws. The board calls `draw` from the taps that have BT_TAP_FOR_PICTURE, at the
+ * tick that the last call returned, and at the end of a run. It is to bring the picture up to
+ * `now`. A BT_SHOWN region has such a tap after each write, so `draw` uses the registers as they
+ * were at its last call. `begin` comes before the first call, and again after a state is restored.
+ */
 typedef struct {
     void *context;
     void (*begin)(void *context, bt_time now);
@@ -226,12 +290,12 @@ typedef struct {
 
 void bt_board_set_display(bt_board *board, const bt_display *display);
 
-/* For a display: sets the range of addresses that is watched. These writes are slow, so name
- * only what the beam will read before the next `draw`, and some 250 CPU clocks beyond. */
+/* Moves a tap that calls `draw` before each write. These writes are slow, so name only what the
+ * beam will read before the next `draw`, and some 250 CPU clocks beyond. */
 void bt_board_watch(bt_board *board, uint32_t address, uint32_t count);
 
-/* For a display whose chip draws as it runs: brings that chip up to `draw`'s or `begin`'s tick. */
-void bt_board_catch_up(bt_board *board, bt_chip_id chip, bt_time now);
+/* Runs a chip up to the tick that a tap, a handler, `draw` or `begin` was given. */
+bool bt_board_catch_up(bt_board *board, bt_chip_id chip, bt_time now);
 
 #ifdef __cplusplus
 }

@@ -55,8 +55,9 @@ typedef struct {
     bool (*write_is_quiet)(const void *chip, unsigned reg, uint32_t value);
     /* The ticks for which the chip holds up an access that begins at `now`. BT_NEVER: for good. */
     bt_time (*stall)(void *chip, bt_time now, unsigned reg, bool write);
-    /* The tick until which the chip has the bus, if that is to come. A 68000 asks after a write. A
-     * 6502 asks when the chip pulls RDY, for the trace alone. */
+    /* The tick until which the chip has the bus, if that is to come. To take the bus, a chip makes
+     * this later, in an access, at a pin's change or at an event. The board then stalls the CPU,
+     * unless the chip does so itself by a wire to RDY, and reports the theft. */
     bt_time (*holds_bus)(const void *chip);
 
     void (*set_pin)(void *chip, bt_time now, unsigned pin, bool level);
@@ -90,6 +91,9 @@ typedef struct {
     /* See bt_board_restart_clock: the chip has been run to tick `now`, and that is to be tick 0. It
      * keeps its registers and counts. A raster goes to the start of frame 0. */
     void (*restart_clock)(void *chip, bt_time now);
+    /* The CPU stops at each event of a chip that can take the bus, or whose outputs lead to one.
+     * This names fewer: the next event at which it may take the bus, or change one of `outputs`. */
+    bt_time (*next_change)(const void *chip, uint32_t outputs);
 } bt_chip_type;
 
 /* For chips: the sources in `sources` fire, `times` times each, into the latches in `pending`.

@@ -4,13 +4,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { NOMINAL_FRAMES_PER_SECOND = 50, MOST_IRQ_LEAD_CLOCKS = 6, MOST_CHIP_SOURCES = 32 };
+enum { NOMINAL_FRAMES_PER_SECOND = 50, MOST_CHIP_SOURCES = 32 };
 
 bool bt_core_require(bt_board *board, bool condition, const char *problem)
 {
     if (!condition)
         bt_board_stop(board, BT_MISBUILT, problem);
     return board->status != BT_MISBUILT;
+}
+
+bool bt_core_accept(bt_board *board, bool condition, const char *problem)
+{
+    return bt_core_require(board, condition || board->is_built, problem) && condition;
 }
 
 bool bt_core_is_chip(const bt_board *board, bt_chip_id chip)
@@ -27,15 +32,13 @@ bt_board *bt_board_create(const bt_board_config *config)
     if (config->frame_ticks == 0)
         board->config.frame_ticks = larger(config->ticks_per_second / NOMINAL_FRAMES_PER_SECOND, 1);
     board->frame_end = board->config.frame_ticks;
-    board->next = board->told = board->reset_at = BT_NEVER;
+    board->schedule.next = board->schedule.told = board->reset_at = BT_NEVER;
     board->beam_chip = -1;
     board->source_count = BT_SOURCE_SPURIOUS + 1;
     if (!config->cpu || !config->cpu_ticks || !config->ticks_per_second)
         bt_board_stop(board, BT_MISBUILT, "a board needs a CPU, cpu_ticks and ticks_per_second");
-    else if (config->irq_lead_clocks > MOST_IRQ_LEAD_CLOCKS)
-        bt_board_stop(board, BT_MISBUILT, "irq_lead_clocks is above 6");
-    else if (!bt_refresh_is_valid(&config->refresh[0]) || !bt_refresh_is_valid(&config->refresh[1]))
-        bt_board_stop(board, BT_MISBUILT, "a refresh timer waits too long, or comes too often");
+    else if (config->cpu->check && config->cpu->check(config))
+        bt_board_stop(board, BT_MISBUILT, config->cpu->check(config));
     else if ((board->port = bt_board_allocate(board, config->cpu->size)))
         config->cpu->init(board->port, board);
     if (board->port)
@@ -112,14 +115,14 @@ bt_chip_id bt_board_add_chip(bt_board *board, const char *name, const bt_chip_ty
     memcpy(power_on, state, type->size);
     bt_core_forget_parts(board);
     bt_chip_id id = board->chip_count++;
-    board->chips[id] =
-        (board_chip){.type = type,
-                     .name = name,
-                     .state = state,
-                     .power_on = power_on,
-                     .id = id,
-                     .is_passive = !type->next_event && !type->source_count && !type->beam,
-                     .first_source = board->source_count};
+    board->chips[id] = (board_chip){.type = type,
+                                    .name = name,
+                                    .state = state,
+                                    .power_on = power_on,
+                                    .id = id,
+                                    .is_passive = !type->next_event && !type->source_count &&
+                                                  !type->beam && !type->holds_bus,
+                                    .first_source = board->source_count};
     for (unsigned i = 0; i < type->source_count; i++)
         board->source_owners[board->source_count++] = (uint8_t)id;
     if (type->beam && type->frame_end && board->beam_chip < 0) {
@@ -127,6 +130,7 @@ bt_chip_id bt_board_add_chip(bt_board *board, const char *name, const bt_chip_ty
         board->frame_end = type->frame_end(state, board->frame);
     }
     bt_core_chip_changed(board, &board->chips[id], board->now);
+    bt_core_find_masters(board);
     return id;
 }
 
@@ -173,10 +177,12 @@ const char *bt_board_cpu_name(const bt_board *board)
     return board->port ? board->config.cpu->name : "";
 }
 
-void bt_board_delay_cpu(bt_board *board, uint32_t clocks)
+bool bt_board_delay_cpu(bt_board *board, uint32_t clocks)
 {
-    if (bt_core_require(board, board->time == 0, "the CPU has already started"))
-        *(bt_time *)(void *)((char *)board->port + board->config.cpu->clock_offset) += clocks;
+    if (!bt_core_accept(board, board->time == 0, "the CPU has already started"))
+        return false;
+    *(bt_time *)(void *)((char *)board->port + board->config.cpu->clock_offset) += clocks;
+    return true;
 }
 
 void *bt_board_cpu(bt_board *board)

@@ -1,6 +1,7 @@
 /* What an access does, once the map has said who answers it. */
 #include "bus.h"
 #include "map.h"
+#include "taps.h"
 
 /* ---- Units: a register, or a byte of memory ---- */
 
@@ -65,31 +66,15 @@ static void write_unit(bt_board *board, const board_region *region, uint32_t add
     } else if (region->target == TO_HANDLER) {
         region->handler(region->context, tick, reg, value);
     } else if (region->target == TO_CHIP) {
-        if (bt_core_traces(board, 1 << BT_EVENT_WRITE))
-            bt_core_trace_write(
-                board,
-                &(bt_event){.flags = bt_core_traces_range(board, address, unit_bytes(region)) *
-                                     BT_WATCHED,
-                            .tick = tick,
-                            .address = address,
-                            .value = value},
-                region->id, reg);
+        if (bt_core_traces(board, 1 << BT_EVENT_WRITE) && !board->is_in_master)
+            bt_core_trace_register_write(
+                board, &(bt_event){.tick = tick, .address = address, .value = value},
+                unit_bytes(region), region->id, reg);
         bt_core_write_chip(board, &board->chips[region->id], tick, reg, value);
     }
 }
 
 /* ---- Routes ---- */
-
-/* A bit for each region that overhears an access. */
-static uint64_t eavesdroppers_of(const bt_board *board, const bus_access *access)
-{
-    uint64_t found = 0;
-    uint64_t rest = access->write ? regions_near(board, access->address) & board->eavesdroppers : 0;
-    for (; rest; rest &= rest - 1)
-        if (covers(&board->regions[lowest_bit(rest)].range, access))
-            found |= rest & -rest;
-    return found;
-}
 
 static void find_route(bt_board *board, bus_route *route, uint64_t key)
 {
@@ -103,17 +88,19 @@ static void find_route(bt_board *board, bus_route *route, uint64_t key)
         return;
     uint32_t units[4] = {0};
     unsigned count = find_units(region, &route->access, units);
-    bool is_overheard = eavesdroppers_of(board, &route->access);
-    if (region->target == TO_MEMORY && count == route->access.bytes && !is_overheard &&
+    const bus_access *access = &route->access;
+    bool is_tapped = bt_core_taps_on(board, access->address, access->bytes) & tap_kinds_for(access);
+    if (region->target == TO_MEMORY && count == access->bytes &&
         memory_at(board, region, units[count - 1]) ==
             memory_at(board, region, units[0]) + count - 1)
         route->memory = memory_at(board, region, units[0]);
     route->is_plain_word = route->memory && count == 2 && !board->config.cpu->long_bus &&
-                           !board->pauses.point_count && !(region->range.flags & BT_SHOWN);
+                           !is_tapped && !(region->range.flags & BT_SHOWN);
     if (region->target != TO_CHIP)
         return;
-    route->is_direct = count == 1 && !is_overheard && !board->pauses.point_count &&
-                       !(route->access.write && bt_core_traces(board, 1 << BT_EVENT_WRITE));
+    route->is_one_register =
+        count == 1 && !(access->write && bt_core_traces(board, 1 << BT_EVENT_WRITE));
+    route->is_direct = route->is_one_register && !is_tapped;
     route->chip = &board->chips[region->id];
     route->can_stall = route->chip->type->stall;
     route->reg = register_at(&region->range, units[0]);
@@ -158,56 +145,200 @@ static inline uint32_t access_memory(const bt_board *board, const bus_route *rou
     return data;
 }
 
-static void catch_up(bt_board *board, const board_region *region, const bus_access *access,
-                     bt_time start, bt_time end)
+static inline uint32_t carry_out(bt_board *board, const bus_route *route, uint32_t data,
+                                 bt_time tick)
 {
-    /* A write to watched memory is dated by its start, which is never beyond the end of the run. So
-     * drawing takes the board no further than it would have gone. */
-    if (region->target != TO_MEMORY || (region->range.flags & BT_SHOWN)) {
-        bt_core_advance(board, end);
-    } else if (access->write && bt_core_is_watched(board, access->address, access->bytes)) {
-        bt_core_advance(board, start);
-        bt_core_draw(board, start);
-    }
-    if (!access->write)
-        return;
-    for (unsigned rest = guards_of(board, access->address, access->bytes); rest; rest &= rest - 1) {
-        bt_core_advance(board, start);
-        bt_board_catch_up(board, board->guards[lowest_bit(rest)].chip, start);
+    if (route->memory)
+        return access_memory(board, route, data);
+    if (!route->is_one_register || !route->access.write)
+        return access_units(board, route->region, &route->access, data, tick);
+    bt_core_write_chip(board, route->chip, tick, route->reg, data >> route->shift & route->mask);
+    return data;
+}
+
+/* ---- Taps ---- */
+
+typedef struct {
+    uint8_t ids[MOST_TAPS];
+    unsigned count, kinds;
+} tap_list;
+
+/* The taps that an access must call. They need all of `also` among their kinds. */
+static inline void find_taps(const bt_board *board, const bus_access *access, unsigned also,
+                             tap_list *found)
+{
+    found->count = found->kinds = 0;
+    for (int id = 0; id < board->taps.count; id++) {
+        const bt_tap *tap = &board->taps.list[id];
+        if (tap_hears(board, tap, access->address, access->bytes) &&
+            (tap->kinds & tap_kinds_for(access)) && (tap->kinds & also) == also) {
+            found->ids[found->count++] = (uint8_t)id;
+            found->kinds |= tap->kinds;
+        }
     }
 }
 
-/* Like a write to watched memory, this is dated by its start. */
-static void trace_memory_write(bt_board *board, const bus_route *route, uint32_t data,
-                               bt_time start)
+/* How far up the bus an access's own bytes are. */
+static unsigned value_shift(const bt_board *board, const bus_access *access)
+{
+    return lane_shift(board, access->address, board->config.cpu->long_bus ? 1 : access->bytes);
+}
+
+static void call_taps(const tap_list *taps, unsigned kinds, tapped_access *tapped, bt_time tick)
+{
+    bt_board *board = tapped->board;
+    const bus_access *access = &tapped->route->access;
+    tapped->told.tick = tick;
+    tapped->told.value = tapped->data >> value_shift(board, access) & low_bytes(access->bytes);
+    for (unsigned i = 0; i < taps->count; i++) {
+        const bt_tap *tap = &board->taps.list[taps->ids[i]];
+        if ((tap->kinds & kinds) && tap->call)
+            tap->call(tap->context, &tapped->told);
+        else if (tap->kinds & kinds)
+            bt_core_draw(board, tick);
+    }
+}
+
+void bt_core_overhear(void *context, const bt_access *access)
+{
+    const board_region *region = context;
+    const tapped_access *whole = (const tapped_access *)access;
+    if (covers(&region->range, &whole->route->access))
+        access_units(whole->board, region, &whole->route->access, whole->data, access->tick);
+}
+
+/* Memory is not timed, so an access to it brings the board up to date only for a tap, and then only
+ * to the cycle's start. That is never beyond the end of the run, so a tap changes no state. */
+static bool is_timed(const bus_route *route)
+{
+    return route->region->target != TO_MEMORY || (route->region->range.flags & BT_SHOWN);
+}
+
+static OUT_OF_LINE uint32_t access_with_taps(const tap_list *taps, tapped_access *tapped,
+                                             bt_time start, bt_time end)
+{
+    bt_board *board = tapped->board;
+    const bus_route *route = tapped->route;
+    bool write = route->access.write;
+    if (write && (taps->kinds & BT_TAP_WRITE)) {
+        bt_core_advance(board, route->chip ? end : start);
+        call_taps(taps, BT_TAP_WRITE, tapped, route->chip ? end : start);
+    }
+    bt_time tick = is_timed(route) ? end : start;
+    bt_core_advance(board, tick);
+    if (write && (taps->kinds & TAP_OVERHEAR))
+        call_taps(taps, TAP_OVERHEAR, tapped, end);
+    tapped->data = carry_out(board, route, tapped->data, end);
+    unsigned afterwards = write ? BT_TAP_WRITTEN : BT_TAP_READ;
+    if (taps->kinds & afterwards)
+        call_taps(taps, afterwards, tapped, tick);
+    return tapped->data;
+}
+
+/* `master` is -1 for the CPU. */
+static inline uint32_t access_by(bt_board *board, bt_chip_id master, const bus_route *route,
+                                 uint32_t data, bt_time start, bt_time end)
 {
     const bus_access *access = &route->access;
-    if (route->chip || !bt_core_traces_range(board, access->address, access->bytes))
-        return;
-    bt_core_advance(board, start);
-    data >>= lane_shift(board, access->address, board->config.cpu->long_bus ? 1 : access->bytes);
-    bt_core_trace_write(board,
-                        &(bt_event){.flags = BT_WATCHED,
-                                    .tick = start,
-                                    .address = access->address,
-                                    .value = data & low_bytes(access->bytes)},
-                        -1, 0);
+    tap_list taps;
+    find_taps(board, access, master < 0 ? 0 : BT_TAP_MASTERS, &taps);
+    if (taps.count) {
+        bt_access told = {0, access->address, 0, access->bytes, access->write, master};
+        return access_with_taps(&taps, &(tapped_access){told, board, route, data}, start, end);
+    }
+    if (is_timed(route))
+        bt_core_advance(board, end);
+    return carry_out(board, route, data, end);
 }
 
 uint32_t bt_core_access_in_full(bt_board *board, const bus_route *route, uint32_t data,
                                 bt_time start, bt_time end)
 {
-    const bus_access *access = &route->access;
-    if (board->pauses.point_count)
-        bt_core_note_access(board, access);
-    if (access->write && board->trace.range_count)
-        trace_memory_write(board, route, data, start);
-    catch_up(board, route->region, access, start, end);
+    return access_by(board, -1, route, data, start, end);
+}
+
+/* ---- A master's accesses ---- */
+
+static uint32_t load_value(const bt_board *board, const uint8_t *bytes, unsigned count)
+{
+    return board->config.cpu->long_bus ? load_little_endian(bytes, count)
+                                       : load_big_endian(bytes, count);
+}
+
+static void store_value(const bt_board *board, uint8_t *bytes, unsigned count, uint32_t value)
+{
+    if (board->config.cpu->long_bus)
+        store_little_endian(bytes, count, value);
+    else
+        store_big_endian(bytes, count, value);
+}
+
+/* A transfer's next word is likely to be near, so the memory round about is kept at hand. */
+static void find_span(bt_board *board, const bus_access *access)
+{
+    enum { LEAST_SPAN_BYTES = 256 };
+    uint32_t count = (uint32_t)larger((last_address(board) >> BUCKET_BITS) + 1, LEAST_SPAN_BYTES);
+    bus_access all = {.address = access->address & ~(count - 1),
+                      .write = access->write,
+                      .supervisor = true,
+                      .pages_can_wait = true};
+    uint8_t *bytes;
+    if (bt_core_plain_memory(board, &all, count, &bytes))
+        board->map.spans[access->write] = (bus_span){all.address, count, bytes};
+}
+
+static OUT_OF_LINE uint32_t access_as_master(bt_board *board, bt_chip_id master, bt_time now,
+                                             const bus_access *access, uint32_t value)
+{
+    uint64_t key = route_key(board, access->address, access->bytes, access->write, true);
+    bus_route *route = &board->map.master_routes[access->write];
+    if (route->key != key)
+        find_route(board, route, key);
+    if (!route->region)
+        return low_bytes(access->bytes);
     if (route->memory)
-        return access_memory(board, route, data);
-    for (uint64_t rest = eavesdroppers_of(board, access); rest; rest &= rest - 1)
-        access_units(board, &board->regions[lowest_bit(rest)], access, data, end);
-    return access_units(board, route->region, access, data, end);
+        find_span(board, access);
+    unsigned shift = value_shift(board, access);
+    uint32_t data = !access->write                                     ? FLOATING_HIGH
+                    : access->bytes > 1 || board->config.cpu->long_bus ? value << shift
+                                                                       : (uint8_t)value * 0x0101U;
+    board->is_in_master = true;
+    data = access_by(board, master, route, data, now, now);
+    board->is_in_master = false;
+    return data >> shift & low_bytes(access->bytes);
+}
+
+static bool is_master_access(const bt_board *board, bt_chip_id master, uint32_t address,
+                             unsigned bytes)
+{
+    return (bytes == 1 || bytes == 2 || (bytes == 4 && board->config.cpu->long_bus)) &&
+           !(address & (bytes - 1)) && address <= last_address(board) && master >= 0 &&
+           !board->is_in_master;
+}
+
+uint32_t bt_board_master_read(bt_board *board, bt_chip_id master, bt_time now, uint32_t address,
+                              unsigned bytes)
+{
+    const bus_span *span = &board->map.spans[false];
+    if (board->status == BT_MISBUILT || !is_master_access(board, master, address, bytes))
+        return FLOATING_HIGH;
+    if (address - span->first < span->count)
+        return load_value(board, span->bytes + (address - span->first), bytes);
+    return access_as_master(board, master, now, &(bus_access){.address = address, .bytes = bytes},
+                            0);
+}
+
+void bt_board_master_write(bt_board *board, bt_chip_id master, bt_time now, uint32_t address,
+                           unsigned bytes, uint32_t value)
+{
+    const bus_span *span = &board->map.spans[true];
+    if (board->status == BT_MISBUILT || !is_master_access(board, master, address, bytes))
+        return;
+    if (address - span->first < span->count)
+        store_value(board, span->bytes + (address - span->first), bytes, value);
+    else
+        access_as_master(board, master, now,
+                         &(bus_access){.address = address, .bytes = bytes, .write = true}, value);
 }
 
 /* ---- For the host ---- */

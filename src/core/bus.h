@@ -18,14 +18,20 @@ enum {
 
 const bus_route *bt_core_find_route(bt_board *board, bus_route *route, uint64_t key);
 
+INLINE uint64_t route_key(const bt_board *board, uint32_t address, unsigned bytes, bool write,
+                          bool supervisor)
+{
+    return ((uint64_t)address << KEY_ADDRESS_SHIFT) +
+           ((board->bank << KEY_BANK_SHIFT) + (bytes << KEY_BYTES_SHIFT) +
+            (supervisor ? KEY_SUPERVISOR : 0) + (write ? KEY_WRITE : 0));
+}
+
 /* The route is good until the next call. */
 INLINE const bus_route *bt_core_route(bt_board *board, uint32_t address, unsigned bytes, bool write,
                                       bool supervisor)
 {
-    uint64_t key = ((uint64_t)address << KEY_ADDRESS_SHIFT) +
-                   ((board->bank << KEY_BANK_SHIFT) + (bytes << KEY_BYTES_SHIFT) +
-                    (supervisor ? KEY_SUPERVISOR : 0) + (write ? KEY_WRITE : 0));
-    bus_route *route = &board->routes[key * UINT64_C(0x9E3779B97F4A7C15) >> (64 - ROUTE_BITS)];
+    uint64_t key = route_key(board, address, bytes, write, supervisor);
+    bus_route *route = &board->map.routes[key * UINT64_C(0x9E3779B97F4A7C15) >> (64 - ROUTE_BITS)];
     return LIKELY(route->key == key) ? route : bt_core_find_route(board, route, key);
 }
 
@@ -63,6 +69,8 @@ INLINE void bt_core_write_chip(bt_board *board, board_chip *chip, bt_time tick, 
     type->write(chip->state, tick, reg, value);
     if (!is_quiet)
         bt_core_chip_reprogrammed(board, chip, tick);
+    else if (chip->is_master)
+        bt_core_follow_master(board, chip, tick);
 }
 
 uint32_t bt_core_access_in_full(bt_board *board, const bus_route *route, uint32_t data,
@@ -96,8 +104,6 @@ INLINE void bt_core_write(bt_board *board, const bus_route *route, uint32_t data
     } else {
         bt_core_access_in_full(board, route, data, start, end);
     }
-    if (UNLIKELY(board->drawing) && (route->region->range.flags & BT_SHOWN))
-        bt_core_draw(board, end);
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* The inside of a board, shared by the files of the core. */
+/* The inside of a board, shared by the files of the core. docs/architecture.md has their jobs. */
 #ifndef BT_CORE_H
 #define BT_CORE_H
 
@@ -19,9 +19,10 @@ enum {
     WIRE_CAPACITY = 16,
     MOST_NESTED_INTERRUPTS = 32,
     MOST_FIRMWARE_REGIONS = 4,
-    IRQ_LEVELS = 8,
-    BUCKET_BITS = 10 /* the address space is cut into this many bits' worth, to find regions */
+    IRQ_LEVELS = 8
 };
+
+/* ---- Chips and wires ---- */
 
 typedef struct {
     const bt_chip_type *type;
@@ -35,6 +36,12 @@ typedef struct {
     uint32_t wires_from[MOST_PINS];
     bool is_passive; /* nothing that it does is of concern to the scheduler */
     unsigned first_source;
+
+    /* For masters.c. */
+    bool is_master;            /* the board stalls the CPU while the chip holds the bus */
+    bool stops_cpu;            /* it is a master, or has stopping outputs */
+    uint32_t stopping_outputs; /* a bit for each that leads to a master or to the reset line */
+    bt_time next_stop, held_until;
 } board_chip;
 
 typedef struct {
@@ -59,6 +66,51 @@ typedef struct {
     wire_change changes[WIRE_CAPACITY];
 } board_wire;
 
+/* The wires to the CPU's inputs. */
+typedef struct {
+    uint32_t wires[IRQ_LEVELS]; /* for each level, a bit for each of its wires */
+    uint32_t asserted_wires;
+    unsigned levels; /* a bit for each level that has an asserted wire */
+} board_requests;
+
+/* ---- The schedule ---- */
+
+/* What can be due, in the order in which things on one tick are done. */
+enum {
+    FIRST_WIRE_TASK = 0,
+    FIRST_CHIP_TASK = FIRST_WIRE_TASK + MOST_WIRES,
+    SCRIPT_TASK = FIRST_CHIP_TASK + MOST_CHIPS,
+    DRAW_TASK,
+    TASKS
+};
+
+typedef struct {
+    bt_time next;  /* when the first task is due */
+    bt_time until; /* where the host's run ends */
+    bt_time end;   /* where the CPU stops next: there, at the frame's end, or for a master */
+    bt_time told;  /* the earlier of `next` and `end`, as the CPU last heard it */
+    unsigned next_task;
+    uint64_t due_tasks; /* a bit for each whose time is not BT_NEVER */
+    bt_time due[TASKS];
+    /* What the CPU must not run past: a bit for each chip with stops_cpu, and for each task that
+     * brings such a chip an input. */
+    uint32_t stopping_chips;
+    uint64_t stopping_tasks;
+} board_schedule;
+
+typedef struct {
+    const bt_pin_change *first, *next, *end;
+    bt_time floor; /* `now` as the frame began: the CPU may have seen the chips up to then */
+} board_script;
+
+/* ---- The map ---- */
+
+typedef struct {
+    const char *name; /* or NULL */
+    uint8_t *bytes;
+    size_t size;
+} board_memory;
+
 typedef enum { TO_MEMORY, TO_CHIP, TO_HANDLER, TO_NOTHING, TO_HOLE } region_target;
 
 typedef struct {
@@ -75,8 +127,8 @@ typedef struct {
     uint32_t address;
     unsigned bytes;
     bool write, supervisor;
-    /* For bt_core_plain_memory: wait_clocks are no obstacle; nor is anyone who watches. */
-    bool pages_can_wait, ignores_watchers;
+    /* For bt_core_plain_memory: wait_clocks are no obstacle; nor are taps. */
+    bool pages_can_wait, ignores_taps;
 } bus_access;
 
 /* Where an access leads. The latest are kept, since programs use the same few again and again. */
@@ -85,150 +137,158 @@ typedef struct {
     bus_access access;
     const board_region *region; /* NULL if nobody answers */
     board_chip *chip;           /* or NULL */
-    uint8_t *memory;            /* its bytes, if they are in a row and nobody overhears; or NULL */
-    bool is_plain_word;         /* a read of those on a 16-bit bus, of which nobody need hear */
+    uint8_t *memory;            /* its bytes, if they are in a row; or NULL */
+    bool is_plain_word;         /* a read of two such bytes on a 16-bit bus, with no tap on them */
     bool can_stall;
-    /* All that it takes is a call for `reg`, which is in these bits of the bus. */
-    bool is_direct;
+    /* All that it takes is a call for register `reg`, which is in these bits of the bus. */
+    bool is_one_register;
+    bool is_direct; /* it is one register, and has no tap on it */
     uint8_t shift;
     unsigned reg;
     uint32_t mask;
 } bus_route;
 
-enum { ROUTE_BITS = 6 };
+/* Untapped memory that a master has lately used. */
+typedef struct {
+    uint32_t first, count;
+    uint8_t *bytes;
+} bus_span;
 
+/* To find regions quickly, the address space is cut into 1 << BUCKET_BITS equal buckets. */
+enum { ROUTE_BITS = 6, BUCKET_BITS = 10 };
+
+typedef struct {
+    bus_route routes[1 << ROUTE_BITS];
+    /* The same for masters: one of each for reads, and one for writes. */
+    bus_route master_routes[2];
+    bus_span spans[2];
+    board_region regions[MOST_REGIONS];
+    int region_count;
+    /* These have a bit for each region. */
+    uint64_t chip_regions;
+    uint64_t buckets[1 << BUCKET_BITS]; /* those that reach into the bucket */
+    uint64_t absent[BT_BANKS];          /* those that the bank lacks */
+} board_map;
+
+/* ---- Observers ---- */
+
+/* The kinds of tap that only the core makes. */
+enum {
+    TAP_EXECUTE = 1 << 8, /* has no call: the run loop looks for it before each instruction */
+    TAP_OVERHEAR = 1 << 9 /* is called as a write is made: see BT_EAVESDROPS */
+};
+
+/* Room for the host's taps, and for those behind breakpoints, traced ranges, guards and regions. */
+enum { MOST_TAPS = 160 };
+
+typedef struct {
+    bt_tap list[MOST_TAPS]; /* `kinds` is 0 in a free one */
+    int count;              /* none beyond this is in use */
+    int public_count;
+} board_taps;
+
+typedef struct {
+    unsigned kinds;
+    bt_listener *hear; /* NULL in a free one */
+    void *context;
+} board_listener;
+
+/* An interrupt whose return has not been seen. */
 typedef struct {
     bt_event event;
     uint32_t frame; /* where the CPU keeps its way back */
     bool started;
-} open_interrupt;
+} return_frame;
 
 typedef struct {
-    uint32_t address, count;
-    unsigned kinds;
-} breakpoint;
-
-/* What can be due, in the order in which things on one tick are done. */
-enum {
-    FIRST_WIRE_TASK = 0,
-    FIRST_CHIP_TASK = FIRST_WIRE_TASK + MOST_WIRES,
-    SCRIPT_TASK = FIRST_CHIP_TASK + MOST_CHIPS,
-    DRAW_TASK,
-    TASKS
-};
+    unsigned kinds;                                  /* that anybody listens to */
+    board_listener listeners[BT_MOST_LISTENERS + 1]; /* the first is bt_board_listen's */
+    int listener_count;
+    uint32_t tallied_chips; /* a bit for each that is not woken for its frequent losses */
+    return_frame frames[MOST_NESTED_INTERRUPTS];
+    int frame_count;
+    bt_event instruction; /* held back, since it may prove to be the start of an entry */
+    bool holds_instruction, awaits_handler;
+} board_trace;
 
 typedef struct {
-    const char *name; /* or NULL */
-    uint8_t *bytes;
-    size_t size;
-} board_memory;
+    bt_region regions[MOST_FIRMWARE_REGIONS];
+    int count;
+    bt_firmware_test *test;
+    void *context;
+} board_firmware;
+
+typedef struct {
+    int breakpoint_count;
+    unsigned goal; /* BT_ON_STEP, BT_ON_INTERRUPT or 0 */
+    bt_pause hit;  /* an access, for which the board will pause before the next instruction */
+    bt_pause last;
+    bool has_paused_here;
+} board_pauses;
+
+/* The taps behind bt_board_guard and bt_board_watch. */
+typedef struct {
+    bt_board *board;
+    bt_chip_id chip;
+    bt_tap_id tap;
+    bool exists;
+} standing_tap;
 
 typedef struct part_list part_list;
+
+/* ---- The board ---- */
 
 struct bt_board {
     bt_board_config config;
     void *port;
 
-    bt_time time;       /* that the host has run to */
-    bt_time now;        /* that events have been handled to: a little later, where an access is */
-    bt_time next;       /* the first event to come */
-    bt_time until, end; /* of the host's run, and of the part of it in this frame */
-    bt_time told;       /* the CPU, of `next` or `end` */
-    bt_time due[TASKS];
-    uint64_t due_tasks; /* a bit for each whose time is not BT_NEVER */
-    unsigned next_task;
+    /* Emulated state. */
+    bt_time time; /* that the host has run to */
+    bt_time now;  /* that events have been handled to: a little later, where an access is */
     uint64_t frame;
     bt_time frame_start, frame_end;
     bt_time reset_at;
-    uint32_t reset_chips; /* a bit for each whose output can reset the board */
-    bt_chip_id beam_chip;
+    unsigned bank;
+    unsigned saved_bank; /* stands for `bank` in a state, so a refused one leaves the map alone */
     bt_status status;
     uint8_t exit_status;
     char message[160];
-    char label[BT_LABEL_BYTES];
-    const bt_pin_change *script, *script_next, *script_end;
-    bt_time script_floor; /* `now` as the frame began: the CPU may have seen the chips up to then */
+
+    board_schedule schedule;
+    board_requests requests;
+    board_trace trace;
+    board_pauses pauses;
+    bool drawing;
+    bool is_in_master; /* the access under way is a chip's, and not the CPU's */
 
     board_chip chips[MOST_CHIPS];
-    int chip_count;
+    board_wire wires[MOST_WIRES];
+    board_memory memories[MOST_MEMORIES];
+    int chip_count, wire_count, memory_count;
+    bt_chip_id beam_chip;
     unsigned source_count;
     uint8_t source_owners[BT_MOST_SOURCES];
-    board_wire wires[MOST_WIRES];
-    int wire_count;
-    uint32_t asserted_irqs; /* a bit for each wire */
-    unsigned requested_levels;
-    uint32_t irq_wires[IRQ_LEVELS];
-
-    board_memory memories[MOST_MEMORIES];
-    int memory_count;
-    board_region regions[MOST_REGIONS];
-    int region_count;
-    uint64_t buckets[1 << BUCKET_BITS]; /* a bit for each region that reaches into it */
-    uint64_t eavesdroppers;
-    bus_route routes[1 << ROUTE_BITS];
-    uint64_t absent[BT_BANKS]; /* a bit for each region that a bank lacks */
-    unsigned bank;
-    unsigned
-        saved_bank; /* stands for `bank` in a state, so that a refused one leaves the map alone */
-    struct {
-        bt_chip_id chip;
-        uint32_t address, count;
-    } guards[BT_GUARDS];
-    void *allocations[MOST_ALLOCATIONS];
-    int allocation_count;
-    part_list *parts;
-    uint8_t *cpu_power_on;
-    bool has_left_power_on; /* it has run, or been restored */
-
-    struct {
-        unsigned kinds;
-        bt_listener *listener;
-        void *context;
-        uint32_t tallied_chips; /* a bit for each that is not woken for its frequent losses */
-        open_interrupt open[MOST_NESTED_INTERRUPTS];
-        int open_count;
-        bt_event instruction; /* held back, since it may prove to be the start of an entry */
-        bool holds_instruction, awaits_handler;
-        struct {
-            uint32_t address, count;
-        } ranges[BT_MOST_TRACED_RANGES];
-        int range_count;
-        bt_region firmware[MOST_FIRMWARE_REGIONS];
-        int firmware_count;
-    } trace;
-
-    struct {
-        breakpoint points[BT_MOST_BREAKPOINTS];
-        int point_count;
-        unsigned goal; /* BT_ON_STEP, BT_ON_INTERRUPT or 0 */
-        bt_pause hit;  /* an access, for which the board will pause before the next instruction */
-        bt_pause last;
-        bool has_paused_here;
-    } pauses;
-
+    board_map map;
+    board_taps taps;
+    standing_tap guards[BT_GUARDS], watch;
+    board_firmware firmware;
+    bt_display display;
+    board_script script;
     bt_button buttons[BT_MOST_BUTTONS];
     size_t button_count;
 
-    bt_display display;
-    bool drawing;
-    struct {
-        uint32_t address, count;
-    } watched;
+    char label[BT_LABEL_BYTES];
+    part_list *parts;
+    uint8_t *cpu_power_on;
+    bool is_built;          /* it has been told to run, if only for no time, or been restored */
+    bool has_left_power_on; /* it has run for some time, or been restored */
+    void *allocations[MOST_ALLOCATIONS];
+    int allocation_count;
 };
 
 static inline uint32_t last_address(const bt_board *board)
 {
     return UINT32_MAX >> (32 - board->config.cpu->address_bits);
-}
-
-/* Follow this with bt_core_reschedule, unless an event is being handled. */
-static inline void set_due(bt_board *board, unsigned task, bt_time tick)
-{
-    board->due[task] = tick;
-    if (tick == BT_NEVER)
-        board->due_tasks &= ~(UINT64_C(1) << task);
-    else
-        board->due_tasks |= UINT64_C(1) << task;
 }
 
 static inline uint32_t output_levels(const board_chip *chip)
@@ -238,28 +298,44 @@ static inline uint32_t output_levels(const board_chip *chip)
 
 /* ---- board.c ---- */
 
-/* Whether building may go on. If `condition` is false, it is stopped with `problem`. */
+/* For a call that builds: whether it may go on. If `condition` is false, the board is misbuilt. */
 bool bt_core_require(bt_board *board, bool condition, const char *problem);
+
+/* The same for a call that may also come later. Once the board is built, that is only refused. */
+bool bt_core_accept(bt_board *board, bool condition, const char *problem);
 bool bt_core_is_chip(const bt_board *board, bt_chip_id chip);
 
 /* ---- scheduler.c ---- */
 
-/* Handle every event up to `tick`, inclusive. The first is only for when one is due. */
-void bt_core_handle_events(bt_board *board, bt_time tick);
+/* Follow this with bt_core_reschedule, unless an event is being handled. */
+static inline void set_due(bt_board *board, unsigned task, bt_time tick)
+{
+    board->schedule.due[task] = tick;
+    if (tick == BT_NEVER)
+        board->schedule.due_tasks &= ~(UINT64_C(1) << task);
+    else
+        board->schedule.due_tasks |= UINT64_C(1) << task;
+}
 
-/* The end of the run counts as an event. The board's `now` then comes out the same whether or not
- * an observer has added events of its own. */
+/* Tells the CPU how far it may run without asking. The end of the run counts as an event, so that
+ * the board's `now` comes out the same whether or not an observer has added events of its own. */
 static inline void bt_core_tell_cpu(bt_board *board)
 {
-    bt_time quiet = bt_earlier(board->next, board->end);
-    if (quiet != board->told)
-        board->config.cpu->quiet_until(board->port, board->told = quiet);
+    bt_time quiet = bt_earlier(board->schedule.next, board->schedule.end);
+    if (quiet != board->schedule.told)
+        board->config.cpu->quiet_until(board->port, board->schedule.told = quiet);
 }
+
+/* Finds the next event again, and tells the CPU. */
+void bt_core_reschedule(bt_board *board);
+
+/* Both handle every event up to `tick`, inclusive. The first is only for when one is due. */
+void bt_core_handle_events(bt_board *board, bt_time tick);
 
 static inline void bt_core_advance(bt_board *board, bt_time tick)
 {
     board->now = bt_later(board->now, tick);
-    if (board->next <= tick)
+    if (board->schedule.next <= tick)
         bt_core_handle_events(board, tick);
 }
 
@@ -273,21 +349,20 @@ void bt_core_chip_reprogrammed(bt_board *board, board_chip *chip, bt_time tick);
 /* Brings every chip up to the board's `now`. */
 void bt_core_run_chips(bt_board *board);
 
-/* A chip resets the board: the run stops at `tick`, and the reset is done there. */
-void bt_core_request_reset(bt_board *board, bt_time tick);
-
 /* The CPU pulses the reset line. */
 void bt_core_reset_chips(bt_board *board, bt_time tick);
 
 /* The fields have been set anew: finds all that is due, and starts the observers afresh.
- * `new_wires` has a bit for each wire that is to carry its output's present state, as if just
- * added. */
+ * `new_wires` has a bit for each wire that is to carry its output's state, as if just added. */
 void bt_core_resume(bt_board *board, uint32_t new_wires);
-bt_time bt_core_frame_end(const bt_board *board);
-void bt_core_find_frame_end(bt_board *board);
 
-/* Finds the next event again, and tells the CPU. */
-void bt_core_reschedule(bt_board *board);
+/* ---- run.c ---- */
+
+/* Makes the CPU stop at `tick`, if it would run further. */
+void bt_core_stop_cpu_by(bt_board *board, bt_time tick);
+
+/* When the present frame ends, unless a write changes that. */
+bt_time bt_core_frame_end(const bt_board *board);
 bt_beam bt_core_beam_at(const bt_board *board, bt_time tick);
 
 /* ---- wires.c ---- */
@@ -315,41 +390,22 @@ unsigned bt_core_source_behind(const bt_board *board, const board_wire *wire);
 irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick);
 int bt_core_acknowledge(bt_board *board, const board_wire *wire, bt_time tick);
 
-/* ---- tracer.c ---- */
+/* ---- masters.c ---- */
 
-static inline bool bt_core_traces(const bt_board *board, unsigned kinds)
-{
-    return board->trace.kinds & kinds;
-}
+/* Follows a new chip or wire: finds the masters, and all that the CPU must not run past. */
+void bt_core_find_masters(bt_board *board);
 
-/* Fills in the beam, and hands the event to the listener if it wants that kind. */
-void bt_core_emit(bt_board *board, bt_event *event);
+/* Stalls the CPU if a master has taken the bus since it was last asked. */
+void bt_core_follow_master(bt_board *board, board_chip *chip, bt_time tick);
 
-/* Forgets the interrupts that are open, and what has happened to the chips' sources. */
-void bt_core_restart_trace(bt_board *board);
+/* Follows a change to a chip that has stops_cpu, once its wires have been driven. */
+void bt_core_find_chips_stop(bt_board *board, board_chip *chip, bt_time tick);
 
-/* Reports, and clears, what has happened to a chip's sources. Returns when there may be more. */
-bt_time bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick);
+/* The first tick that the CPU must not run past for a master or a reset; or BT_NEVER. */
+bt_time bt_core_next_stop(const bt_board *board);
 
-/* At the end of a run, for the chips whose losses are only counted. */
-void bt_core_report_losses(bt_board *board);
-
-void bt_core_trace_request(bt_board *board, board_wire *wire, bt_time tick);
-
-/* A chip has the bus, or holds up a cycle, for so many ticks from `tick`. */
-void bt_core_trace_theft(bt_board *board, const board_chip *chip, bt_time tick, bt_time ticks);
-
-/* Whether writes to any of these addresses are traced for their address alone. */
-bool bt_core_traces_range(const bt_board *board, uint32_t address, uint32_t count);
-
-/* `event` has its tick, address and value. `chip` is -1 for memory. */
-void bt_core_trace_write(bt_board *board, bt_event *event, bt_chip_id chip, unsigned reg);
-
-/* The life of an interrupt in the CPU. `frame` is the address at which it keeps its way back. */
-void bt_core_trace_entry(bt_board *board, bt_time tick);
-void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame);
-void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address);
-void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame);
+/* The tick from which no master has the bus, as far as is known. It may be in the past. */
+bt_time bt_core_bus_free(const bt_board *board);
 
 /* ---- map.c ---- */
 
@@ -360,14 +416,16 @@ static inline bool ranges_overlap(uint32_t address, uint32_t count, uint32_t oth
     return count && (other - address < count || address - other < other_count);
 }
 
-/* Tells the CPU that what answers in a range, which may be empty, has changed. */
-void bt_core_remap(bt_board *board, uint32_t address, uint32_t count);
-
 /* The region that answers, or NULL. */
 const board_region *bt_core_decode(const bt_board *board, const bus_access *access);
 
 /* Follows a change to the map, or to who must hear of accesses. */
 void bt_core_forget_routes(bt_board *board);
+
+static inline void bt_core_forget_spans(bt_board *board)
+{
+    board->map.spans[0].count = board->map.spans[1].count = 0;
+}
 
 /* If one memory region serves all of `count` bytes for such an access with no callback needed,
  * returns that region and sets `*bytes`. Otherwise NULL. */
@@ -377,29 +435,74 @@ const board_region *bt_core_plain_memory(const bt_board *board, const bus_access
 /* Whether a memory is mapped, and only to be read. */
 bool bt_core_is_rom(const bt_board *board, bt_memory_id memory);
 
-/* ---- state/parts.c ---- */
+/* ---- taps.c ---- */
 
-/* The first follows the CPU's `init`, and the second any change to the board's set of parts. */
-void bt_core_prepare_parts(bt_board *board);
-void bt_core_forget_parts(bt_board *board);
+/* These are for the core's own taps, which do not count against BT_MOST_TAPS. */
+bt_tap_id bt_core_add_tap(bt_board *board, const bt_tap *tap);
+void bt_core_remove_tap(bt_board *board, bt_tap_id id);
+
+/* The kinds of tap that are on any of these addresses, in the present bank. */
+unsigned bt_core_taps_on(const bt_board *board, uint32_t address, uint32_t count);
+
+/* Has the CPU's pages made again under each tap that one of these banks has and the other lacks. */
+void bt_core_switch_taps(bt_board *board, unsigned bank, unsigned other_bank);
+
+/* The board has begun to draw, so the picture's taps now count. */
+void bt_core_start_picture_taps(bt_board *board);
+
+/* ---- listeners.c ---- */
+
+static inline bool bt_core_traces(const bt_board *board, unsigned kinds)
+{
+    return board->trace.kinds & kinds;
+}
+
+/* Fills in the beam, and hands the event to each listener that wants its kind. */
+void bt_core_emit(bt_board *board, bt_event *event);
+
+/* The same for an event that has its beam. */
+void bt_core_tell_listeners(const bt_board *board, const bt_event *event);
+
+/* Forgets the interrupts that are open, and what has happened to the chips' sources. */
+void bt_core_restart_trace(bt_board *board);
+
+/* ---- events.c ---- */
+
+/* Reports, and clears, what has happened to a chip's sources. Returns when there may be more. */
+bt_time bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time tick);
+
+/* These clear what has happened to the sources: of one chip unreported, and of all once reported.
+ */
+void bt_core_forget_source_events(const board_chip *chip);
+void bt_core_flush_source_events(bt_board *board);
+
+/* At the end of a run, for the chips whose losses are only counted. */
+void bt_core_report_losses(bt_board *board);
+
+void bt_core_trace_request(bt_board *board, board_wire *wire, bt_time tick);
+
+/* A chip has the bus, or holds up a cycle, for so many ticks from `tick`. */
+void bt_core_trace_theft(bt_board *board, const board_chip *chip, bt_time tick, bt_time ticks);
+
+/* `event` has its tick, address and value. `bytes` is the register's size. */
+void bt_core_trace_register_write(bt_board *board, bt_event *event, unsigned bytes, bt_chip_id chip,
+                                  unsigned reg);
+
+/* What a port reports of an interrupt. `frame` is where the CPU keeps its way back. */
+void bt_core_trace_entry(bt_board *board, bt_time tick);
+void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame);
+void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address);
+void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame);
 
 /* ---- stepper.c ---- */
 
 /* Runs the CPU for one step, or to the board's `end`, which it brings forward to where it stops. */
 void bt_core_step(bt_board *board);
 
-/* Hands the instruction that is held back to the listener. */
+/* Hands the instruction that is held back to the listeners. */
 void bt_core_release_instruction(bt_board *board);
 
 /* ---- pauses.c ---- */
-
-static inline unsigned breakpoint_kind(const bus_access *access)
-{
-    return access->write ? BT_ON_WRITE : BT_ON_READ;
-}
-
-bool bt_core_breaks_on(const bt_board *board, unsigned kind, uint32_t address, uint32_t count);
-void bt_core_note_access(bt_board *board, const bus_access *access);
 
 /* Before a step: whether the run is to end there instead. */
 bool bt_core_pauses_here(bt_board *board);
@@ -417,6 +520,11 @@ bt_chip_id bt_core_play_script(bt_board *board, bt_time tick);
 
 void bt_core_begin_drawing(bt_board *board);
 void bt_core_draw(bt_board *board, bt_time tick);
-bool bt_core_is_watched(const bt_board *board, uint32_t address, uint32_t count);
+
+/* ---- state/parts.c ---- */
+
+/* The first follows the CPU's `init`, and the second any change to the board's set of parts. */
+void bt_core_prepare_parts(bt_board *board);
+void bt_core_forget_parts(bt_board *board);
 
 #endif

@@ -8,7 +8,6 @@ void bt_board_set_display(bt_board *board, const bt_display *display)
 
 void bt_core_begin_drawing(bt_board *board)
 {
-    board->drawing = true;
     board->display.begin(board->display.context, board->now);
     bt_core_draw(board, board->now);
 }
@@ -17,8 +16,11 @@ const bt_picture *bt_board_draw(bt_board *board)
 {
     if (board->status == BT_MISBUILT || !board->display.draw)
         return NULL;
-    if (!board->drawing)
+    if (!board->drawing) {
+        board->drawing = true;
+        bt_core_start_picture_taps(board);
         bt_core_begin_drawing(board);
+    }
     return board->display.picture;
 }
 
@@ -27,25 +29,8 @@ void bt_core_draw(bt_board *board, bt_time tick)
     if (!board->drawing)
         return;
     bt_time due = bt_later(board->display.draw(board->display.context, tick), tick + 1);
-    if (due != board->due[DRAW_TASK]) {
+    if (due != board->schedule.due[DRAW_TASK]) {
         set_due(board, DRAW_TASK, due);
         bt_core_reschedule(board);
     }
-}
-
-void bt_board_watch(bt_board *board, uint32_t address, uint32_t count)
-{
-    uint32_t old_address = board->watched.address;
-    uint32_t old_count = board->watched.count;
-    if (board->status == BT_MISBUILT || (address == old_address && count == old_count))
-        return;
-    board->watched.address = address;
-    board->watched.count = count;
-    bt_core_remap(board, old_address, old_count);
-    bt_core_remap(board, address, count);
-}
-
-bool bt_core_is_watched(const bt_board *board, uint32_t address, uint32_t count)
-{
-    return ranges_overlap(board->watched.address, board->watched.count, address, count);
 }

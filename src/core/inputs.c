@@ -8,12 +8,13 @@ static bool has_inputs(const bt_board *board, bt_chip_id chip)
     return bt_core_is_chip(board, chip) && board->chips[chip].type->set_pin;
 }
 
-void bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level)
+bool bt_board_set_pin(bt_board *board, bt_chip_id chip, unsigned input, bool level)
 {
-    if (!bt_core_require(board, has_inputs(board, chip), "no such chip, or it has no inputs"))
-        return;
+    if (!bt_core_accept(board, has_inputs(board, chip), "no such chip, or it has no inputs"))
+        return false;
     board->chips[chip].type->set_pin(board->chips[chip].state, board->now, input, level);
     bt_core_chip_changed(board, &board->chips[chip], board->now);
+    return true;
 }
 
 /* ---- Buttons ---- */
@@ -55,7 +56,7 @@ bool bt_board_press(bt_board *board, const char *name, bool down)
 /* BT_NEVER until its frame has begun. */
 static bt_time tick_of_change(const bt_board *board, const bt_pin_change *change)
 {
-    if (change == board->script_end || change->frame > board->frame)
+    if (change == board->script.end || change->frame > board->frame)
         return BT_NEVER;
     return board->frame_start +
            (change->frame == board->frame ? bt_earlier(change->tick, BT_LATEST) : 0);
@@ -64,40 +65,43 @@ static bt_time tick_of_change(const bt_board *board, const bt_pin_change *change
 void bt_core_cue_script(bt_board *board)
 {
     set_due(board, SCRIPT_TASK,
-            bt_later(tick_of_change(board, board->script_next), board->script_floor));
+            bt_later(tick_of_change(board, board->script.next), board->script.floor));
 }
 
 void bt_core_wind_script(bt_board *board)
 {
-    board->script_next = board->script;
-    board->script_floor = 0;
-    while (tick_of_change(board, board->script_next) <= board->now)
-        board->script_next++;
+    board->script.next = board->script.first;
+    board->script.floor = 0;
+    while (tick_of_change(board, board->script.next) <= board->now)
+        board->script.next++;
     bt_core_cue_script(board);
 }
 
 bt_chip_id bt_core_play_script(bt_board *board, bt_time tick)
 {
-    const bt_pin_change *change = board->script_next++;
+    const bt_pin_change *change = board->script.next++;
     const board_chip *chip = &board->chips[change->chip];
     bt_core_cue_script(board);
     chip->type->set_pin(chip->state, tick, change->input, change->level);
     return change->chip;
 }
 
-void bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count)
+bool bt_board_script(bt_board *board, const bt_pin_change *changes, size_t count)
 {
+    if (board->status == BT_MISBUILT)
+        return false;
     bt_pin_change last = {.frame = board->frame, .tick = board->now - board->frame_start};
     for (size_t i = 0; i < count; last = changes[i++]) {
         bool is_in_order = changes[i].frame == last.frame ? changes[i].tick >= last.tick
                                                           : changes[i].frame > last.frame;
-        if (!bt_core_require(board, is_in_order && has_inputs(board, changes[i].chip),
-                             "a script is out of order, or names no chip with inputs"))
-            return;
+        if (!bt_core_accept(board, is_in_order && has_inputs(board, changes[i].chip),
+                            "a script is out of order, or names no chip with inputs"))
+            return false;
     }
-    board->script = board->script_next = changes;
-    board->script_end = count ? changes + count : changes;
+    board->script.first = board->script.next = changes;
+    board->script.end = count ? changes + count : changes;
     bt_core_cue_script(board);
     bt_core_reschedule(board);
     bt_core_advance(board, board->now);
+    return true;
 }

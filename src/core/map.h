@@ -14,17 +14,7 @@ static inline unsigned bucket_of(const bt_board *board, uint32_t address)
 /* A bit for each region of the present bank that may hold `address`. */
 static inline uint64_t regions_near(const bt_board *board, uint32_t address)
 {
-    return board->buckets[bucket_of(board, address)] & ~board->absent[board->bank];
-}
-
-/* A bit for each guard that covers any of these addresses. */
-static inline unsigned guards_of(const bt_board *board, uint32_t address, uint32_t count)
-{
-    unsigned found = 0;
-    for (unsigned i = 0; i < BT_GUARDS; i++)
-        if (ranges_overlap(board->guards[i].address, board->guards[i].count, address, count))
-            found |= 1U << i;
-    return found;
+    return board->map.buckets[bucket_of(board, address)] & ~board->map.absent[board->bank];
 }
 
 static inline bool admits(const bt_region *range, const bus_access *access)

@@ -1,54 +1,43 @@
 /* Breakpoints, and runs that end at a step, an interrupt or a place of the beam. */
 #include "core.h"
 
-enum { ACCESS_KINDS = BT_ON_READ | BT_ON_WRITE };
-
 bt_pause bt_board_paused(const bt_board *board)
 {
     return board->pauses.last;
+}
+
+/* A breakpoint is a tap with this call. */
+static void note_access(void *context, const bt_access *access)
+{
+    board_pauses *pauses = context;
+    if (!pauses->hit.why)
+        pauses->hit = (bt_pause){access->write ? BT_ON_WRITE : BT_ON_READ, access->address};
 }
 
 bool bt_board_set_breakpoint(bt_board *board, uint32_t address, uint32_t count, unsigned kinds)
 {
     if (board->status == BT_MISBUILT)
         return false;
-    address &= last_address(board);
-    count = (uint32_t)bt_earlier(count, (uint64_t)last_address(board) - address + 1);
-    kinds &= count ? BT_ON_EXECUTE | ACCESS_KINDS : 0;
-    breakpoint *points = board->pauses.points;
-    int at = 0;
-    while (at < board->pauses.point_count && points[at].address != address)
-        at++;
-    uint32_t changed = count;
-    if (at < board->pauses.point_count) {
-        changed = (uint32_t)bt_later(count, points[at].count);
-        points[at] = points[--board->pauses.point_count];
+    board_pauses *pauses = &board->pauses;
+    bt_tap tap = {address & last_address(board), count,
+                  (kinds & BT_ON_EXECUTE ? TAP_EXECUTE : 0U) |
+                      (kinds & BT_ON_READ ? BT_TAP_READ : 0U) |
+                      (kinds & BT_ON_WRITE ? BT_TAP_WRITE : 0U),
+                  .call = note_access, .context = pauses};
+    pauses->hit.why = 0;
+    for (bt_tap_id id = 0; id < board->taps.count; id++) {
+        if (board->taps.list[id].call == note_access &&
+            board->taps.list[id].address == tap.address) {
+            bt_core_remove_tap(board, id);
+            pauses->breakpoint_count--;
+        }
     }
-    if (kinds && board->pauses.point_count == BT_MOST_BREAKPOINTS)
+    if (!tap.kinds || !count)
+        return true;
+    if (pauses->breakpoint_count == BT_MOST_BREAKPOINTS || bt_core_add_tap(board, &tap) < 0)
         return false;
-    if (kinds)
-        points[board->pauses.point_count++] = (breakpoint){address, count, kinds};
-    board->pauses.hit.why = 0;
-    bt_core_forget_routes(board);
-    bt_core_remap(board, address, changed);
+    pauses->breakpoint_count++;
     return true;
-}
-
-bool bt_core_breaks_on(const bt_board *board, unsigned kind, uint32_t address, uint32_t count)
-{
-    const breakpoint *points = board->pauses.points;
-    for (int i = 0; i < board->pauses.point_count; i++)
-        if ((points[i].kinds & kind) &&
-            ranges_overlap(points[i].address, points[i].count, address, count))
-            return true;
-    return false;
-}
-
-void bt_core_note_access(bt_board *board, const bus_access *access)
-{
-    unsigned kind = breakpoint_kind(access);
-    if (!board->pauses.hit.why && bt_core_breaks_on(board, kind, access->address, access->bytes))
-        board->pauses.hit = (bt_pause){kind, access->address};
 }
 
 bool bt_core_pauses_here(bt_board *board)
@@ -62,7 +51,7 @@ bool bt_core_pauses_here(bt_board *board)
         pause.why = 0;
     if (board->pauses.hit.why)
         pause = board->pauses.hit;
-    else if (bt_core_breaks_on(board, BT_ON_EXECUTE, view.address & last_address(board), 1))
+    else if (bt_core_taps_on(board, view.address & last_address(board), 1) & TAP_EXECUTE)
         pause.why = BT_ON_EXECUTE;
     board->pauses.hit.why = 0;
     board->pauses.last = pause.why ? pause : (bt_pause){0};

@@ -40,10 +40,11 @@ uint32_t bt_board_peek_register(const bt_board *board, bt_chip_id chip, unsigned
     return board->chips[chip].type->peek(board->chips[chip].state, board->now, reg);
 }
 
-void bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value)
+bool bt_board_write_register(bt_board *board, bt_chip_id chip, unsigned reg, uint32_t value)
 {
-    if (!bt_core_require(board, bt_core_is_chip(board, chip), "no such chip"))
-        return;
+    if (!bt_core_accept(board, bt_core_is_chip(board, chip), "no such chip"))
+        return false;
     bt_core_write_chip(board, &board->chips[chip], board->now, reg, value);
     bt_core_draw(board, board->now);
+    return true;
 }

@@ -3,19 +3,10 @@
 
 #include <stdio.h>
 
-/* The CPU must not run past a reset, so it stops wherever a chip might ask for one. */
-static void find_end(bt_board *board)
+void bt_core_stop_cpu_by(bt_board *board, bt_time tick)
 {
-    board->end = bt_earlier(bt_earlier(board->until, board->frame_end), board->reset_at);
-    for (uint32_t rest = board->reset_chips; rest; rest &= rest - 1)
-        board->end = bt_earlier(board->end, board->due[FIRST_CHIP_TASK + lowest_bit(rest)]);
-}
-
-void bt_core_request_reset(bt_board *board, bt_time tick)
-{
-    board->reset_at = bt_earlier(board->reset_at, tick);
-    board->end = bt_earlier(board->end, tick);
-    board->config.cpu->run_until(board->port, board->end);
+    if (tick < board->schedule.end)
+        board->config.cpu->run_until(board->port, board->schedule.end = tick);
 }
 
 bt_time bt_core_frame_end(const bt_board *board)
@@ -24,12 +15,6 @@ bt_time bt_core_frame_end(const bt_board *board)
         return (board->frame + 1) * board->config.frame_ticks;
     const board_chip *chip = &board->chips[board->beam_chip];
     return chip->type->frame_end(chip->state, board->frame);
-}
-
-void bt_core_find_frame_end(bt_board *board)
-{
-    board->frame_end = bt_core_frame_end(board);
-    find_end(board);
 }
 
 bt_beam bt_core_beam_at(const bt_board *board, bt_time tick)
@@ -57,41 +42,55 @@ static void begin_frame(bt_board *board)
         const board_chip *chip = &board->chips[board->beam_chip];
         chip->type->run(chip->state, board->time);
     }
-    bt_core_find_frame_end(board);
-    if (board->script_next != board->script_end) {
-        board->script_floor = board->now;
+    board->frame_end = bt_core_frame_end(board);
+    if (board->script.next != board->script.end) {
+        board->script.floor = board->now;
         bt_core_cue_script(board);
         bt_core_reschedule(board);
         bt_core_handle_events(board, board->now);
     }
 }
 
+static void reset_board(bt_board *board)
+{
+    board->reset_at = BT_NEVER;
+    bt_core_reset_chips(board, board->now);
+    board->config.cpu->reset(board->port);
+}
+
+/* Runs the CPU until it must next stop, and then brings the rest of the board up to it. */
+static void run_to_next_stop(bt_board *board, bool by_steps)
+{
+    board_schedule *schedule = &board->schedule;
+    schedule->end = bt_earlier(bt_earlier(schedule->until, board->frame_end), board->reset_at);
+    if (schedule->stopping_chips)
+        schedule->end = bt_earlier(schedule->end, bt_core_next_stop(board));
+    if (by_steps) {
+        bt_core_step(board);
+    } else {
+        bt_core_tell_cpu(board);
+        board->config.cpu->run(board->port, schedule->end);
+    }
+    bt_core_advance(board, schedule->end);
+    board->time = schedule->end;
+    board->has_left_power_on = true;
+    if (board->time >= board->frame_end)
+        begin_frame(board);
+    if (board->time >= board->reset_at)
+        reset_board(board);
+}
+
 bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
 {
-    bool may_pause = board->pauses.goal || board->pauses.point_count;
+    bool may_pause = board->pauses.goal || board->pauses.breakpoint_count;
+    board->is_built = true;
     board->pauses.last.why = 0;
-    board->until = until;
+    board->schedule.until = until;
     while (board->status == BT_RUNNING && board->time < until && board->frame < until_frame) {
         if (may_pause && bt_core_pauses_here(board))
             break;
         board->pauses.has_paused_here = false;
-        board->has_left_power_on = true;
-        find_end(board);
-        if (may_pause || bt_core_traces(board, BT_STEP_EVENTS)) {
-            bt_core_step(board);
-        } else {
-            bt_core_tell_cpu(board);
-            board->config.cpu->run(board->port, board->end);
-        }
-        bt_core_advance(board, board->end);
-        board->time = board->end;
-        if (board->time >= board->frame_end)
-            begin_frame(board);
-        if (board->time >= board->reset_at) {
-            board->reset_at = BT_NEVER;
-            bt_core_reset_chips(board, board->now);
-            board->config.cpu->reset(board->port);
-        }
+        run_to_next_stop(board, may_pause || bt_core_traces(board, BT_STEP_EVENTS));
     }
     if (board->trace.tallied_chips)
         bt_core_report_losses(board);
@@ -99,6 +98,36 @@ bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
         bt_core_draw(board, board->time);
     return board->status;
 }
+
+/* ---- A new start for the clock ---- */
+
+static bool can_restart_clock(const bt_board *board)
+{
+    if (board->status != BT_RUNNING || board->reset_at != BT_NEVER)
+        return false;
+    for (const board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++)
+        if (chip->type->run && !chip->type->restart_clock)
+            return false;
+    cpu_view view = board->config.cpu->look(board->port, board);
+    return view.starts_instruction && !view.is_interrupted;
+}
+
+bool bt_board_restart_clock(bt_board *board)
+{
+    if (!can_restart_clock(board))
+        return false;
+    bt_core_run_chips(board);
+    for (const board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++)
+        if (chip->type->restart_clock)
+            chip->type->restart_clock(chip->state, board->now);
+    board->config.cpu->restart_clock(board->port);
+    board->time = board->now = board->frame = board->frame_start = 0;
+    board->saved_bank = board->bank;
+    bt_core_resume(board, (uint32_t)((UINT64_C(1) << board->wire_count) - 1));
+    return true;
+}
+
+/* ---- Stopping for good ---- */
 
 void bt_board_stop(bt_board *board, bt_status status, const char *message)
 {
@@ -109,7 +138,7 @@ void bt_board_stop(bt_board *board, bt_status status, const char *message)
     for (char *at = board->message; *at; at++)
         if (*at < ' ' || *at > '~')
             *at = '?';
-    board->until = board->end = board->now;
+    board->schedule.until = board->schedule.end = board->now;
     if (board->port)
         board->config.cpu->run_until(board->port, 0);
 }

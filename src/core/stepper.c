@@ -4,19 +4,25 @@
 
 void bt_board_mark_firmware(bt_board *board, const bt_region *region)
 {
-    if (bt_core_require(board, board->trace.firmware_count < MOST_FIRMWARE_REGIONS,
+    if (bt_core_require(board, board->firmware.count < MOST_FIRMWARE_REGIONS,
                         "too many regions of firmware"))
-        board->trace.firmware[board->trace.firmware_count++] = *region;
+        board->firmware.regions[board->firmware.count++] = *region;
+}
+
+void bt_board_test_firmware(bt_board *board, bt_firmware_test *test, void *context)
+{
+    board->firmware.test = test;
+    board->firmware.context = context;
 }
 
 static bool is_firmware(const bt_board *board, uint32_t address)
 {
     address &= last_address(board);
-    for (int i = 0; i < board->trace.firmware_count; i++) {
-        const bt_region *region = &board->trace.firmware[i];
+    for (int i = 0; i < board->firmware.count; i++) {
+        const bt_region *region = &board->firmware.regions[i];
         if (address >= region->first && address <= region->last &&
             (!region->banks || (region->banks >> board->bank & 1)))
-            return true;
+            return !board->firmware.test || board->firmware.test(board->firmware.context, address);
     }
     return false;
 }
@@ -45,8 +51,7 @@ void bt_core_release_instruction(bt_board *board)
     else if (board->trace.awaits_handler && is_nothing(board, event->address))
         event->flags |= BT_IN_NOTHING;
     board->trace.awaits_handler &= (event->flags & (BT_IN_FIRMWARE | BT_RETURNS)) == BT_IN_FIRMWARE;
-    if (bt_core_traces(board, 1 << BT_EVENT_INSTRUCTION))
-        board->trace.listener(board->trace.context, event);
+    bt_core_tell_listeners(board, event);
 }
 
 void bt_core_step(bt_board *board)
@@ -54,7 +59,7 @@ void bt_core_step(bt_board *board)
     const bt_cpu_type *cpu = board->config.cpu;
     cpu_view view = cpu->look(board->port, board);
     bt_time tick = view.clock * board->config.cpu_ticks;
-    bool is_due = tick == board->time && board->end > tick;
+    bool is_due = tick == board->time && board->schedule.end > tick;
     if (is_due && view.starts_instruction && bt_core_traces(board, BT_STEP_EVENTS)) {
         board->trace.instruction = (bt_event){.kind = BT_EVENT_INSTRUCTION,
                                               .flags = view.flags,
@@ -65,19 +70,15 @@ void bt_core_step(bt_board *board)
                                               .value = view.stack};
         board->trace.holds_instruction = true;
     }
-    bt_time until = board->until;
-    board->until = bt_earlier(until, bt_later(tick, board->time + 1));
-    board->end = bt_earlier(board->end, board->until);
+    board->schedule.end = bt_earlier(board->schedule.end, bt_later(tick, board->time + 1));
     bt_core_reschedule(board);
     if (is_due && cpu->step) {
         cpu->step(board->port);
         if (board->status == BT_RUNNING && cpu->look(board->port, board).clock == view.clock)
-            board->end = board->time;
+            board->schedule.end = board->time;
     } else {
-        cpu->run(board->port, board->end);
+        cpu->run(board->port, board->schedule.end);
     }
-    if (board->status == BT_RUNNING)
-        board->until = until;
     if (board->trace.holds_instruction)
         bt_core_release_instruction(board);
 }

@@ -28,23 +28,23 @@ static void update_due(bt_board *board, const board_wire *wire)
 static OUT_OF_LINE void trace_and_set_requests(bt_board *board, board_wire *wire, bt_time tick)
 {
     bt_core_trace_request(board, wire, tick);
-    board->config.cpu->set_requests(board->port, tick, board->requested_levels);
+    board->config.cpu->set_requests(board->port, tick, board->requests.levels);
 }
 
 static inline void set_irq_level(bt_board *board, board_wire *wire, bt_time tick)
 {
-    if (wire->level == !!(board->asserted_irqs & wire->bit))
+    if (wire->level == !!(board->requests.asserted_wires & wire->bit))
         return;
-    board->asserted_irqs ^= wire->bit;
+    board->requests.asserted_wires ^= wire->bit;
     unsigned level = wire->irq.level;
-    if (board->asserted_irqs & board->irq_wires[level])
-        board->requested_levels |= 1U << level;
+    if (board->requests.asserted_wires & board->requests.wires[level])
+        board->requests.levels |= 1U << level;
     else
-        board->requested_levels &= ~(1U << level);
-    if (UNLIKELY(bt_core_traces(board, 1 << BT_EVENT_REQUEST)))
+        board->requests.levels &= ~(1U << level);
+    if (UNLIKELY(bt_core_traces(board, 1 << BT_EVENT_REQUEST | 1 << BT_EVENT_STOLEN)))
         trace_and_set_requests(board, wire, tick);
     else
-        board->config.cpu->set_requests(board->port, tick, board->requested_levels);
+        board->config.cpu->set_requests(board->port, tick, board->requests.levels);
 }
 
 static void set_bank_bit(bt_board *board, const board_wire *wire)
@@ -83,7 +83,7 @@ bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick)
         else if (wire->to == TO_BANK)
             set_bank_bit(board, wire);
         else if (wire->to == TO_RESET && wire->level)
-            bt_core_request_reset(board, tick);
+            bt_core_stop_cpu_by(board, board->reset_at = bt_earlier(board->reset_at, tick));
         else if (wire->to != TO_RESET)
             set_input_level(board, wire, tick);
     }
@@ -179,19 +179,22 @@ static void send_at_once(bt_board *board, board_wire *wire)
 
 void bt_core_resume_wires(bt_board *board, uint32_t new_wires)
 {
-    board->asserted_irqs = board->requested_levels = 0;
+    board->requests.asserted_wires = board->requests.levels = 0;
     for (int i = 0; i < board->wire_count; i++) {
         board_wire *wire = &board->wires[i];
         bool is_asserted = wire->to == TO_CPU && wire->level;
-        board->asserted_irqs |= (uint32_t)is_asserted << i;
-        board->requested_levels |= (unsigned)is_asserted << wire->irq.level;
+        board->requests.asserted_wires |= (uint32_t)is_asserted << i;
+        board->requests.levels |= (unsigned)is_asserted << wire->irq.level;
         wire->requester = is_asserted ? bt_core_source_behind(board, wire) : BT_SOURCE_SPURIOUS;
         wire->edge_due =
             wire->passes_waves ? BT_NEVER : bt_wave_next_edge(&wire->delivered, board->now);
         update_due(board, wire);
     }
-    for (; new_wires; new_wires &= new_wires - 1)
-        send_at_once(board, &board->wires[lowest_bit(new_wires)]);
+    for (; new_wires; new_wires &= new_wires - 1) {
+        board_wire *wire = &board->wires[lowest_bit(new_wires)];
+        memset(wire->changes, 0, sizeof wire->changes);
+        send_at_once(board, wire);
+    }
     for (board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++)
         chip->levels = ~output_levels(chip); /* so that each wire is compared with its output */
 }
@@ -214,10 +217,11 @@ static void add_wire(bt_board *board, const board_wire *plan)
         chip->wires_from[wire->output] |= wire->bit;
     }
     if (wire->to == TO_CPU)
-        board->irq_wires[wire->irq.level] |= wire->bit;
+        board->requests.wires[wire->irq.level] |= wire->bit;
     chip->levels = output_levels(chip) & chip->wired_levels;
     chip->is_passive = false;
     bt_core_forget_parts(board);
+    bt_core_find_masters(board);
     send_at_once(board, wire);
     bt_core_reschedule(board);
     bt_core_advance(board, board->now);
@@ -266,8 +270,6 @@ void bt_board_wire_reset(bt_board *board, bt_chip_id from, unsigned output)
     if (bt_core_require(board, board->port && board->config.cpu->reset,
                         "this CPU has no wired reset"))
         add_wire(board, &(board_wire){.from = from, .output = output, .to = TO_RESET});
-    if (bt_core_is_chip(board, from))
-        board->reset_chips |= UINT32_C(1) << from;
 }
 
 unsigned bt_core_source_behind(const bt_board *board, const board_wire *wire)
@@ -284,7 +286,7 @@ irq_answer bt_core_find_requester(bt_board *board, unsigned level, bt_time tick)
 {
     irq_answer answer = {NULL, BT_SOURCE_SPURIOUS};
     bt_core_advance(board, tick);
-    for (uint32_t rest = board->irq_wires[level]; rest; rest &= rest - 1) {
+    for (uint32_t rest = board->requests.wires[level]; rest; rest &= rest - 1) {
         const board_wire *wire = &board->wires[lowest_bit(rest)];
         const board_chip *chip = &board->chips[wire->from];
         if (chip->type->run)

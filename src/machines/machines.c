@@ -223,5 +223,6 @@ bt_board *bt_machine_open(const bt_machine *machine, const bt_setup *setup,
         return NULL;
     }
     error[0] = '\0';
+    bt_board_run(order.board, 0, 0); /* ends the building, so that a bad call is only refused */
     return order.board;
 }

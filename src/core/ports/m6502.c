@@ -130,27 +130,19 @@ static void on_sync(void *context, bt_time clock)
     bt_core_advance(port->board, clock * port->clock_ticks);
 }
 
-static void trace_theft(bt_board *board, const board_chip *chip, bt_time tick)
-{
-    bt_time until = chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
-    bt_core_trace_theft(board, chip, tick, bt_later(until, tick) - tick);
-}
-
 static void port_set_requests(void *context, bt_time tick, unsigned levels)
 {
     m6502_port *port = context;
     bt_board *board = port->board;
     unsigned risen = levels & ~port->levels;
+    (void)tick; /* the board is never ahead of the CPU's next cycle */
     port->levels = levels;
     bt_m6502_set_pins(&port->cpu, levels >> BT_LEVEL_IRQ);
-    for (uint32_t rest = risen ? board->asserted_irqs : 0; rest; rest &= rest - 1) {
+    for (uint32_t rest = risen ? board->requests.asserted_wires : 0; rest; rest &= rest - 1) {
         const board_wire *wire = &board->wires[lowest_bit(rest)];
         unsigned level = wire->irq.level;
         if (risen >> level & 1 && level <= BT_LEVEL_NMI)
             port->last_source[level] = bt_core_source_behind(board, wire);
-        else if (risen >> level & 1 && level == BT_LEVEL_RDY &&
-                 bt_core_traces(board, 1 << BT_EVENT_STOLEN))
-            trace_theft(board, &board->chips[wire->from], tick);
     }
 }
 
@@ -241,6 +233,17 @@ static void port_run_until(void *context, bt_time until)
     bt_m6502_run_until(&port->cpu, first_clock_from(until, port->clock_ticks));
 }
 
+static void port_yield_bus(void *context, bt_time from, bt_time until)
+{
+    m6502_port *port = context;
+    bt_m6502_stretch(&port->cpu, clocks_between(from, until, port->clock_ticks));
+}
+
+static void port_restart_clock(void *context)
+{
+    ((bt_m6502 *)context)->clock = 0;
+}
+
 static cpu_view port_look(const void *context, const bt_board *board)
 {
     enum { BRK = 0x00, RTI = 0x40, FLAG_I = 0x04 };
@@ -304,6 +307,8 @@ const bt_cpu_type bt_board_m6502 = {
     .run_until = port_run_until,
     .quiet_until = port_quiet_until,
     .set_requests = port_set_requests,
+    .yield_bus = port_yield_bus,
+    .restart_clock = port_restart_clock,
     .remap = port_remap,
     .switch_bank = port_switch_bank,
 };

@@ -104,13 +104,6 @@ static uint32_t slot_mask(const bt_region *range)
     return range->slot_clocks ? range->slot_clocks - 1 : 0;
 }
 
-static OUT_OF_LINE void yield_bus(m68k_port *port, const board_chip *chip, bt_time tick,
-                                  bt_time until)
-{
-    bt_m68k_yield_bus(&port->cpu, clock_of(port, tick), clock_of(port, until));
-    bt_core_trace_theft(port->board, chip, tick, until - tick);
-}
-
 /* For a cycle that must wait for a chip, a refresh or the E clock. Returns the access's date. */
 static OUT_OF_LINE bt_time hold_up(m68k_port *port, bt_m68k_cycle *cycle, const bt_region *range,
                                    bt_time stall)
@@ -151,10 +144,6 @@ INLINE void carry_out(m68k_port *port, bt_m68k_cycle *cycle, bool write)
                                              cycle->start * port->clock_ticks, end);
     } else if (LIKELY(!cycle->locked) || !board->config.drops_locked_writes) {
         bt_core_write(board, route, cycle->data, cycle->start * port->clock_ticks, end);
-        const board_chip *chip = route->chip; /* a write may make it take the bus */
-        bt_time until = chip && chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
-        if (UNLIKELY(until > end))
-            yield_bus(port, chip, end, until);
     }
 }
 
@@ -200,6 +189,30 @@ static void on_notice(void *context, bt_time clock, bt_m68k_notice what, uint32_
         bt_core_reset_chips(port->board, (clock + port->lead_clocks) * port->clock_ticks);
     else if (bt_core_traces(port->board, BT_INTERRUPT_EVENTS | BT_STEP_EVENTS))
         trace_notice(port, clock * port->clock_ticks, what, frame);
+}
+
+static const char *port_check(const bt_board_config *config)
+{
+    enum { MOST_IRQ_LEAD_CLOCKS = 6 };
+    if (config->irq_lead_clocks > MOST_IRQ_LEAD_CLOCKS)
+        return "irq_lead_clocks is above 6";
+    if (!bt_refresh_is_valid(&config->refresh[0]) || !bt_refresh_is_valid(&config->refresh[1]))
+        return "a refresh timer waits too long, or comes too often";
+    return NULL;
+}
+
+static const char *port_check_region(const bt_board_config *config, const bt_region *region)
+{
+    if (region->early_clocks > 3)
+        return "early_clocks is above 3";
+    if (region->slot_clocks > 4 || region->slot_clocks == 3)
+        return "slot_clocks is neither 2 nor 4";
+    if (region->refresh >> BT_REFRESH_TIMERS)
+        return "no such refresh timer";
+    if (region->slot_clocks &&
+        (config->refresh[0].period_clocks || config->refresh[1].period_clocks))
+        return "a board cannot have both slots and refresh";
+    return NULL;
 }
 
 static void port_init(void *context, bt_board *board)
@@ -264,6 +277,22 @@ static void port_reset(void *context)
     m68k_port *port = context;
     bt_m68k_restart(&port->cpu);
     port->cpu.activity = BT_M68K_RESET;
+}
+
+static void port_yield_bus(void *context, bt_time from, bt_time until)
+{
+    m68k_port *port = context;
+    bt_m68k_yield_bus(&port->cpu, clock_of(port, from), clock_of(port, until));
+}
+
+static void port_restart_clock(void *context)
+{
+    bt_m68k *cpu = context;
+    cpu->clock = cpu->began = cpu->bus_returns = cpu->ipl.changed_at = 0;
+    cpu->ipl.history = (cpu->ipl.history & 7) * 0x11111111;
+    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
+        if (cpu->config.refresh[timer].period_clocks)
+            cpu->refresh_opens[timer] = cpu->config.refresh[timer].period_clocks;
 }
 
 static cpu_view port_look(const void *context, const bt_board *board)
@@ -350,6 +379,8 @@ const bt_cpu_type bt_board_m68k = {
     .set = port_set,
     .fields = bt_m68k_fields,
     .address_bits = 24,
+    .check = port_check,
+    .check_region = port_check_region,
     .init = port_init,
     .resume = port_resume,
     .resume_trace = port_resume_trace,
@@ -357,6 +388,8 @@ const bt_cpu_type bt_board_m68k = {
     .run_until = port_run_until,
     .quiet_until = port_quiet_until,
     .set_requests = port_set_requests,
+    .yield_bus = port_yield_bus,
+    .restart_clock = port_restart_clock,
     .remap = port_remap,
     .reset = port_reset,
 };

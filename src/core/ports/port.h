@@ -30,6 +30,10 @@ struct bt_cpu_type {
     void (*set)(void *port, unsigned index, uint32_t value);
     unsigned address_bits;
     bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */
+    /* These say what is wrong with the settings that only this CPU reads, or return NULL. Either
+     * may itself be NULL. */
+    const char *(*check)(const bt_board_config *config);
+    const char *(*check_region)(const bt_board_config *config, const bt_region *region);
     void (*init)(void *port, bt_board *board);
     /* As a chip's. Then, if the whole state is sound, the second finds what the trace needs to know
      * of the past. Either may be NULL. */
@@ -45,18 +49,29 @@ struct bt_cpu_type {
     void (*quiet_until)(void *port, bt_time tick);
     /* `levels` has a bit for each level that is requested from `tick` on. */
     void (*set_requests)(void *port, bt_time tick, unsigned levels);
+    /* A master has the bus from one tick to the other. The CPU is in the bus cycle that is dated
+     * `from` or later, or has stopped there. */
+    void (*yield_bus)(void *port, bt_time from, bt_time until);
     /* What answers at these addresses has changed. */
     void (*remap)(void *port, uint32_t first, uint32_t last);
     /* The board is in another bank. If NULL, `remap` is told of each region that came or went. */
     void (*switch_bank)(void *port);
     /* Between runs: the CPU starts again as at power-on. May be NULL. */
     void (*reset)(void *port);
+    /* Between instructions: the CPU's next clock is to be clock 0. */
+    void (*restart_clock)(void *port);
 };
 
 /* The first CPU clock that starts at or after `tick`. */
 static inline bt_time first_clock_from(bt_time tick, bt_time clock_ticks)
 {
     return clock_ticks == 1 || tick == 0 ? tick : (tick - 1) / clock_ticks + 1;
+}
+
+/* How many CPU clocks start from one tick to just before the other. */
+static inline uint32_t clocks_between(bt_time from, bt_time until, bt_time clock_ticks)
+{
+    return (uint32_t)(first_clock_from(until, clock_ticks) - first_clock_from(from, clock_ticks));
 }
 
 #endif

@@ -124,6 +124,19 @@ static void port_run_until(void *context, bt_time until)
     bt_r3000_run_until(&port->cpu, first_clock_from(until, port->clock_ticks));
 }
 
+static void port_yield_bus(void *context, bt_time from, bt_time until)
+{
+    r3000_port *port = context;
+    bt_r3000_stall(&port->cpu, clocks_between(from, until, port->clock_ticks));
+}
+
+static void port_restart_clock(void *context)
+{
+    bt_r3000 *cpu = context;
+    cpu->clock = cpu->product_ready = cpu->gte_ready = cpu->queue.empty_at = 0;
+    memset(cpu->queue.done, 0, sizeof cpu->queue.done);
+}
+
 /* No frame goes on a stack, so the stack pointer is of no account. */
 static cpu_view port_look(const void *context, const bt_board *board)
 {
@@ -183,16 +196,16 @@ static bt_r3000_page find_page(const bt_board *board, uint32_t address)
 {
     enum { LINE_BYTES = 16 };
     bus_access access = {
-        .address = address, .supervisor = true, .pages_can_wait = true, .ignores_watchers = true};
+        .address = address, .supervisor = true, .pages_can_wait = true, .ignores_taps = true};
     const board_region *first = bt_core_decode(board, &access);
     if (!first || first->range.wait_clocks > UINT16_MAX)
         return (bt_r3000_page){0};
-    uint32_t count = (uint32_t)bt_earlier(first->range.last - address + 1, BT_R3000_PAGE_BYTES);
+    uint32_t count = (uint32_t)smaller(first->range.last - address + 1, BT_R3000_PAGE_BYTES);
     uint8_t *bytes;
     if (count % LINE_BYTES || !bt_core_plain_memory(board, &access, count, &bytes))
         return (bt_r3000_page){0};
     uint8_t *same;
-    access.ignores_watchers = false;
+    access.ignores_taps = false;
     bool readable = bt_core_plain_memory(board, &access, count, &same);
     access.write = true;
     bool writable = bt_core_plain_memory(board, &access, count, &same) == first;
@@ -235,5 +248,7 @@ const bt_cpu_type bt_board_r3000 = {
     .run_until = port_run_until,
     .quiet_until = port_quiet_until,
     .set_requests = port_set_requests,
+    .yield_bus = port_yield_bus,
+    .restart_clock = port_restart_clock,
     .remap = port_remap,
 };

@@ -13,8 +13,9 @@ enum {
     MOST_LINE_BYTES = 232,
     /* From DE to the first pixel: four words must reach the Shifter. Matches Hatari 2.4.1. */
     PIXEL_DELAY_CYCLES = 26,
-    /* Memory is watched this far ahead, and the picture drawn before the beam is halfway there. */
-    WATCHED_BYTES = 1024,
+    /* Writes to memory are tapped this far ahead, and the picture drawn before the beam is halfway
+       there. */
+    TAPPED_BYTES = 1024,
     DRAW_EVERY_TICKS = 1024 * ST_CYCLE_TICKS
 };
 
@@ -32,6 +33,7 @@ static const raster rasters[] = {
 
 typedef struct {
     st_machine st;
+    bt_tap_id screen_tap;
     bt_glue glue;
     bt_shifter shifter;
     bt_time drawn, due;
@@ -76,7 +78,7 @@ static void draw_cycles(video *v, const bt_glue_line *line, unsigned from, unsig
     fetch(v, line, to);
     if (to == line->cycles)
         to = r->line_cycles; /* a short line is filled up */
-    to = (unsigned)bt_earlier(to, r->line_cycles);
+    to = (unsigned)smaller(to, r->line_cycles);
     if (from >= to)
         return;
     bt_shifter_line bitmap = {v->line_bytes, v->fetched_words, line->on + PIXEL_DELAY_CYCLES,
@@ -86,8 +88,8 @@ static void draw_cycles(video *v, const bt_glue_line *line, unsigned from, unsig
     if (line->number < r->first_line || line->number >= r->end_line) {
         dim(row, from * scale, to * scale);
     } else {
-        dim(row, from * scale, (unsigned)bt_earlier(to, r->first_cycle) * scale);
-        dim(row, (unsigned)bt_later(from, r->end_cycle) * scale, to * scale);
+        dim(row, from * scale, (unsigned)smaller(to, r->first_cycle) * scale);
+        dim(row, (unsigned)larger(from, r->end_cycle) * scale, to * scale);
     }
     if (line->number > 0) { /* only then is the kind of frame settled */
         v->picture.width = r->line_cycles * scale;
@@ -129,7 +131,8 @@ static bt_time draw(void *context, bt_time now)
     draw_up_to(v, now);
     copy_chips(v);
     if (now >= v->due) {
-        bt_board_watch(v->st.board, bt_glue_present_line(&v->glue)->address, WATCHED_BYTES);
+        bt_board_move_tap(v->st.board, v->screen_tap, bt_glue_present_line(&v->glue)->address,
+                          TAPPED_BYTES);
         v->due = (now / DRAW_EVERY_TICKS + 1) * DRAW_EVERY_TICKS;
     }
     return v->due;
@@ -169,5 +172,7 @@ void bt_st_add_display(const st_machine *st)
     if (!v)
         return;
     v->st = *st;
+    v->screen_tap = bt_board_add_tap(
+        st->board, &(bt_tap){.kinds = BT_TAP_WRITE | BT_TAP_MASTERS | BT_TAP_FOR_PICTURE});
     bt_board_set_display(st->board, &(bt_display){v, begin, draw, &v->picture, describe_write});
 }

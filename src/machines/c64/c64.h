@@ -41,6 +41,7 @@ typedef struct {
     bool has_stand_in_kernal;
     bt_chip_id port, vic, cia1, cia2, restore;
     bt_vic2_view view;
+    bt_tap_id fetch_taps[2];
     bt_picture picture;
     uint32_t pixels[BT_VIC2_MOST_LINES * BT_VIC2_STRIDE];
 } c64_machine;

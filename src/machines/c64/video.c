@@ -9,17 +9,24 @@ static bool is_rom(uint32_t address)
     return (address >> PAGE_BITS & 7) == 1;
 }
 
-static void guard_fetches(void *context, const bt_vic2 *vic)
+/* The VIC fetches as it catches up, so it must do that before a write to what it fetches. */
+static void move_taps(void *context, const bt_vic2 *vic)
 {
     const c64_machine *c64 = context;
     bt_vic2_range ranges[2];
     bt_vic2_fetches(vic, ranges);
     for (unsigned i = 0; i < 2; i++)
-        bt_board_guard(c64->board, i, c64->vic, ranges[i].address,
-                       is_rom(ranges[i].address) ? 0 : ranges[i].count);
+        bt_board_move_tap(c64->board, c64->fetch_taps[i], ranges[i].address,
+                          is_rom(ranges[i].address) ? 0 : ranges[i].count);
 }
 
-/* The guards keep the VIC up with memory, so it only has to be run to the end. */
+static void before_fetched_write(void *context, const bt_access *access)
+{
+    const c64_machine *c64 = context;
+    bt_board_catch_up(c64->board, c64->vic, access->tick);
+}
+
+/* The taps keep the VIC up with memory, so it only has to be run to the end. */
 static bt_time draw(void *context, bt_time now)
 {
     const c64_machine *c64 = context;
@@ -71,8 +78,13 @@ bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config)
                                 .height = c64->geometry->lines,
                                 .dot_pixels = CYCLE_PIXELS,
                                 .line_pixels = 1};
+    for (unsigned i = 0; i < 2; i++)
+        c64->fetch_taps[i] =
+            bt_board_add_tap(c64->board, &(bt_tap){.kinds = BT_TAP_WRITE | BT_TAP_MASTERS,
+                                                   .call = before_fetched_write,
+                                                   .context = c64});
     bt_board_set_display(c64->board,
                          &(bt_display){c64, begin, draw, &c64->picture, describe_write});
     return bt_board_add_chip(c64->board, "vic", &bt_vic2_type,
-                             &(bt_vic2_board_config){*config, &c64->view, guard_fetches, c64});
+                             &(bt_vic2_board_config){*config, &c64->view, move_taps, c64});
 }

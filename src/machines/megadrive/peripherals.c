@@ -63,6 +63,8 @@ static uint32_t io_peek(const void *chip, bt_time now, unsigned reg)
 {
     const io_chip *io = chip;
     (void)now;
+    if (reg >= IO_REGISTERS)
+        return UINT16_MAX;
     return (reg - IO_DATA < PORTS ? port_levels(io, reg - IO_DATA) : io->registers[reg]) * 0x0101;
 }
 

@@ -20,7 +20,6 @@ typedef struct {
     bt_chip_id palette;
     unsigned first_line, end_line;
     bt_region lspc_writes;
-    bool drawing;
     uint32_t backdrop;
     uint64_t drawn, mark_end; /* dots since tick 0 */
     bt_picture picture;
@@ -38,16 +37,16 @@ static void draw_up_to(video *v, bt_time now)
     for (uint64_t end = now / NEO_PIXEL_TICKS; v->drawn < end;) {
         unsigned line = (unsigned)(v->drawn / LINE % v->picture.height);
         unsigned from = (unsigned)(v->drawn % LINE);
-        unsigned to = (unsigned)bt_earlier(from + (end - v->drawn), LINE);
+        unsigned to = (unsigned)smaller(from + (end - v->drawn), LINE);
         uint32_t *row = v->pixels + (size_t)line * STRIDE;
         bool shown = line >= v->first_line && line < v->end_line;
-        unsigned left = shown ? (unsigned)bt_earlier(bt_later(from, FIRST_DOT), to) : to;
-        unsigned right = (unsigned)bt_later(bt_earlier(to, END_DOT), left);
+        unsigned left = shown ? (unsigned)smaller(larger(from, FIRST_DOT), to) : to;
+        unsigned right = (unsigned)larger(smaller(to, END_DOT), left);
         fill(row, from, left, bt_dimmed(v->backdrop));
         fill(row, left, right, v->backdrop);
         fill(row, right, to, bt_dimmed(v->backdrop));
         if (v->mark_end > v->drawn)
-            fill(row, from, (unsigned)bt_earlier(from + (v->mark_end - v->drawn), to), MARK_RGB);
+            fill(row, from, (unsigned)smaller(from + (v->mark_end - v->drawn), to), MARK_RGB);
         v->drawn += to - from;
     }
 }
@@ -60,11 +59,12 @@ static bt_time draw(void *context, bt_time now)
     return BT_NEVER;
 }
 
-static void on_lspc_write(void *context, bt_time now, unsigned reg, uint32_t value)
+/* The LSPC's registers are words that repeat, and it hears only writes with an upper byte. */
+static void mark_vram_write(void *context, const bt_access *access)
 {
     video *v = context;
-    (void)value;
-    if (reg == BT_LSPC_VRAM_DATA) {
+    bt_time now = access->tick;
+    if (access->address % v->lspc_writes.period == 2 * BT_LSPC_VRAM_DATA) {
         draw_up_to(v, now);
         v->mark_end = v->drawn + MARK_DOTS;
     }
@@ -73,9 +73,6 @@ static void on_lspc_write(void *context, bt_time now, unsigned reg, uint32_t val
 static void begin(void *context, bt_time now)
 {
     video *v = context;
-    if (!v->drawing)
-        bt_board_map_handler(v->board, on_lspc_write, v, &v->lspc_writes);
-    v->drawing = true;
     v->drawn = v->mark_end = now / NEO_PIXEL_TICKS;
 }
 
@@ -102,6 +99,8 @@ void bt_neo_add_display(bt_board *board, bt_chip_id palette, bool pal, bt_region
     v->picture = (bt_picture){v->pixels,  STRIDE,    STRIDE, pal ? PAL_LINES : NTSC_LINES,
                               DOT_PIXELS, DOT_PIXELS};
     v->lspc_writes = lspc_writes;
-    v->lspc_writes.flags |= BT_EAVESDROPS;
+    bt_board_add_tap(board, &(bt_tap){lspc_writes.first, lspc_writes.last - lspc_writes.first + 1,
+                                      BT_TAP_WRITE | BT_TAP_FOR_PICTURE, .call = mark_vram_write,
+                                      .context = v});
     bt_board_set_display(board, &(bt_display){v, begin, draw, &v->picture, describe_write});
 }

@@ -42,7 +42,7 @@ static void paint_to(beam_map *map, uint32_t line, uint32_t dot)
 {
     if (map->beam.frame > map->changed_in + 1)
         return;
-    uint32_t end = (uint32_t)bt_earlier(line * MOST_DOTS + dot, (bt_time)MOST_LINES * MOST_DOTS);
+    uint32_t end = (uint32_t)smaller(line * MOST_DOTS + dot, (uint64_t)MOST_LINES * MOST_DOTS);
     for (uint32_t at = map->beam.line * MOST_DOTS + map->beam.dot; at < end; at++)
         map->pixels[at] = colour_at(&map->raster, at / MOST_DOTS, at % MOST_DOTS);
 }

@@ -2,14 +2,12 @@
  * bus for a clock each before it ends. Only the GPU's channel and the ordering table's move any. */
 #include "ps1.h"
 
-#include <beamtick/ps1gpu.h>
-#include <beamtick/r3000.h>
-
 enum { CHANNELS = 7, GPU = 2, ORDERING_TABLE = 6 };
 
-/* A channel has four register numbers. The last number here is the handler's, and has no address:
- * it takes a channel that has started, plus 8 for each clock that it will take. */
-enum { MADR, BCR, CHCR, DPCR = 4 * CHANNELS, DICR, REGISTERS, STARTED = 32 };
+/* A channel has four register numbers. */
+enum { MADR, BCR, CHCR, DPCR = 4 * CHANNELS, DICR, REGISTERS };
+
+enum { GP0_ADDRESS = 0x1F801810, GP1_ADDRESS = 0x1F801814 };
 
 enum {
     ADDRESS_BITS = 0xFFFFFF,
@@ -37,17 +35,117 @@ enum { AT_ONCE, IN_BLOCKS, LINKED_LIST };
 
 typedef struct {
     uint32_t registers[REGISTERS];
-    bt_time ends_at;
-    uint8_t running; /* a bit for each channel */
+    bt_time ends_at; /* it has the bus until then */
+    uint8_t running; /* a bit for each channel that is done then */
+    const ps1_machine *ps1;
 } dma;
+
+/* ---- The transfers ---- */
+
+typedef struct {
+    const ps1_machine *ps1;
+    bt_time now;
+    uint32_t address;
+    uint32_t words; /* moved so far */
+} transfer;
+
+static void write_to(const transfer *t, uint32_t address, uint32_t word)
+{
+    bt_board_master_write(t->ps1->board, t->ps1->dma, t->now, address, 4, word);
+}
+
+/* The controller reaches RAM alone. */
+static uint32_t next_address(transfer *t, bool backwards)
+{
+    uint32_t address = t->address % PS1_RAM_BYTES & ~UINT32_C(3);
+    t->address = (backwards ? t->address - 4 : t->address + 4) & ADDRESS_BITS;
+    t->words++;
+    return address;
+}
+
+static uint32_t next_word(transfer *t, bool backwards)
+{
+    return bt_board_master_read(t->ps1->board, t->ps1->dma, t->now, next_address(t, backwards), 4);
+}
+
+static void send_to_gpu(transfer *t, uint32_t words, bool backwards)
+{
+    for (; words; words--)
+        write_to(t, GP0_ADDRESS, next_word(t, backwards));
+}
+
+/* Returns false for a list that goes round in a circle. */
+static bool send_list(transfer *t)
+{
+    while (!(t->address & END_OF_LIST) && t->words < MOST_WORDS) {
+        uint32_t header = next_word(t, false);
+        send_to_gpu(t, header >> 24, false);
+        t->address = header & ADDRESS_BITS;
+    }
+    return t->address & END_OF_LIST;
+}
+
+static void clear_ordering_table(transfer *t, uint32_t words)
+{
+    for (; words; words--) {
+        uint32_t entry = next_address(t, true);
+        write_to(t, entry, words > 1 ? t->address & ~UINT32_C(3) : ADDRESS_BITS);
+    }
+}
+
+/* The GPU has no picture to give, and is told that its command is done with. */
+static void take_from_gpu(transfer *t, uint32_t words, bool backwards)
+{
+    enum { RESET_COMMANDS = 0x01000000 };
+    for (; words; words--)
+        write_to(t, next_address(t, backwards), 0);
+    write_to(t, GP1_ADDRESS, RESET_COMMANDS);
+}
+
+/* A size of 0 stands for $10000. */
+static uint32_t words_in(uint32_t bcr, unsigned sync)
+{
+    uint64_t size = (uint16_t)(bcr - 1) + 1U;
+    uint64_t blocks = sync == IN_BLOCKS ? (uint16_t)((bcr >> 16) - 1) + 1U : 1;
+    return (uint32_t)smaller(size * blocks, MOST_WORDS);
+}
+
+static void start(dma *d, bt_time now, unsigned channel)
+{
+    uint32_t *registers = &d->registers[(size_t)4 * channel];
+    unsigned sync = registers[CHCR] >> CHCR_SYNC_SHIFT & 3;
+    bool backwards = registers[CHCR] & CHCR_BACKWARDS;
+    uint32_t words = words_in(registers[BCR], sync);
+    transfer t = {d->ps1, now, registers[MADR], 0};
+    bool ends = true;
+    if (channel == ORDERING_TABLE)
+        clear_ordering_table(&t, words);
+    else if (channel == GPU && sync == LINKED_LIST)
+        ends = send_list(&t);
+    else if (channel == GPU)
+        (registers[CHCR] & CHCR_FROM_RAM ? send_to_gpu : take_from_gpu)(&t, words, backwards);
+    if (sync != AT_ONCE)
+        registers[MADR] = t.address;
+    if (sync == IN_BLOCKS)
+        registers[BCR] = (uint16_t)registers[BCR];
+    d->running |= (uint8_t)((unsigned)ends << channel);
+    d->ends_at = bt_later(d->ends_at, now) + t.words + 1;
+}
+
+static bool is_ready_to_start(const dma *d, unsigned channel)
+{
+    uint32_t chcr = d->registers[4 * channel + CHCR];
+    return (chcr & CHCR_BUSY) && (channel != ORDERING_TABLE || (chcr & CHCR_TRIGGER)) &&
+           !(d->running >> channel & 1) && (d->registers[DPCR] >> 4 * channel & DPCR_ENABLE);
+}
 
 /* ---- The chip ---- */
 
 static void init(void *chip, const void *config)
 {
-    (void)config;
     *(dma *)chip =
-        (dma){.registers = {[4 * ORDERING_TABLE + CHCR] = CHCR_BACKWARDS, [DPCR] = DPCR_AT_RESET}};
+        (dma){.registers = {[4 * ORDERING_TABLE + CHCR] = CHCR_BACKWARDS, [DPCR] = DPCR_AT_RESET},
+              .ps1 = config};
 }
 
 static void run(void *chip, bt_time until)
@@ -88,10 +186,7 @@ static uint32_t peek(const void *chip, bt_time now, unsigned reg)
 static void write(void *chip, bt_time now, unsigned reg, uint32_t value)
 {
     dma *d = chip;
-    if (reg == STARTED) {
-        d->running |= (uint8_t)(1U << value % 8);
-        d->ends_at = bt_later(d->ends_at, now) + value / 8;
-    } else if (reg == DICR) {
+    if (reg == DICR) {
         d->registers[reg] = (value & DICR_WRITABLE) | (d->registers[reg] & ~value & DICR_FLAGS);
     } else if (reg == DPCR || (reg < DPCR && reg % 4 == BCR)) {
         d->registers[reg] = value;
@@ -100,10 +195,26 @@ static void write(void *chip, bt_time now, unsigned reg, uint32_t value)
     } else if (reg < DPCR && reg % 4 <= CHCR) {
         d->registers[reg] = value & (reg % 4 == MADR ? ADDRESS_BITS : CHCR_WRITABLE);
     }
+    for (unsigned channel = 0; channel < CHANNELS; channel++)
+        if ((reg == DPCR || reg == 4 * channel + CHCR) && is_ready_to_start(d, channel))
+            start(d, now, channel);
+}
+
+static bt_time holds_bus(const void *chip)
+{
+    return ((const dma *)chip)->ends_at;
+}
+
+/* A transfer that is under way ends at once. */
+static void restart_clock(void *chip, bt_time now)
+{
+    dma *d = chip;
+    run(d, bt_later(now, d->ends_at));
+    d->ends_at = 0;
 }
 
 static const bt_field fields[] = {
-    BT_ARRAY(dma, registers), BT_FIELD(dma, ends_at), BT_FIELD(dma, running), {0}};
+    BT_ARRAY(dma, registers), BT_FIELD_TO(dma, ends_at, BT_LATEST), BT_FIELD(dma, running), {0}};
 
 static const char *const register_names[REGISTERS] = {[4 * GPU] = "D2_MADR",
                                                       "D2_BCR",
@@ -125,112 +236,12 @@ static const bt_chip_type dma_type = {
     .next_event = next_event,
     .peek = peek,
     .write = write,
+    .holds_bus = holds_bus,
     .outputs = outputs,
+    .restart_clock = restart_clock,
 };
-
-/* ---- The transfers ---- */
-
-typedef struct {
-    const ps1_machine *ps1;
-    uint32_t address;
-    uint32_t words; /* moved so far */
-} transfer;
-
-static uint8_t *next_word(transfer *t, bool backwards)
-{
-    uint8_t *word = t->ps1->ram + (t->address % PS1_RAM_BYTES & ~UINT32_C(3));
-    t->address = (backwards ? t->address - 4 : t->address + 4) & ADDRESS_BITS;
-    t->words++;
-    return word;
-}
-
-static void send_to_gpu(transfer *t, uint32_t words, bool backwards)
-{
-    for (; words; words--)
-        bt_board_write_register(t->ps1->board, t->ps1->gpu, BT_PS1GPU_GP0,
-                                load_word(next_word(t, backwards)));
-}
-
-/* Returns false for a list that goes round in a circle. */
-static bool send_list(transfer *t)
-{
-    while (!(t->address & END_OF_LIST) && t->words < MOST_WORDS) {
-        uint32_t header = load_word(next_word(t, false));
-        send_to_gpu(t, header >> 24, false);
-        t->address = header & ADDRESS_BITS;
-    }
-    return t->address & END_OF_LIST;
-}
-
-static void clear_ordering_table(transfer *t, uint32_t words)
-{
-    for (; words; words--) {
-        uint8_t *entry = next_word(t, true);
-        store_word(entry, words > 1 ? t->address & ~UINT32_C(3) : ADDRESS_BITS);
-    }
-}
-
-/* The GPU has no picture to give, and is told that its command is done with. */
-static void take_from_gpu(transfer *t, uint32_t words, bool backwards)
-{
-    enum { RESET_COMMANDS = 0x01000000 };
-    for (; words; words--)
-        store_word(next_word(t, backwards), 0);
-    bt_board_write_register(t->ps1->board, t->ps1->gpu, BT_PS1GPU_GP1, RESET_COMMANDS);
-}
-
-/* A size of 0 stands for $10000. */
-static uint32_t words_in(uint32_t bcr, unsigned sync)
-{
-    uint64_t size = (uint16_t)(bcr - 1) + 1U;
-    uint64_t blocks = sync == IN_BLOCKS ? (uint16_t)((bcr >> 16) - 1) + 1U : 1;
-    return (uint32_t)bt_earlier(size * blocks, MOST_WORDS);
-}
-
-static void start(const ps1_machine *ps1, unsigned channel, const uint32_t *registers)
-{
-    unsigned sync = registers[CHCR] >> CHCR_SYNC_SHIFT & 3;
-    bool backwards = registers[CHCR] & CHCR_BACKWARDS;
-    uint32_t words = words_in(registers[BCR], sync);
-    transfer t = {ps1, registers[MADR], 0};
-    bool ends = true;
-    if (channel == ORDERING_TABLE)
-        clear_ordering_table(&t, words);
-    else if (channel == GPU && sync == LINKED_LIST)
-        ends = send_list(&t);
-    else if (channel == GPU)
-        (registers[CHCR] & CHCR_FROM_RAM ? send_to_gpu : take_from_gpu)(&t, words, backwards);
-    if (sync != AT_ONCE)
-        bt_board_write_register(ps1->board, ps1->dma, 4 * channel + MADR, t.address);
-    if (sync == IN_BLOCKS)
-        bt_board_write_register(ps1->board, ps1->dma, 4 * channel + BCR, (uint16_t)registers[BCR]);
-    if (ends)
-        bt_board_write_register(ps1->board, ps1->dma, STARTED, channel + 8 * (t.words + 1));
-    bt_r3000_stall(bt_board_cpu(ps1->board), t.words + 1);
-}
-
-static void serve(void *context, bt_time now, unsigned reg, uint32_t value)
-{
-    const ps1_machine *ps1 = context;
-    const dma *d = bt_board_chip(ps1->board, ps1->dma);
-    (void)now, (void)value;
-    for (unsigned channel = 0; channel < CHANNELS; channel++) {
-        const uint32_t *registers = &d->registers[(size_t)4 * channel];
-        bool is_asked = (registers[CHCR] & CHCR_BUSY) &&
-                        (channel != ORDERING_TABLE || (registers[CHCR] & CHCR_TRIGGER));
-        if ((reg == DPCR || reg == 4 * channel + CHCR) && is_asked &&
-            !(d->running >> channel & 1) && (d->registers[DPCR] >> 4 * channel & DPCR_ENABLE))
-            start(ps1, channel, registers);
-    }
-}
 
 bt_chip_id bt_ps1_add_dma(ps1_machine *ps1)
 {
-    bt_chip_id id = bt_board_add_chip(ps1->board, "dma", &dma_type, NULL);
-    bt_region writes = {0x1F801080, 0x1F8010FF, BT_LONGS | BT_WRITE_ONLY | BT_EAVESDROPS,
-                        .wait_clocks = PS1_IO_WAIT_CLOCKS};
-    bt_board_map_chip(ps1->board, id, &writes);
-    writes.flags = BT_LONGS | BT_WRITE_ONLY;
-    bt_board_map_handler(ps1->board, serve, ps1, &writes);
-    return id;
+    return bt_board_add_chip(ps1->board, "dma", &dma_type, ps1);
 }

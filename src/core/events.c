@@ -1,5 +1,5 @@
-/* Makes the trace: names sources, and follows each interrupt from its entry to its return. */
-#include "core.h"
+/* Makes the trace's events from what the chips, the wires, the bus and the CPU's port report. */
+#include "taps.h"
 
 #include <string.h>
 
@@ -10,6 +10,13 @@ const char *bt_event_kind_name(bt_event_kind kind)
         "output", "stolen", "request", "entry",   "instruction",  "losses"};
     return kind < BT_EVENT_KINDS ? names[kind] : "";
 }
+
+void bt_board_output(bt_board *board, bt_time now, uint8_t character)
+{
+    bt_core_emit(board, &(bt_event){.kind = BT_EVENT_OUTPUT, .tick = now, .value = character});
+}
+
+/* ---- Sources ---- */
 
 static bt_source_events *events_of(const board_chip *chip)
 {
@@ -23,50 +30,10 @@ static bt_source_events take_events(const board_chip *chip)
     return events;
 }
 
-void bt_core_restart_trace(bt_board *board)
+void bt_core_forget_source_events(const board_chip *chip)
 {
-    board->trace.open_count = 0;
-    board->trace.awaits_handler = false;
-    if (board->config.cpu->resume_trace)
-        board->config.cpu->resume_trace(board->port);
-    for (bt_chip_id chip = 0; chip < board->chip_count; chip++)
-        if (board->chips[chip].type->source_count)
-            take_events(&board->chips[chip]);
-}
-
-void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, void *context)
-{
-    if (board->status == BT_MISBUILT)
-        return;
-    board->trace.kinds = listener ? kinds : 0;
-    board->trace.listener = listener;
-    board->trace.context = context;
-    bt_core_forget_routes(board);
-    bt_core_run_chips(board);
-    bt_core_restart_trace(board);
-    bool tallies =
-        bt_core_traces(board, BT_INTERRUPT_EVENTS) && !bt_core_traces(board, 1 << BT_EVENT_LOST);
-    board->trace.tallied_chips = 0;
-    for (board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
-        board->trace.tallied_chips |= (uint32_t)(tallies && chip->type->next_rare_fire) << chip->id;
-        if (chip->type->source_count)
-            bt_core_chip_changed(board, chip, board->now);
-    }
-}
-
-void bt_core_emit(bt_board *board, bt_event *event)
-{
-    if (!bt_core_traces(board, 1U << event->kind))
-        return;
-    if (board->trace.holds_instruction && event->tick > board->trace.instruction.tick)
-        bt_core_release_instruction(board);
-    event->beam = bt_core_beam_at(board, event->tick);
-    board->trace.listener(board->trace.context, event);
-}
-
-void bt_board_output(bt_board *board, bt_time now, uint8_t character)
-{
-    bt_core_emit(board, &(bt_event){.kind = BT_EVENT_OUTPUT, .tick = now, .value = character});
+    if (chip->type->source_count)
+        take_events(chip);
 }
 
 static unsigned source_flags(const bt_chip_type *type, unsigned source)
@@ -110,7 +77,7 @@ static OUT_OF_LINE void emit_source_events(bt_board *board, const board_chip *ch
     emit_for_sources(board, chip, BT_EVENT_FIRED, events.fired, tick, 0);
     if (events.lost && bt_core_traces(board, 1 << BT_EVENT_LOST))
         emit_for_sources(board, chip, BT_EVENT_LOST, events.lost, tick, 0);
-    else if (events.lost)
+    if (events.lost && bt_core_traces(board, 1 << BT_EVENT_LOSSES))
         emit_losses(board, chip, events, tick);
     if (events.acknowledged && bt_core_traces(board, 1 << BT_EVENT_ACKNOWLEDGED))
         emit_for_sources(board, chip, BT_EVENT_ACKNOWLEDGED, events.acknowledged, tick, 0);
@@ -126,6 +93,13 @@ bt_time bt_core_trace_sources(bt_board *board, const board_chip *chip, bt_time t
     if (board->trace.tallied_chips >> chip->id & 1)
         return type->next_rare_fire(chip->state);
     return type->next_fire ? type->next_fire(chip->state) : BT_NEVER;
+}
+
+void bt_core_flush_source_events(bt_board *board)
+{
+    for (const board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++)
+        if (chip->type->source_count)
+            emit_source_events(board, chip, board->now);
 }
 
 void bt_core_report_losses(bt_board *board)
@@ -150,7 +124,10 @@ bool bt_board_source(const bt_board *board, unsigned source, const char **chip, 
     return true;
 }
 
-/* A request that falls is named for the source that raised it. */
+/* ---- Requests and thefts ---- */
+
+/* A request that falls is named for the source that raised it. The first chip to pull an input that
+ * stalls the CPU is reported as a thief. */
 void bt_core_trace_request(bt_board *board, board_wire *wire, bt_time tick)
 {
     if (wire->level)
@@ -168,6 +145,13 @@ void bt_core_trace_request(bt_board *board, board_wire *wire, bt_time tick)
         event.name = NULL;
     }
     bt_core_emit(board, &event);
+    bool is_first =
+        (board->requests.asserted_wires & board->requests.wires[event.level]) == wire->bit;
+    if (is_first && (event.flags & BT_HOLDS_BUS)) {
+        const board_chip *chip = &board->chips[wire->from];
+        bt_time until = chip->type->holds_bus ? chip->type->holds_bus(chip->state) : 0;
+        bt_core_trace_theft(board, chip, tick, bt_later(until, tick) - tick);
+    }
 }
 
 void bt_core_trace_theft(bt_board *board, const board_chip *chip, bt_time tick, bt_time ticks)
@@ -182,27 +166,10 @@ void bt_core_trace_theft(bt_board *board, const board_chip *chip, bt_time tick, 
                                     .value = (uint32_t)ticks});
 }
 
-void bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count)
-{
-    if (!bt_core_require(board, board->trace.range_count < BT_MOST_TRACED_RANGES,
-                         "too many traced ranges"))
-        return;
-    address &= last_address(board);
-    board->trace.ranges[board->trace.range_count].address = address;
-    board->trace.ranges[board->trace.range_count++].count = count;
-    bt_core_remap(board, address, (uint32_t)bt_earlier(count, (uint64_t)UINT32_MAX - address + 1));
-}
+/* ---- Writes ---- */
 
-bool bt_core_traces_range(const bt_board *board, uint32_t address, uint32_t count)
-{
-    for (int i = 0; i < board->trace.range_count; i++)
-        if (ranges_overlap(board->trace.ranges[i].address, board->trace.ranges[i].count, address,
-                           count))
-            return true;
-    return false;
-}
-
-void bt_core_trace_write(bt_board *board, bt_event *event, bt_chip_id chip, unsigned reg)
+/* `chip` is -1 for memory. */
+static void emit_write(bt_board *board, bt_event *event, bt_chip_id chip, unsigned reg)
 {
     const bt_chip_type *type = chip < 0 ? NULL : board->chips[chip].type;
     event->kind = BT_EVENT_WRITE;
@@ -214,6 +181,55 @@ void bt_core_trace_write(bt_board *board, bt_event *event, bt_chip_id chip, unsi
     if (event->name || (event->flags & (BT_WATCHED | BT_COLOUR)))
         bt_core_emit(board, event);
 }
+
+static bt_tap_call trace_watched_write;
+
+/* The first traced range that has any of these addresses, or NULL. */
+static const bt_tap *traced_range_at(const bt_board *board, uint32_t address, uint32_t count)
+{
+    for (const bt_tap *tap = board->taps.list; tap < board->taps.list + board->taps.count; tap++)
+        if (tap->call == trace_watched_write && tap_hears(board, tap, address, count))
+            return tap;
+    return NULL;
+}
+
+/* `context` is the tap itself, so that a write in two ranges is reported once. A write to a chip is
+ * reported register by register instead. */
+static void trace_watched_write(void *context, const bt_access *access)
+{
+    const tapped_access *whole = (const tapped_access *)access;
+    if (!whole->route->chip &&
+        traced_range_at(whole->board, access->address, access->bytes) == context)
+        emit_write(whole->board,
+                   &(bt_event){.flags = BT_WATCHED,
+                               .tick = access->tick,
+                               .address = access->address,
+                               .value = access->value},
+                   -1, 0);
+}
+
+bool bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count)
+{
+    int ranges = 0;
+    for (int i = 0; i < board->taps.count; i++)
+        ranges += board->taps.list[i].call == trace_watched_write;
+    if (!bt_core_accept(board, ranges < BT_MOST_TRACED_RANGES, "too many traced ranges"))
+        return false;
+    bt_tap_id id = bt_core_add_tap(
+        board, &(bt_tap){address, count, BT_TAP_WRITE, .call = trace_watched_write});
+    if (id >= 0)
+        board->taps.list[id].context = &board->taps.list[id];
+    return id >= 0;
+}
+
+void bt_core_trace_register_write(bt_board *board, bt_event *event, unsigned bytes, bt_chip_id chip,
+                                  unsigned reg)
+{
+    event->flags = traced_range_at(board, event->address, bytes) ? BT_WATCHED : 0;
+    emit_write(board, event, chip, reg);
+}
+
+/* ---- Interrupts. A return names no source, so it is matched to its entry by the frame ---- */
 
 void bt_core_trace_entry(bt_board *board, bt_time tick)
 {
@@ -228,8 +244,8 @@ void bt_core_trace_entry(bt_board *board, bt_time tick)
 /* A handler need never return. Its entry goes when its frame is used again, or room runs out. */
 void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame)
 {
-    open_interrupt *open = board->trace.open;
-    int count = board->trace.open_count;
+    return_frame *open = board->trace.frames;
+    int count = board->trace.frame_count;
     for (int i = 0; i < count; i++)
         if (open[i].frame == frame)
             count = i;
@@ -237,12 +253,12 @@ void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame)
         memmove(open, open + 1, (size_t)--count * sizeof *open);
     event->kind = BT_EVENT_TAKEN;
     bt_board_source(board, event->source, &event->chip, &event->name);
-    open[count] = (open_interrupt){.event = *event, .frame = frame};
-    board->trace.open_count = count + 1;
+    open[count] = (return_frame){.event = *event, .frame = frame};
+    board->trace.frame_count = count + 1;
     bt_core_emit(board, event);
 }
 
-static void emit_again(bt_board *board, open_interrupt *open, bt_event_kind kind, bt_time tick,
+static void emit_again(bt_board *board, return_frame *open, bt_event_kind kind, bt_time tick,
                        uint32_t address)
 {
     bt_core_advance(board, tick);
@@ -255,9 +271,9 @@ static void emit_again(bt_board *board, open_interrupt *open, bt_event_kind kind
 
 void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address)
 {
-    if (board->trace.open_count == 0)
+    if (board->trace.frame_count == 0)
         return;
-    open_interrupt *open = &board->trace.open[board->trace.open_count - 1];
+    return_frame *open = &board->trace.frames[board->trace.frame_count - 1];
     if (!open->started)
         emit_again(board, open, BT_EVENT_HANDLER, tick, address);
     board->trace.awaits_handler |= !open->started;
@@ -266,10 +282,10 @@ void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address)
 
 void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame)
 {
-    for (int i = board->trace.open_count - 1; i >= 0; i--) {
-        if (board->trace.open[i].frame == frame) {
-            board->trace.open_count = i;
-            emit_again(board, &board->trace.open[i], BT_EVENT_RETURNED, tick, address);
+    for (int i = board->trace.frame_count - 1; i >= 0; i--) {
+        if (board->trace.frames[i].frame == frame) {
+            board->trace.frame_count = i;
+            emit_again(board, &board->trace.frames[i], BT_EVENT_RETURNED, tick, address);
             return;
         }
     }
