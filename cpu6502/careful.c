@@ -22,7 +22,6 @@
 #include "instructions.h"
 
 enum { NMI_VECTOR = 0xFFFA, RESET_VECTOR = 0xFFFC, IRQ_VECTOR = 0xFFFE };
-enum { OPCODE_BRK = 0x00 };
 
 static void notify(const bt_m6502 *cpu, bt_time clock, bt_m6502_notice what)
 {
@@ -166,13 +165,6 @@ static resumer *const resumers[256][LONGEST_INSTRUCTION_CYCLES] = {
     SIXTEEN(0xC), SIXTEEN(0xD), SIXTEEN(0xE), SIXTEEN(0xF)};
 /* clang-format on */
 
-static uint8_t *in_zero_page(const bt_m6502_map *map, uint16_t address)
-{
-    return address < BT_M6502_PAGE_BYTES && address + map->zero_page_bytes >= BT_M6502_PAGE_BYTES
-               ? map->zero_page
-               : NULL;
-}
-
 /* Returns false if the map does not cover the step. */
 INLINE bool access_memory(const bt_m6502 *cpu, core *c)
 {
@@ -180,13 +172,12 @@ INLINE bool access_memory(const bt_m6502 *cpu, core *c)
     uint16_t address = c->bus_address;
     if (c->cycle & WRITES) {
         uint8_t *page = map->write[address >> 8];
-        page = LIKELY(page) ? page : in_zero_page(map, address);
+        page = LIKELY(page) ? page : ram_in_zero_page(map, address);
         if (page)
             page[address & 0xFF] = c->data;
         return page;
     }
-    const uint8_t *page = map->read[address >> 8];
-    page = LIKELY(page) ? page : in_zero_page(map, address);
+    const uint8_t *page = page_to_read(map, address);
     if (page)
         c->data = page[address & 0xFF];
     return page;

@@ -14,6 +14,7 @@
 typedef bt_m6502_core core;
 
 enum { STACK_PAGE = 0x100, LONGEST_INSTRUCTION_CYCLES = 8 };
+enum { OPCODE_BRK = 0x00, OPCODE_RTI = 0x40 };
 
 enum {
     FLAG_C = 0x01,
@@ -72,6 +73,20 @@ INLINE void set_status(core *c, uint8_t p)
     c->i = !!(p & FLAG_I);
     c->z = !(p & FLAG_Z);
     c->c = p & FLAG_C;
+}
+
+static inline uint8_t *ram_in_zero_page(const bt_m6502_map *map, uint16_t address)
+{
+    return address < BT_M6502_PAGE_BYTES && address + map->zero_page_bytes >= BT_M6502_PAGE_BYTES
+               ? map->zero_page
+               : NULL;
+}
+
+/* The first byte of the page from which the map serves a read, or NULL. */
+INLINE const uint8_t *page_to_read(const bt_m6502_map *map, uint16_t address)
+{
+    const uint8_t *page = map->read[address >> 8];
+    return LIKELY(page) ? page : ram_in_zero_page(map, address);
 }
 
 /* Nothing is left of the last instruction, so the state is the same whichever way it was run. */

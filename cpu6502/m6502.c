@@ -1,4 +1,5 @@
 /* The host's view of the 6502, apart from running it. */
+#include "../common/times.h"
 #include "core.h"
 
 static const bt_m6502_map no_map;
@@ -53,6 +54,36 @@ bt_m6502_activity bt_m6502_doing(const bt_m6502 *cpu)
     if (cpu->signals & (INTERRUPTED | RESETTING | RESET_IS_NEXT))
         return BT_M6502_STARTS_ENTRY;
     return cpu->signals & HANDLER_IS_NEXT ? BT_M6502_STARTS_HANDLER : BT_M6502_STARTS_INSTRUCTION;
+}
+
+bt_look bt_m6502_look(const bt_m6502 *cpu)
+{
+    uint16_t pc = cpu->core.pc;
+    const uint8_t *page = page_to_read(cpu->map, pc);
+    bt_m6502_activity doing = bt_m6502_doing(cpu);
+    return (bt_look){.clock = cpu->clock,
+                     .address = pc,
+                     .starts_instruction = doing != BT_M6502_GOES_ON,
+                     .is_interrupted = doing == BT_M6502_STARTS_ENTRY,
+                     .starts_handler = doing == BT_M6502_STARTS_HANDLER,
+                     .returns = page && page[pc % BT_M6502_PAGE_BYTES] == OPCODE_RTI,
+                     .traps = page && page[pc % BT_M6502_PAGE_BYTES] == OPCODE_BRK};
+}
+
+uint8_t bt_m6502_opcode(const bt_m6502 *cpu)
+{
+    return cpu->core.opcode;
+}
+
+unsigned bt_m6502_cycles_done(const bt_m6502 *cpu)
+{
+    return cpu->core.step;
+}
+
+void bt_m6502_restart_clock(bt_m6502 *cpu)
+{
+    cpu->sync_clock = counted_from(cpu->clock, cpu->sync_clock);
+    cpu->clock = 0;
 }
 
 uint8_t bt_m6502_data_bus(const bt_m6502 *cpu)

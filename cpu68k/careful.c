@@ -58,14 +58,16 @@ INLINE bool step_is_due(execution *x, uint16_t *logged)
 static bool regain_bus(execution *x)
 {
     bt_m68k *cpu = x->cpu;
-    cpu->clock = bt_later(cpu->clock, cpu->bus_returns);
-    if (cpu->clock >= cpu->until) {
-        leave_for_scrap(x, CUT);
-        return false;
-    }
-    cpu->bus_returns = 0;
-    if (cpu->clock > cpu->sync_at)
-        cpu->config.sync(cpu->config.context, cpu->clock - 1);
+    do {
+        cpu->clock = bt_later(cpu->clock, cpu->bus_returns);
+        if (cpu->clock >= cpu->until) {
+            leave_for_scrap(x, CUT);
+            return false;
+        }
+        cpu->bus_returns = 0;
+        if (cpu->clock > cpu->sync_at)
+            cpu->config.sync(cpu->config.context, cpu->clock - 1);
+    } while (cpu->bus_returns); /* that has let a further master in */
     return true;
 }
 
@@ -103,8 +105,9 @@ static void raise_fault(execution *x, unsigned vector, uint32_t address, bool wr
 INLINE void ask_host(bt_m68k *cpu, bt_m68k_cycle *cycle)
 {
     cycle->start = cpu->clock;
-    cpu->fast.asked_host = true;
+    cpu->host_call = IN_CYCLE;
     cpu->config.cycle(cpu->config.context, cycle);
+    cpu->host_call = AFTER_CYCLE;
     if (cycle->answer == BT_M68K_DTACK && cycle->waits >= 0)
         cpu->clock += BUS_CLOCKS + (bt_time)cycle->waits;
     else

@@ -33,6 +33,15 @@ enum { BUS_CLOCKS = 4, NMI_LEVEL = 7, PAGE_OFFSET_MASK = BT_M68K_PAGE_BYTES - 1 
 /* See begin_spell in steps.h. */
 enum { NO_SPELL, IDLE_SPELL, DATA_SPELL };
 
+/* bt_m68k.host_call: whether the instruction in hand has needed the `cycle` callback. */
+enum { NO_CYCLE_YET, IN_CYCLE, AFTER_CYCLE };
+
+/* Sets master_stop, and so `until`. */
+void bt_m68k_find_master_stop(bt_m68k *cpu);
+
+/* The CPU has stopped at or after master_stop. Returns false if nothing was to be done yet. */
+bool bt_m68k_attend_to_masters(bt_m68k *cpu);
+
 /* Begins or resumes the present activity, and takes it to its end or to the end of the run. */
 void bt_m68k_run_careful(bt_m68k *cpu);
 

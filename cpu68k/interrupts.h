@@ -27,6 +27,9 @@ INLINE bool gets_in(const bt_m68k *cpu, unsigned level, unsigned mask)
 /* The level that IPL had in both clocks before `clock`, or 0. */
 unsigned bt_m68k_sampled_level(const bt_m68k *cpu, bt_time clock);
 
+/* For bt_m68k_restart_clock: counts the times that have to do with IPL from the present clock. */
+void bt_m68k_restart_ipl_clock(bt_m68k *cpu);
+
 /* Makes a poll in `clock`, and sets polled_level to what it lets in. */
 INLINE void poll_at(bt_m68k *cpu, bt_time clock)
 {

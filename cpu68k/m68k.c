@@ -1,4 +1,5 @@
 /* The 68000's run loop, and its registers as a host sees them. */
+#include "../common/times.h"
 #include "interrupts.h"
 #include "refresh.h"
 
@@ -34,12 +35,18 @@ const bt_field bt_m68k_fields[] = {
     BT_FIELD(bt_m68k, fault.vector),
     BT_FIELD_TO(bt_m68k, bus_returns, BT_LATEST),
     BT_ARRAY_TO(bt_m68k, refresh_opens, NO_WINDOW),
+    BT_FIELD(bt_m68k, coming_master.from),
+    BT_FIELD_TO(bt_m68k, coming_master.until, BT_LATEST),
     {0},
 };
 
 void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
 {
-    *cpu = (bt_m68k){.activity = BT_M68K_RESET, .sync_at = BT_NEVER, .config = *config};
+    *cpu = (bt_m68k){.activity = BT_M68K_RESET,
+                     .sync_at = BT_NEVER,
+                     .bus_sync_at = BT_NEVER,
+                     .master_stop = BT_NEVER,
+                     .config = *config};
     bt_m68k_set(cpu, BT_M68K_SR, SR_S | SR_MASK);
     for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++) {
         bt_time period = config->refresh[timer].period_clocks;
@@ -52,6 +59,7 @@ void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
 bool bt_m68k_resume(bt_m68k *cpu)
 {
     set_ccr(&cpu->registers, cpu->registers.sr);
+    bt_m68k_find_master_stop(cpu);
     bool sound = cpu->began <= cpu->clock && cpu->has_returned <= cpu->handler_is_next;
     for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
         sound &= cpu->config.refresh[timer].period_clocks || cpu->refresh_opens[timer] == NO_WINDOW;
@@ -112,9 +120,9 @@ static void run_instructions(bt_m68k *cpu)
         return;
     uint32_t *hint = device_hint(cpu);
     uint32_t address = cpu->registers.fetch_address;
-    cpu->fast.asked_host = false;
+    cpu->host_call = NO_CYCLE_YET;
     bt_m68k_run_careful(cpu);
-    *hint = cpu->fast.asked_host ? address : 0;
+    *hint = cpu->host_call == AFTER_CYCLE ? address : 0;
 }
 
 /* Leaves in the listed fields nothing that depends on which path ran. */
@@ -129,11 +137,9 @@ static void tidy_state(bt_m68k *cpu)
         pass_windows(cpu, timer, cpu->clock);
 }
 
-void bt_m68k_run(bt_m68k *cpu, bt_time until)
+INLINE void run_to_next_stop(bt_m68k *cpu)
 {
-    cpu->until = until;
     find_plain_until(cpu);
-    set_ccr(&cpu->registers, cpu->registers.sr);
     while (cpu->clock < cpu->until) {
         if (LIKELY(cpu->activity == BT_M68K_INSTRUCTION && !cpu->cut.active))
             run_instructions(cpu);
@@ -144,33 +150,48 @@ void bt_m68k_run(bt_m68k *cpu, bt_time until)
         else
             break;
     }
+}
+
+void bt_m68k_run(bt_m68k *cpu, bt_time until)
+{
+    cpu->run_ends = until;
+    cpu->until = bt_earlier(until, cpu->master_stop);
+    set_ccr(&cpu->registers, cpu->registers.sr);
+    do
+        run_to_next_stop(cpu);
+    while (UNLIKELY(cpu->clock >= cpu->master_stop) && bt_m68k_attend_to_masters(cpu));
     tidy_state(cpu);
 }
 
 void bt_m68k_run_until(bt_m68k *cpu, bt_time until)
 {
-    cpu->until = until;
-    cpu->plain_until = bt_earlier(cpu->plain_until, until);
+    cpu->run_ends = until;
+    cpu->until = bt_earlier(until, cpu->master_stop);
+    cpu->plain_until = bt_earlier(cpu->plain_until, cpu->until);
+}
+
+void bt_m68k_delay(bt_m68k *cpu, uint32_t clocks)
+{
+    cpu->clock += clocks;
+}
+
+void bt_m68k_restart_clock(bt_m68k *cpu)
+{
+    bt_time origin = cpu->clock;
+    bt_m68k_restart_ipl_clock(cpu);
+    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
+        if (cpu->config.refresh[timer].period_clocks)
+            cpu->refresh_opens[timer] = counted_from(origin, cpu->refresh_opens[timer]);
+    cpu->clock = cpu->began = 0;
+    cpu->bus_returns = counted_from(origin, cpu->bus_returns);
+    cpu->coming_master.from = counted_from(origin, cpu->coming_master.from);
+    cpu->coming_master.until = counted_from(origin, cpu->coming_master.until);
+    bt_m68k_sync_bus_at(cpu, counted_from(origin, cpu->bus_sync_at));
 }
 
 unsigned bt_m68k_refresh_wait(bt_m68k *cpu, bt_time clock, unsigned timers)
 {
     return refresh_wait(cpu, clock, timers);
-}
-
-void bt_m68k_yield_bus(bt_m68k *cpu, bt_time from, bt_time until)
-{
-    if (until <= from)
-        return;
-    cpu->bus_returns = until;
-    cpu->plain_until = 0;
-    refresh_wait(cpu, cpu->clock, 0);
-    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++) {
-        if (cpu->config.refresh[timer].period_clocks && cpu->config.refresh[timer].pauses) {
-            pass_windows(cpu, timer, from);
-            cpu->refresh_opens[timer] += until - from;
-        }
-    }
 }
 
 bt_time bt_m68k_cycle_end(const bt_m68k *cpu, const bt_m68k_cycle *cycle)
@@ -208,6 +229,8 @@ uint32_t bt_m68k_get(const bt_m68k *cpu, bt_m68k_register which)
         return regs->ir;
     case BT_M68K_IRC:
         return regs->irc;
+    case BT_M68K_FAULT_ADDRESS:
+        return cpu->fault.address;
     default:
         return regs->r[which & SP];
     }
@@ -234,6 +257,9 @@ void bt_m68k_set(bt_m68k *cpu, bt_m68k_register which, uint32_t value)
     case BT_M68K_IRC:
         regs->irc = (uint16_t)value;
         break;
+    case BT_M68K_FAULT_ADDRESS:
+        cpu->fault.address = value;
+        break;
     default:
         regs->r[which & SP] = value;
     }
@@ -255,8 +281,29 @@ void bt_m68k_jump(bt_m68k *cpu, uint32_t address)
     cpu->activity = BT_M68K_JUMP;
 }
 
+void bt_m68k_reset(bt_m68k *cpu)
+{
+    bt_m68k_restart(cpu);
+    cpu->activity = BT_M68K_RESET;
+}
+
 bt_m68k_activity bt_m68k_doing(const bt_m68k *cpu, bt_time *start)
 {
     *start = cpu->began;
     return (bt_m68k_activity)cpu->activity;
+}
+
+bt_look bt_m68k_look(const bt_m68k *cpu)
+{
+    enum { RTE = 0x4E73, TRAP = 0x4E40, TRAP_NUMBER = 0x000F, LINE_A = 0xA };
+    unsigned opcode = cpu->registers.ir;
+    bool is_interrupted = cpu->activity == BT_M68K_INTERRUPT;
+    return (bt_look){.clock = cpu->clock,
+                     .address = bt_m68k_get(cpu, BT_M68K_PC),
+                     .starts_instruction = !cpu->cut.active &&
+                                           (is_interrupted || cpu->activity == BT_M68K_INSTRUCTION),
+                     .is_interrupted = is_interrupted,
+                     .starts_handler = cpu->handler_is_next && !cpu->has_returned,
+                     .returns = opcode == RTE,
+                     .traps = (opcode & ~(unsigned)TRAP_NUMBER) == TRAP || opcode >> 12 == LINE_A};
 }

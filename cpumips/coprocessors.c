@@ -1,34 +1,17 @@
 /* COP0 with its exceptions, and what there is of the other three coprocessors. */
-#include "core.h"
+#include "coprocessors.h"
 
 #define BOOT_VECTOR UINT32_C(0xBFC00180)
 #define VECTOR UINT32_C(0x80000080)
 #define SR_WRITABLE UINT32_C(0xF27FFF3F)
 
-enum { SYSTEM = 0, GTE = 2 };
-
-/* The rs field of a COPz. */
-enum { MOVE_FROM = 0, CONTROL_FROM = 2, MOVE_TO = 4, CONTROL_TO = 6, COMMAND = 16 };
-
 enum {
-    COP_OPCODE = 0x10,
-    RFE = 0x10,
     GTE_CONTROL = 32,
     COP0_PRESENT = 0xFBE8, /* a bit for each register; reading another is a reserved instruction */
     COP0_PLAIN = 0x0AA8,   /* the breakpoint registers, which only hold their values */
     /* Never measured on a console: the two instructions behind the cancelled one are dropped. */
     ENTRY_CLOCKS = 2
 };
-
-static unsigned coprocessor_of(uint32_t opcode)
-{
-    return opcode >> 26 & 3;
-}
-
-static unsigned kind_of(uint32_t opcode)
-{
-    return opcode >> 21 & 31;
-}
 
 static bool is_enabled(const bt_r3000 *cpu, unsigned coprocessor)
 {
@@ -51,11 +34,6 @@ static void start_gte_command(bt_r3000 *cpu, uint32_t opcode)
         [0x3F] = 39 /* NCCT */};
     /* clang-format on */
     cpu->gte_ready = bt_later(cpu->gte_ready, cpu->clock) + clocks[opcode % 64];
-}
-
-static bool is_gte_command(uint32_t opcode)
-{
-    return opcode >> 26 == COP_OPCODE + GTE && kind_of(opcode) >= COMMAND;
 }
 
 static outcome operate_gte(bt_r3000 *cpu, uint32_t opcode, uint32_t *value, bool *loads)
@@ -89,7 +67,7 @@ void bt_r3000_set_status(bt_r3000 *cpu, uint32_t value)
 void bt_r3000_enter(bt_r3000 *cpu, outcome exception, uint32_t opcode)
 {
     /* A GTE command at EPC has already run, and handlers skip it. */
-    if (exception == INTERRUPT && is_gte_command(bt_r3000_cached_opcode(cpu)) &&
+    if (exception == INTERRUPT && is_command(bt_r3000_cached_opcode(cpu), GTE) &&
         is_enabled(cpu, GTE))
         start_gte_command(cpu, bt_r3000_cached_opcode(cpu));
     if (cpu->load.shadow & SHADOW_DELAY_SLOT)
@@ -139,7 +117,7 @@ static outcome operate_cop0(bt_r3000 *cpu, uint32_t opcode, uint32_t *value, boo
         *loads = true;
     } else if (kind_of(opcode) == MOVE_TO) {
         write_cop0(cpu, reg, *value);
-    } else if (kind_of(opcode) >= COMMAND && function == RFE) {
+    } else if (is_rfe(opcode)) {
         bt_r3000_set_status(cpu, sr ^ ((sr ^ sr >> 2) & CURRENT_AND_PREVIOUS));
         cpu->notices |= 1 << BT_R3000_RETURNED;
     } else if (kind_of(opcode) >= COMMAND && (TLB_COMMANDS >> function & 1)) {

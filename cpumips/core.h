@@ -113,6 +113,7 @@ static inline bool waits_until(bt_r3000 *cpu, bt_time clock)
 
 /* ---- decode.c ---- */
 
+uint8_t bt_r3000_operation_of(uint32_t opcode);
 bt_r3000_decoded bt_r3000_decode(uint32_t opcode, uint32_t address);
 
 /* ---- execute.c ---- */
@@ -129,6 +130,9 @@ outcome bt_r3000_fetch(bt_r3000 *cpu);
 
 /* The instruction at PC if the cache holds it, or else 0. */
 uint32_t bt_r3000_cached_opcode(const bt_r3000 *cpu);
+
+/* The instruction that a fetch from PC would find, or 0 if only the host could tell. */
+uint32_t bt_r3000_peek_opcode(const bt_r3000 *cpu);
 
 /* Any load or store that begins at `cpu->clock`, of `cycle->bytes` at `cycle->address`. Leaves in
  * `cycle->waits` how many clocks the instruction takes beyond its own. */

@@ -38,7 +38,7 @@ static const uint8_t special[64] = {
     [0x2A] = OP_SLT, OP_SLTU};
 /* clang-format on */
 
-static uint8_t operation_of(uint32_t opcode)
+uint8_t bt_r3000_operation_of(uint32_t opcode)
 {
     if (opcode == 0)
         return OP_NOP;
@@ -98,7 +98,7 @@ static bt_r3000_decoded operands_in(uint32_t opcode, form shape)
 
 bt_r3000_decoded bt_r3000_decode(uint32_t opcode, uint32_t address)
 {
-    uint8_t op = operation_of(opcode);
+    uint8_t op = bt_r3000_operation_of(opcode);
     bt_r3000_decoded decoded = operands_in(opcode, forms[op]);
     decoded.operation = op;
     decoded.address = address;

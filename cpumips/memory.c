@@ -114,6 +114,18 @@ uint32_t bt_r3000_cached_opcode(const bt_r3000 *cpu)
     return held ? cpu->cache.words[word_index(cpu->pc)] : 0;
 }
 
+uint32_t bt_r3000_peek_opcode(const bt_r3000 *cpu)
+{
+    if (cpu->pc % 4 || is_forbidden(cpu, cpu->pc))
+        return 0;
+    if (is_cacheable(cpu, cpu->pc) && hits(cpu, cpu->pc))
+        return cpu->cache.words[word_index(cpu->pc)];
+    const bt_r3000_page *page = memory_at(cpu, cpu->pc);
+    if (!page || page->scratchpad)
+        return 0;
+    return load_little_endian(page->bytes + cpu->pc % BT_R3000_PAGE_BYTES, 4);
+}
+
 static void access_isolated_cache(bt_r3000 *cpu, bt_r3000_cycle *cycle)
 {
     unsigned index = word_index(cycle->address);

@@ -1,5 +1,6 @@
 /* The R3000A from outside: what happens between instructions, and its registers. */
-#include "core.h"
+#include "../common/times.h"
+#include "coprocessors.h"
 
 #define RESET_VECTOR UINT32_C(0xBFC00000)
 
@@ -95,14 +96,25 @@ static void begin_instructions(bt_r3000 *cpu)
         bt_r3000_enter(cpu, done, 0);
 }
 
+/* Returns false if the host has stalled the CPU, and so may have more to report by the new clock.
+ */
+static inline bool sync_with_host(bt_r3000 *cpu)
+{
+    bt_time clock = cpu->clock;
+    if (clock < cpu->sync_at || !cpu->config.sync)
+        return true;
+    cpu->config.sync(cpu->config.context, clock);
+    return cpu->clock == clock;
+}
+
 static inline void take_steps(bt_r3000 *cpu)
 {
+    if (!sync_with_host(cpu))
+        return;
     if (cpu->fetched) {
         finish_instruction(cpu);
         return;
     }
-    if (cpu->clock >= cpu->sync_at && cpu->config.sync)
-        cpu->config.sync(cpu->config.context, cpu->clock);
     if (cpu->notices)
         give_notices(cpu);
     if (is_interrupted(cpu))
@@ -151,6 +163,31 @@ void bt_r3000_sync_at(bt_r3000 *cpu, bt_time clock)
 void bt_r3000_stall(bt_r3000 *cpu, uint32_t clocks)
 {
     cpu->clock += clocks;
+}
+
+void bt_r3000_restart_clock(bt_r3000 *cpu)
+{
+    bt_time origin = cpu->clock;
+    cpu->clock = 0;
+    cpu->sync_at = counted_from(origin, cpu->sync_at);
+    cpu->product_ready = counted_from(origin, cpu->product_ready);
+    cpu->gte_ready = counted_from(origin, cpu->gte_ready);
+    cpu->queue.empty_at = counted_from(origin, cpu->queue.empty_at);
+    for (unsigned i = 0; i < BT_R3000_QUEUE_ENTRIES; i++)
+        cpu->queue.done[i] = counted_from(origin, cpu->queue.done[i]);
+}
+
+bt_look bt_r3000_look(const bt_r3000 *cpu)
+{
+    uint32_t opcode = bt_r3000_peek_opcode(cpu);
+    uint8_t next = bt_r3000_operation_of(opcode);
+    return (bt_look){.clock = cpu->clock,
+                     .address = cpu->pc,
+                     .starts_instruction = !cpu->fetched,
+                     .is_interrupted = is_interrupted(cpu),
+                     .starts_handler = cpu->notices >> BT_R3000_HANDLER_BEGINS & 1,
+                     .returns = is_rfe(opcode),
+                     .traps = next == OP_SYSCALL || next == OP_BREAK};
 }
 
 /* ---- Registers ---- */

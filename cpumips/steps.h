@@ -144,7 +144,7 @@ INLINE outcome result_when_ready(stretch *s, uint32_t value)
 {
     if (s->clock < s->cpu->product_ready) {
         s->clock = s->cpu->product_ready;
-        if (s->clock >= s->cpu->until)
+        if (s->clock >= bt_earlier(s->cpu->until, s->cpu->sync_at))
             return MUST_WAIT;
     }
     return result(s, value);

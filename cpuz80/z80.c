@@ -1,4 +1,5 @@
 /* The host's view of the Z80, apart from running it. */
+#include "../common/times.h"
 #include "alu.h"
 
 static const bt_z80_map no_map;
@@ -57,9 +58,9 @@ bool bt_z80_grants_bus(const bt_z80 *cpu, bt_time clock)
 
 void bt_z80_restart_clock(bt_z80 *cpu)
 {
-    cpu->bus_returns = bt_later(cpu->bus_returns, cpu->clock) - cpu->clock;
+    cpu->bus_returns = counted_from(cpu->clock, cpu->bus_returns);
+    cpu->sync_at = counted_from(cpu->clock, cpu->sync_at);
     cpu->clock = 0;
-    cpu->sync_at = BT_NEVER;
 }
 
 /* ---- Registers ---- */

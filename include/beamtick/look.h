@@ -5,8 +5,8 @@
  *         bt_z80_run(&cpu, bt_z80_look(&cpu).clock + 1);
  *     while (!bt_z80_look(&cpu).starts_instruction);
  *
- * All of it holds between runs and in the `sync` callback. In any other callback the CPU is in the
- * middle of a step, and only what that core's header names can be relied on.
+ * All of it holds between runs. In a callback the CPU may be in the middle of a step, and only what
+ * that core's header names can be relied on.
  */
 #ifndef BEAMTICK_LOOK_H
 #define BEAMTICK_LOOK_H

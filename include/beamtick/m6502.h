@@ -18,6 +18,7 @@
 
 #include <beamtick/clock.h>
 #include <beamtick/field.h>
+#include <beamtick/look.h>
 
 #include <stdbool.h>
 
@@ -114,7 +115,8 @@ void bt_m6502_sync_at(bt_m6502 *cpu, bt_time clock);
 /* Sets which inputs are low. From `read` or `write`, that holds from the next cycle. */
 void bt_m6502_set_pins(bt_m6502 *cpu, unsigned low);
 
-/* From `read` or `write`: stretches the cycle, as a board that holds the clock would. */
+/* From `read` or `write`: stretches the cycle, as a board that holds the clock would. Between runs
+ * or from `sync`: puts off the next cycle by as much. */
 void bt_m6502_stretch(bt_m6502 *cpu, uint32_t clocks);
 
 /* The cycle in progress, or between runs the next. */
@@ -132,6 +134,18 @@ typedef enum {
 
 /* Between runs: what the next cycle does. */
 bt_m6502_activity bt_m6502_doing(const bt_m6502 *cpu);
+
+/* All of it holds in `sync` too, and the clock and the address in any callback. BRK is a trap. */
+bt_look bt_m6502_look(const bt_m6502 *cpu);
+
+/* The opcode of the instruction in progress (0 in an entry), and how many of its cycles are done,
+ * not counting those that RDY has repeated. Between instructions both are 0. */
+uint8_t bt_m6502_opcode(const bt_m6502 *cpu);
+unsigned bt_m6502_cycles_done(const bt_m6502 *cpu);
+
+/* Between runs: the next cycle becomes cycle 0. Every time that the CPU holds moves with it, so
+ * nothing changes that a program can see. */
+void bt_m6502_restart_clock(bt_m6502 *cpu);
 
 /* From `read`: the byte of the cycle before, for an open bus. An opcode's fetch finds 0, BRK. */
 uint8_t bt_m6502_data_bus(const bt_m6502 *cpu);

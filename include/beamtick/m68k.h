@@ -19,6 +19,7 @@
 
 #include <beamtick/clock.h>
 #include <beamtick/field.h>
+#include <beamtick/look.h>
 #include <beamtick/refresh.h>
 
 #include <stdbool.h>
@@ -114,7 +115,8 @@ typedef enum {
     BT_M68K_SR,
     BT_M68K_PC, /* the address of the instruction in IR */
     BT_M68K_IR, /* the prefetch queue: an opcode, and the word after it */
-    BT_M68K_IRC
+    BT_M68K_IRC,
+    BT_M68K_FAULT_ADDRESS /* of the access that made the last bus error or address error */
 } bt_m68k_register;
 
 /* Private. What an instruction may change. */
@@ -132,13 +134,15 @@ typedef struct {
 typedef struct {
     bt_m68k_registers registers;
     bt_time clock; /* of the next step */
-    bt_time until, plain_until;
+    bt_time until; /* where the CPU next stops: the earlier of run_ends and master_stop */
+    bt_time plain_until;
     bt_time sync_at;
     bt_time began;       /* the first clock of the present activity */
     bt_time bus_returns; /* or 0, if the CPU has the bus */
     bt_time refresh_opens[BT_REFRESH_TIMERS];
     uint8_t watching_timers; /* a bit for each with any_cycle */
     uint8_t activity;
+    uint8_t host_call;
     uint8_t polled_level; /* what the last poll let in, or 0 */
     uint8_t entry_level;  /* of the interrupt being entered */
     bool handler_is_next;
@@ -165,9 +169,14 @@ typedef struct {
         bt_time blind[BT_REFRESH_TIMERS]; /* far off for a timer that fetches cannot meet, or 0 */
         uintptr_t code_bias, code_first, code_last, code_slot_mask, code_refresh;
         uint32_t device_code[32]; /* where instructions lately needed the host */
-        bool abandoned, asked_host;
+        bool abandoned;
     } fast;
     bt_m68k_registers scrap;
+    bt_time run_ends, bus_sync_at;
+    struct {
+        bt_time from, until; /* 0 if there is none */
+    } coming_master;
+    bt_time master_stop; /* the earlier of bus_sync_at and coming_master.from */
     bt_m68k_config config;
 } bt_m68k;
 
@@ -198,9 +207,20 @@ void bt_m68k_sync_at(bt_m68k *cpu, bt_time clock);
  * for each). The host adds it to `waits`. For other cycles there is no need to call this. */
 unsigned bt_m68k_refresh_wait(bt_m68k *cpu, bt_time clock, unsigned timers);
 
-/* From `cycle`: another master has the bus from clock `from`, and no cycle after this one starts
- * before clock `until`. The CPU goes on with what needs no bus, and calls `sync` on its return. */
+/* Another master has the bus from clock `from`, and no cycle starts from then until clock `until`.
+ * The CPU goes on with what needs no bus, and calls `sync` on its return.
+ *
+ * From `cycle`, it holds for every cycle after that one. Otherwise call it in time: between runs
+ * that have not gone past `from`, or from the `sync` that bt_m68k_sync_bus_at has asked for. Two
+ * spans that are both still to come are joined into one. */
 void bt_m68k_yield_bus(bt_m68k *cpu, bt_time from, bt_time until);
+
+/* For a master that may take the bus in `clock`: the CPU calls `sync` once, with that clock, before
+ * any step that starts in it or later. This costs as much as ending a run there. */
+void bt_m68k_sync_bus_at(bt_m68k *cpu, bt_time clock);
+
+/* Between runs: the next step starts so much later, whether or not it needs the bus. */
+void bt_m68k_delay(bt_m68k *cpu, uint32_t clocks);
 
 /* The clock after the last one of `cycle`, given its answer and waits. */
 bt_time bt_m68k_cycle_end(const bt_m68k *cpu, const bt_m68k_cycle *cycle);
@@ -217,8 +237,20 @@ void bt_m68k_jump(bt_m68k *cpu, uint32_t address);
 /* Between runs: drops what the CPU was doing and takes the instruction in IR next. */
 void bt_m68k_restart(bt_m68k *cpu);
 
+/* Between runs: drops what the CPU was doing and reads the reset vectors, as at power-on. */
+void bt_m68k_reset(bt_m68k *cpu);
+
 /* What the CPU is in the middle of or does next, and in `*start` the first clock of that. */
 bt_m68k_activity bt_m68k_doing(const bt_m68k *cpu, bt_time *start);
+
+/* The clock holds in `cycle` too, and the address in `notice`. The return is RTE; the traps are
+ * TRAP and the opcodes of line A. */
+bt_look bt_m68k_look(const bt_m68k *cpu);
+
+/* Between runs: the first clock of the next step becomes clock 0. Every time that the CPU holds
+ * moves with it, but a refresh window that is open opens anew. E and the slots of pages go by a
+ * clock's number, so they may change their phase. */
+void bt_m68k_restart_clock(bt_m68k *cpu);
 
 #ifdef __cplusplus
 }

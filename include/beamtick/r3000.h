@@ -21,6 +21,7 @@
 
 #include <beamtick/clock.h>
 #include <beamtick/field.h>
+#include <beamtick/look.h>
 
 #include <stdbool.h>
 
@@ -179,13 +180,24 @@ bt_time bt_r3000_cycle_end(const bt_r3000_cycle *cycle);
  * looks at them before each instruction. */
 void bt_r3000_set_interrupts(bt_r3000 *cpu, unsigned inputs);
 
-/* Lets a host work out its interrupts lazily: the CPU calls `sync` before any instruction that
+/* Lets a host work out its interrupts lazily: the CPU calls `sync` before any step that
  * starts in `clock` or later. The host should then name the next such clock, or BT_NEVER. */
 void bt_r3000_sync_at(bt_r3000 *cpu, bt_time clock);
 
-/* From `cycle`, or between runs: another master has the bus, and the next step starts so much
- * later. */
+/* Between runs, from `sync` or from `cycle`: another master has the bus, and the next step starts
+ * so much later. For a master that comes in clock n, either end the run at n or have `sync` called
+ * there: both give the same result. */
 void bt_r3000_stall(bt_r3000 *cpu, uint32_t clocks);
+
+/* All of it holds in `sync` too, and the clock and the address in `cycle`. The return is RFE, which
+ * comes in the delay slot of a handler's last jump; the traps are SYSCALL and BREAK. The
+ * instruction is read as a fetch would read it: from the cache if that holds it, or else from its
+ * page. */
+bt_look bt_r3000_look(const bt_r3000 *cpu);
+
+/* Between runs: the first clock of the next step becomes clock 0. Every time that the CPU holds
+ * moves with it, so nothing changes that a program can see. */
+void bt_r3000_restart_clock(bt_r3000 *cpu);
 
 /* A load that is still in its delay slot does not show. Unknown registers read as 0. */
 uint32_t bt_r3000_get(const bt_r3000 *cpu, bt_r3000_register which);

@@ -169,11 +169,12 @@ uint16_t bt_z80_get(const bt_z80 *cpu, bt_z80_register which);
 /* Between runs. Setting PC drops any instruction, entry or HALT in progress. */
 void bt_z80_set(bt_z80 *cpu, bt_z80_register which, uint16_t value);
 
-/* Also good in `notice`. A plain RET counts as a return if it takes the latest entry's frame. */
+/* All of it holds in `sync` and `notice` too. A plain RET counts as a return if it takes the latest
+ * entry's frame. */
 bt_look bt_z80_look(const bt_z80 *cpu);
 
-/* Between runs: the clock of the next machine cycle becomes clock 0, and nothing changes that a
- * program can see. Call bt_z80_sync_at afresh afterwards. */
+/* Between runs: the first clock of the next machine cycle becomes clock 0. Every time that the CPU
+ * holds moves with it, so nothing changes that a program can see. */
 void bt_z80_restart_clock(bt_z80 *cpu);
 
 /* Writes the instruction that `bytes` begin, if they are at `address`, in Zilog's syntax. Returns

@@ -115,9 +115,28 @@ TEST(an_interrupt_reads_pc_twice_where_brk_reads_on)
     assert_true(addresses[2] == START + 1 && addresses[3] == START + 1);
 }
 
+TEST(a_look_tells_an_rti_and_a_brk_in_the_map_and_a_restarted_clock_goes_on)
+{
+    static const bt_m6502_map map = {.read[START >> 8] = ram + START};
+    begin((const uint8_t[]){0xA5, 0x10, 0x40}, (bt_m6502_registers){0}); /* LDA $10; RTI */
+    bt_m6502_run(&cpu, 2);
+    assert_false(bt_m6502_look(&cpu).starts_instruction);
+    assert_true(bt_m6502_opcode(&cpu) == 0xA5 && bt_m6502_cycles_done(&cpu) == 2);
+    bt_m6502_restart_clock(&cpu);
+    bt_m6502_run(&cpu, 1);
+    bt_look look = bt_m6502_look(&cpu);
+    assert_true(look.clock == 1 && look.address == START + 2 && look.starts_instruction);
+    assert_false(look.returns);
+    bt_m6502_set_map(&cpu, &map);
+    assert_true(bt_m6502_look(&cpu).returns && !bt_m6502_look(&cpu).traps);
+    ram[START + 2] = 0x00;
+    assert_true(bt_m6502_look(&cpu).traps && !bt_m6502_look(&cpu).returns);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_look_tells_an_rti_and_a_brk_in_the_map_and_a_restarted_clock_goes_on),
         cmocka_unit_test(the_undocumented_immediates_give_their_known_results),
         cmocka_unit_test(las_ands_memory_with_s_into_three_registers),
         cmocka_unit_test(ane_loses_bit_0_of_its_constant_when_rdy_holds_it),
