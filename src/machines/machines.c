@@ -1,5 +1,5 @@
 /* The list of built-in machines, and what opening any of them involves. */
-#include "files/files.h"
+#include "../media/images.h"
 
 #include <stdarg.h>
 #include <stdio.h>

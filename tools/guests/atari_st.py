@@ -25,7 +25,7 @@ def program(source: Path) -> bytes:
 
 
 def assembled_files() -> AssembledFiles:
-    tos = ROOT / "src/machines/atari-st/tos.s"
+    tos = ROOT / "src/machines/atari-st/firmware/tos.s"
     yield c_initialiser(tos, m68k.assemble(tos, TOS_ADDRESS)[0])
     for source in sources("docs/examples/atari-st/*.s", "tests/probes/atari-st/*.s",
                           "tests/bench/atari-st.s"):

@@ -3,7 +3,7 @@ from guests import ROOT, AssembledFiles, c_initialiser, m6502, sources
 
 
 def assembled_files() -> AssembledFiles:
-    kernal = ROOT / "src/machines/c64/kernal.asm"
+    kernal = ROOT / "src/machines/c64/firmware/kernal.asm"
     yield c_initialiser(kernal, m6502.assemble(kernal, "--nonlinear"))
     for source in sources("docs/examples/c64/*.asm", "tests/probes/c64/*.asm",
                           "tests/bench/c64.asm"):

@@ -5,7 +5,7 @@ SYSTEM_ROM = 0xC00000
 
 
 def assembled_files() -> AssembledFiles:
-    stand_in = ROOT / "src/machines/neogeo/system_rom.s"
+    stand_in = ROOT / "src/machines/neogeo/firmware/system_rom.s"
     yield c_initialiser(stand_in, m68k.assemble(stand_in, SYSTEM_ROM)[0])
     for source in sources("tests/probes/neogeo/*.s", "tests/bench/neogeo.s"):
         yield source.with_suffix(".bin"), m68k.assemble(source, SYSTEM_ROM)[0]

@@ -20,7 +20,7 @@ def assemble(source: Path, address: int = HEADER_ADDRESS) -> bytes:
 
 
 def assembled_files() -> AssembledFiles:
-    bios = ROOT / "src/machines/ps1/bios.s"
+    bios = ROOT / "src/machines/ps1/firmware/bios.s"
     yield c_initialiser(bios, assemble(bios, 0))
     for source in sources("docs/examples/ps1/*.s", "tests/probes/ps1/*.s", "tests/bench/ps1.s"):
         yield source.with_suffix(".exe"), assemble(source)

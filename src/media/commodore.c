@@ -1,6 +1,6 @@
 /* Takes a .prg out of a .p00 file, a .t64 tape archive or a .d64 disk image. With no name given it
  * is the first, which is the one that LOAD "*" gives. */
-#include "files.h"
+#include "images.h"
 
 enum { NAME_BYTES = 16, SHIFTED_SPACE = 0xA0, ADDRESS_BYTES = 2 };
 

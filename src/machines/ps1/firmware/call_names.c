@@ -1,5 +1,5 @@
 /* The names of the kernel's calls that the stand-in lacks, as Sony's libraries have them. */
-#include "ps1.h"
+#include "../ps1.h"
 
 /* clang-format off */
 static const char *const a_names[] = {

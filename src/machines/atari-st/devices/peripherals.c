@@ -1,5 +1,5 @@
 /* The ST's chips that are left out, but must answer for a program to start. */
-#include "st.h"
+#include "../st.h"
 
 /* ---- The YM2149 keeps its registers and makes no sound ---- */
 

@@ -1,5 +1,5 @@
 /* Choosing among the files of a disk or tape image. */
-#include "files.h"
+#include "images.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 /* The C64's ROMs: a user's, or the stand-in of kernal.asm with the services that it asks for. */
-#include "c64.h"
+#include "../c64.h"
 
 #include <beamtick/m6502.h>
 

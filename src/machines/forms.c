@@ -1,6 +1,6 @@
 /* Tells which machine a file is for, and brings it into the form that that machine's loader takes.
  */
-#include "files.h"
+#include "../media/images.h"
 
 #include <stdlib.h>
 

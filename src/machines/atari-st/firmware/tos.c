@@ -1,6 +1,6 @@
 /* The host's side of the stand-in TOS, whose 68000 code is in tos.s: it sets the machine up as TOS
  * leaves it, and serves the stand-in's requests to print and to end the run. */
-#include "st.h"
+#include "../st.h"
 
 #include <beamtick/acia.h>
 #include <beamtick/glue.h>

@@ -1,5 +1,5 @@
 /* The C64's keys, joysticks and light pen. */
-#include "c64.h"
+#include "../c64.h"
 
 #include <stdlib.h>
 #include <string.h>

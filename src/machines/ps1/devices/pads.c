@@ -1,5 +1,5 @@
 /* The pad port, with a digital pad in each slot and no memory card. Source: psx-spx. */
-#include "ps1.h"
+#include "../ps1.h"
 
 enum { DATA, STAT = 2, MODE = 4, CTRL, BAUD = 7, REGISTERS };
 

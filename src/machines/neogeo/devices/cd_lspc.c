@@ -1,5 +1,5 @@
 /* A CD system's LSPC: the same chip, behind a mask register and with vectors. */
-#include "neogeo.h"
+#include "../neogeo.h"
 
 #include <beamtick/lspc.h>
 

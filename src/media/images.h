@@ -2,7 +2,7 @@
 #ifndef BT_FILES_H
 #define BT_FILES_H
 
-#include "../maker.h"
+#include "../machines/maker.h"
 
 #include <string.h>
 

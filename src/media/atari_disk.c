@@ -1,7 +1,7 @@
 /* Takes a program out of an ST's floppy image: a .st, which is the sectors of a FAT12 disk, or a
  * .msa, which packs them track by track. With no name given it is the only program on the disk, or
  * the only one in its AUTO folder. */
-#include "files.h"
+#include "images.h"
 
 enum { SECTOR_BYTES = 512, MOST_TRACKS = 86, MOST_TRACK_SECTORS = 40 };
 

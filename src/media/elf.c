@@ -1,5 +1,5 @@
 /* Linked 32-bit ELF files, for the 68000 and for little-endian MIPS. */
-#include "files.h"
+#include "images.h"
 
 enum {
     CLASS_AT = 4,

@@ -1,5 +1,5 @@
 /* The host's side of the stand-in system ROM, whose 68000 code is in system_rom.s. */
-#include "neogeo.h"
+#include "../neogeo.h"
 
 #include <beamtick/m68k.h>
 

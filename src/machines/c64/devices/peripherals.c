@@ -1,5 +1,5 @@
 /* The C64's small parts: a silent SID, and the RESTORE key's monostable. */
-#include "c64.h"
+#include "../c64.h"
 
 /* ---- The SID keeps what is written, so that it is part of the state and of the trace. ---- */
 

@@ -1,6 +1,6 @@
 /* The host's side of the stand-in BIOS, whose MIPS code is in bios.s: it sets the machine up as the
  * kernel leaves it, and serves the stand-in's requests to print, read a pad and end the run. */
-#include "ps1.h"
+#include "../ps1.h"
 
 #include <beamtick/ps1gpu.h>
 #include <beamtick/r3000.h>

@@ -1,5 +1,5 @@
 /* The keyboard's ACIA, with what the keyboard sends it: scan codes, and the joystick's events. */
-#include "st.h"
+#include "../st.h"
 
 #include <beamtick/acia.h>
 

@@ -1,5 +1,5 @@
 /* The Neo Geo's small chips. */
-#include "neogeo.h"
+#include "../neogeo.h"
 
 #include <beamtick/lspc.h>
 

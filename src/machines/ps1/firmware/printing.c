@@ -1,5 +1,5 @@
 /* The stand-in BIOS's printf and puts, which the host does for it. */
-#include "ps1.h"
+#include "../ps1.h"
 
 #include <beamtick/r3000.h>
 
