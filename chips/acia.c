@@ -119,6 +119,16 @@ uint32_t bt_acia_outputs(const bt_acia *acia)
 
 ADAPT_CHIP(acia, uint8_t)
 
+/* The bit clock starts anew at tick 0. A character that is under way keeps the time it has left. */
+static void type_restart_clock(void *chip, bt_time now)
+{
+    bt_acia *acia = chip;
+    acia->now = 0;
+    acia->line_free -= bt_earlier(acia->line_free, now);
+    if (acia->load_at != BT_NEVER)
+        acia->load_at -= now;
+}
+
 static const bt_field fields[] = {
     BT_FIELD(bt_acia, now),
     BT_FIELD(bt_acia, load_at),
@@ -131,4 +141,4 @@ static const bt_field fields[] = {
 
 static const char *const register_names[] = {"CONTROL", "DATA"};
 
-const bt_chip_type bt_acia_type = {ADAPTED_CHIP(acia)};
+const bt_chip_type bt_acia_type = {ADAPTED_CHIP(acia), .restart_clock = type_restart_clock};

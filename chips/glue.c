@@ -4,7 +4,8 @@
 
 #include "descriptor.h"
 
-/* Wake-up state 3. */
+/* An ST powers on in one of four "wake-up states", which shift GLUE against the CPU. This is state
+ * 3, in which the chip acts one cycle after the number by which programmers know each moment. */
 #define MOMENT(cycle) ((cycle) + 1)
 
 typedef struct {
@@ -398,6 +399,16 @@ static void type_reset(void *chip, bt_time now)
     bt_glue_reset(chip, now);
 }
 
+static void type_restart_clock(void *chip, bt_time now)
+{
+    bt_glue *glue = chip;
+    uint8_t requests = glue->requests;
+    (void)now;
+    bt_glue_init(glue,
+                 &(bt_glue_config){glue->cycle_ticks, glue->sync, glue->resolution, glue->base});
+    glue->requests = requests;
+}
+
 static const bt_wave *type_wave(const void *chip, unsigned pin)
 {
     (void)pin;
@@ -475,6 +486,7 @@ const bt_chip_type bt_glue_type = {
     .unmaskable_sources = 1 << BT_GLUE_HBL | 1 << BT_GLUE_VBL,
     .reset = type_reset,
     .resume = type_resume,
+    .restart_clock = type_restart_clock,
     .reads_are_quiet = true,
     .wave = type_wave,
     .wave_outputs = 1 << BT_GLUE_DISPLAY_ENABLE,

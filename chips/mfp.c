@@ -496,6 +496,22 @@ static bool type_resume(void *chip, bt_time now)
     return true;
 }
 
+/* Each timer keeps the edges of XTAL that it has left. A wave's times mean nothing any longer, so
+ * an input stays at its level until it is described again. */
+static void type_restart_clock(void *chip, bt_time now)
+{
+    bt_mfp *mfp = chip;
+    bt_time edges = xtal_edge_at(mfp, now) - xtal_edge_at(mfp, 0);
+    mfp->now = 0;
+    for (unsigned t = 0; t < TIMERS_WITH_INPUT; t++)
+        mfp->timer_inputs[t] = bt_wave_steady(bt_wave_level(&mfp->timer_inputs[t], now));
+    for (unsigned t = 0; t < TIMERS; t++) {
+        if (mfp->timers[t].due != BT_NEVER)
+            mfp->timers[t].due -= edges;
+        schedule_timer(mfp, t);
+    }
+}
+
 static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
     bt_mfp_set_pin(chip, now, (bt_mfp_pin)pin, level);
@@ -565,6 +581,7 @@ const bt_chip_type bt_mfp_type = {
     .enabled_sources = UINT16_MAX,
     .reset = type_reset,
     .resume = type_resume,
+    .restart_clock = type_restart_clock,
     .reads_are_quiet = true,
     .set_pin = type_set_pin,
     .set_wave = type_set_wave,

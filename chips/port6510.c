@@ -53,6 +53,14 @@ static void type_reset(void *chip, bt_time now)
     bt_port6510_write(chip, now, BT_PORT6510_DATA, 0);
 }
 
+/* A bit that has faded stays 0. One that has not starts to fade anew. */
+static void type_restart_clock(void *chip, bt_time now)
+{
+    bt_port6510 *port = chip;
+    port->charge &= (uint8_t)(bt_port6510_peek(port, now, BT_PORT6510_DATA) | PINS);
+    port->released[0] = port->released[1] = 0;
+}
+
 static uint32_t type_peek(const void *chip, bt_time now, unsigned reg)
 {
     return bt_port6510_peek(chip, now, reg);
@@ -86,6 +94,7 @@ const bt_chip_type bt_port6510_type = {
     .register_count = sizeof register_names / sizeof register_names[0],
     .init = type_init,
     .reset = type_reset,
+    .restart_clock = type_restart_clock,
     .peek = type_peek,
     .write = type_write,
     .outputs = type_outputs,

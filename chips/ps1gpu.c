@@ -416,6 +416,16 @@ static bool type_resume(void *chip, bt_time now)
            bt_wave_is_valid(&gpu->waves[0]) && bt_wave_is_valid(&gpu->waves[1]);
 }
 
+static void type_restart_clock(void *chip, bt_time now)
+{
+    bt_ps1gpu *gpu = chip;
+    (void)now;
+    gpu->now = gpu->frame = gpu->line_start = gpu->frame_start = gpu->line = 0;
+    gpu->odd_field = false;
+    describe_raster(gpu);
+    pass_lines(gpu, 0);
+}
+
 static const bt_wave *type_wave(const void *chip, unsigned pin)
 {
     return bt_ps1gpu_wave(chip, pin);
@@ -472,5 +482,5 @@ const bt_chip_type bt_ps1gpu_type = {
     ADAPTED_CHIP(ps1gpu),  .reads_are_quiet = true,
     .wave = type_wave,     .wave_outputs = 1 << BT_PS1GPU_DOT_CLOCK | 1 << BT_PS1GPU_HBLANK,
     .beam = type_beam,     .frame_end = type_frame_end,
-    .resume = type_resume,
+    .resume = type_resume, .restart_clock = type_restart_clock,
 };

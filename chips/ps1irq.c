@@ -57,6 +57,14 @@ static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
     bt_ps1irq_set_pin(chip, now, pin, level);
 }
 
+static void type_restart_clock(void *chip, bt_time now)
+{
+    bt_ps1irq *irq = chip;
+    if (irq->risen_at < now)
+        irq->risen = 0;
+    irq->risen_at = 0;
+}
+
 static uint32_t type_outputs(const void *chip)
 {
     return bt_ps1irq_outputs(chip);
@@ -95,6 +103,7 @@ const bt_chip_type bt_ps1irq_type = {
     .peek = type_peek,
     .write = type_write,
     .set_pin = type_set_pin,
+    .restart_clock = type_restart_clock,
     .outputs = type_outputs,
     .requester = type_requester,
     .events_offset = offsetof(bt_ps1irq, events),

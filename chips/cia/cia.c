@@ -1,9 +1,9 @@
 /* The CIA as a whole: its interrupt register, its ports, and how it gets through time. Cycles in
  * which anything is in a pipeline are ticked one by one. The rest are skipped in closed form. */
+#include "../descriptor.h"
 #include "cia_clock.h"
 #include "cia_serial.h"
 #include "cia_timer.h"
-#include "../descriptor.h"
 
 enum { A, B };
 
@@ -471,6 +471,15 @@ static bool type_resume(void *chip, bt_time now)
     return cia->now == cycle_at(cia, now) && cia->clock.next_pulse > cia->now;
 }
 
+/* The mains start a new period at tick 0. */
+static void type_restart_clock(void *chip, bt_time now)
+{
+    bt_cia *cia = chip;
+    (void)now;
+    cia->now = 0;
+    find_next_pulse(cia);
+}
+
 static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
     bt_cia_set_pin(chip, now, pin, level);
@@ -525,6 +534,7 @@ const bt_chip_type bt_cia_type = {
     .source_count = sizeof source_names / sizeof source_names[0],
     .reset = type_reset,
     .resume = type_resume,
+    .restart_clock = type_restart_clock,
     .set_pin = type_set_pin,
     .requester = type_requester,
     .next_fire = type_next_fire,

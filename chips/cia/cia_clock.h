@@ -8,7 +8,8 @@ enum { CLOCK_TENTHS, CLOCK_HOURS = 3, CLOCK_PM = 0x80, CLOCK_AFTER_RESET = 0x010
 
 enum { CLOCK_TENTHS_A_DAY = 864000 };
 
-static const uint8_t clock_bits[] = {0x0F, 0x7F, 0x7F, 0x9F};
+/* The bits that the tenths, seconds, minutes and hours have, from the low byte up. */
+#define CLOCK_BITS UINT32_C(0x9F7F7F0F)
 
 static inline uint32_t clock_with_byte(uint32_t time, unsigned index, unsigned value)
 {
@@ -75,7 +76,7 @@ static inline void clock_note_read(bt_cia_clock *clock, unsigned index)
 static inline bool clock_write(bt_cia_clock *clock, bool to_alarm, unsigned index, unsigned value)
 {
     bool were_equal = clock->time == clock->alarm;
-    value &= clock_bits[index % sizeof clock_bits];
+    value &= CLOCK_BITS >> 8 * index & UINT8_MAX;
     if (to_alarm) {
         clock->alarm = clock_with_byte(clock->alarm, index, value);
     } else {

@@ -656,6 +656,23 @@ static bool type_resume(void *context, bt_time now)
     return sound;
 }
 
+/* A wave's times mean nothing any longer, so an input stays at its level until it is described
+ * again. */
+static void type_restart_clock(void *context, bt_time now)
+{
+    bt_rootcounters *chip = context;
+    (void)now;
+    for (unsigned number = 0; number < COUNTERS; number++) {
+        bt_rootcounter *c = &chip->counters[number];
+        c->hold_until -= bt_earlier(c->hold_until, c->cycle);
+        c->cycle = 0;
+        chip->inputs[number] = bt_wave_steady(level_now(chip, &chip->inputs[number]));
+    }
+    chip->now = 0;
+    for (unsigned number = 0; number < COUNTERS; number++)
+        set_alarm(chip, number);
+}
+
 static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
 {
     bt_rootcounters_set_pin(chip, now, pin, level);
@@ -685,6 +702,7 @@ const bt_chip_type bt_rootcounters_type = {
     ADAPTED_CHIP(rootcounters),
     .reads_are_quiet = true,
     .resume = type_resume,
+    .restart_clock = type_restart_clock,
     .set_pin = type_set_pin,
     .set_wave = type_set_wave,
     .wave_inputs =

@@ -147,9 +147,9 @@ uint8_t bt_vic2_read(bt_vic2 *vic, const bt_vic2_view *view, bt_time now, unsign
 uint8_t bt_vic2_peek(const bt_vic2 *vic, const bt_vic2_view *view, bt_time now, unsigned reg)
 {
     bt_vic2 copy = *vic;
-    bt_vic2_view blind = *view;
-    blind.pixels = NULL;
-    return bt_vic2_read(&copy, &blind, now, reg);
+    bt_vic2_view undrawn = *view;
+    undrawn.pixels = NULL;
+    return bt_vic2_read(&copy, &undrawn, now, reg);
 }
 
 /* A sprite that is not expanded advances on every line. If that begins just as its counter is to be
@@ -244,6 +244,18 @@ static bool type_resume(void *chip, bt_time now)
     tell_of_fetches(chip);
     return vic->now == now / vic->cycle_ticks && vic->line == beam.line &&
            vic->cycle == beam.dot + 1 && vic->vmli <= steps;
+}
+
+/* The chip starts a frame as at power-on, but with the registers and inputs that it has. */
+static void type_restart_clock(void *chip, bt_time now)
+{
+    fitted_vic *fitted = chip;
+    const bt_vic2 before = fitted->vic;
+    (void)now;
+    bt_vic2_init(chip,
+                 &(bt_vic2_config){fitted->config.chip.model, before.cycle_ticks, before.reg});
+    fitted->vic.bank = before.bank;
+    fitted->vic.pen_is_low = before.pen_is_low;
 }
 
 static bt_time type_next_event(const void *chip)
@@ -351,6 +363,7 @@ const bt_chip_type bt_vic2_type = {
     .init = type_init,
     .run = type_run,
     .resume = type_resume,
+    .restart_clock = type_restart_clock,
     .next_event = type_next_event,
     .peek = type_peek,
     .read = type_read,

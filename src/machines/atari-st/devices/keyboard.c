@@ -36,6 +36,14 @@ static void run(void *chip, bt_time until)
     bt_acia_run(&k->acia, until);
 }
 
+static void restart_clock(void *chip, bt_time now)
+{
+    keyboard *k = chip;
+    bt_acia_type.restart_clock(&k->acia, now);
+    if (k->waiting)
+        k->arrives -= now;
+}
+
 static bt_time next_event(const void *chip)
 {
     const keyboard *k = chip;
@@ -107,6 +115,7 @@ static const bt_chip_type keyboard_type = {
     .register_count = 2,
     .init = init,
     .run = run,
+    .restart_clock = restart_clock,
     .next_event = next_event,
     .peek = peek,
     .read = read,

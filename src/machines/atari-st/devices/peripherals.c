@@ -48,6 +48,13 @@ static bt_time ym_stall(void *chip, bt_time now, unsigned reg, bool write)
     return stall;
 }
 
+static void ym_restart_clock(void *chip, bt_time now)
+{
+    ym2149 *ym = chip;
+    (void)now;
+    ym->last_end = ym->burst_left = 0;
+}
+
 const bt_chip_type bt_st_ym2149 = {
     .name = "ym2149",
     .size = sizeof(ym2149),
@@ -61,6 +68,7 @@ const bt_chip_type bt_st_ym2149 = {
     .peek = ym_peek,
     .write = ym_write,
     .stall = ym_stall,
+    .restart_clock = ym_restart_clock,
 };
 
 /* ---- A byte that reads back as written: the memory set-up, which changes nothing here ---- */

@@ -44,8 +44,7 @@ const bt_chip_type bt_c64_sid = {
     .write = sid_write,
 };
 
-/* ---- RESTORE gives one pulse for each press. Its true length is not known; this is one cycle.
- * ---- */
+/* ---- RESTORE gives a pulse for each press: here of one cycle, as its length is not known ---- */
 
 typedef struct {
     bt_time pulse_end; /* or 0 */
@@ -58,6 +57,13 @@ static void restore_run(void *chip, bt_time until)
     restore *r = chip;
     if (until >= r->pulse_end)
         r->pulse_end = 0;
+}
+
+static void restore_restart_clock(void *chip, bt_time now)
+{
+    restore *r = chip;
+    if (r->pulse_end)
+        r->pulse_end -= now;
 }
 
 static bt_time restore_next_event(const void *chip)
@@ -95,6 +101,7 @@ const bt_chip_type bt_c64_restore = {
     .source_names = (const char *const[]){"key"},
     .source_count = 1,
     .run = restore_run,
+    .restart_clock = restore_restart_clock,
     .next_event = restore_next_event,
     .set_pin = restore_set_pin,
     .outputs = restore_outputs,

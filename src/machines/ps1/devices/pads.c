@@ -39,6 +39,14 @@ static void run(void *chip, bt_time until)
     }
 }
 
+/* A pad's pulse that has begun ends at once. */
+static void restart_clock(void *chip, bt_time now)
+{
+    pad_port *port = chip;
+    port->sent_at -= bt_earlier(port->sent_at, now);
+    port->ack_at -= bt_earlier(port->ack_at, now);
+}
+
 static bt_time next_event(const void *chip)
 {
     const pad_port *port = chip;
@@ -161,6 +169,7 @@ static const bt_chip_type pad_port_type = {
     .register_names = register_names,
     .register_count = REGISTERS,
     .run = run,
+    .restart_clock = restart_clock,
     .next_event = next_event,
     .peek = peek,
     .read = read,
