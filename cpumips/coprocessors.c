@@ -1,12 +1,12 @@
-/* COP0 with its exceptions, and what there is of the other three coprocessors. */
-#include "coprocessors.h"
+/* COP0 with its exceptions, and the way to the other three coprocessors. Only COP2 is there: see
+ * gte.c. */
+#include "gte.h"
 
 #define BOOT_VECTOR UINT32_C(0xBFC00180)
 #define VECTOR UINT32_C(0x80000080)
 #define SR_WRITABLE UINT32_C(0xF27FFF3F)
 
 enum {
-    GTE_CONTROL = 32,
     COP0_PRESENT = 0xFBE8, /* a bit for each register; reading another is a reserved instruction */
     COP0_PLAIN = 0x0AA8,   /* the breakpoint registers, which only hold their values */
     /* Never measured on a console: the two instructions behind the cancelled one are dropped. */
@@ -16,40 +16,6 @@ enum {
 static bool is_enabled(const bt_r3000 *cpu, unsigned coprocessor)
 {
     return cpu->cop0[SR] >> coprocessor & SR_COP0_USABLE;
-}
-
-/* ---- The geometry coprocessor ---- */
-
-static void start_gte_command(bt_r3000 *cpu, uint32_t opcode)
-{
-    /* clang-format off */
-    static const uint8_t clocks[64] = {
-        [0x01] = 15 /* RTPS */,  [0x06] = 8 /* NCLIP */,  [0x0C] = 6 /* OP */,
-        [0x10] = 8 /* DPCS */,   [0x11] = 8 /* INTPL */,  [0x12] = 8 /* MVMVA */,
-        [0x13] = 19 /* NCDS */,  [0x14] = 13 /* CDP */,   [0x16] = 44 /* NCDT */,
-        [0x1B] = 17 /* NCCS */,  [0x1C] = 11 /* CC */,    [0x1E] = 14 /* NCS */,
-        [0x20] = 30 /* NCT */,   [0x28] = 5 /* SQR */,    [0x29] = 8 /* DCPL */,
-        [0x2A] = 17 /* DPCT */,  [0x2D] = 5 /* AVSZ3 */,  [0x2E] = 6 /* AVSZ4 */,
-        [0x30] = 23 /* RTPT */,  [0x3D] = 5 /* GPF */,    [0x3E] = 5 /* GPL */,
-        [0x3F] = 39 /* NCCT */};
-    /* clang-format on */
-    cpu->gte_ready = bt_later(cpu->gte_ready, cpu->clock) + clocks[opcode % 64];
-}
-
-static outcome operate_gte(bt_r3000 *cpu, uint32_t opcode, uint32_t *value, bool *loads)
-{
-    unsigned kind = kind_of(opcode);
-    unsigned reg = (opcode >> 11 & 31) + (kind & CONTROL_FROM ? GTE_CONTROL : 0);
-    *loads = kind == MOVE_FROM || kind == CONTROL_FROM;
-    if ((*loads || kind >= COMMAND) && waits_until(cpu, cpu->gte_ready))
-        return MUST_WAIT;
-    if (*loads)
-        *value = cpu->gte[reg];
-    else if (kind == MOVE_TO || kind == CONTROL_TO)
-        cpu->gte[reg] = *value;
-    else if (kind >= COMMAND)
-        start_gte_command(cpu, opcode);
-    return NO_EXCEPTION;
 }
 
 /* ---- COP0 ---- */
@@ -69,7 +35,7 @@ void bt_r3000_enter(bt_r3000 *cpu, outcome exception, uint32_t opcode)
     /* A GTE command at EPC has already run, and handlers skip it. */
     if (exception == INTERRUPT && is_command(bt_r3000_cached_opcode(cpu), GTE) &&
         is_enabled(cpu, GTE))
-        start_gte_command(cpu, bt_r3000_cached_opcode(cpu));
+        bt_r3000_start_gte_command(cpu, bt_r3000_cached_opcode(cpu));
     if (cpu->load.shadow & SHADOW_DELAY_SLOT)
         cpu->r[cpu->load.target ? cpu->load.target : DISCARD] = cpu->load.value;
     cpu->load.shadow = 0;
@@ -137,7 +103,7 @@ outcome bt_r3000_operate(bt_r3000 *cpu, uint32_t opcode, uint32_t *value, bool *
         return COPROCESSOR_UNUSABLE;
     if (coprocessor == SYSTEM)
         return operate_cop0(cpu, opcode, value, loads);
-    return coprocessor == GTE ? operate_gte(cpu, opcode, value, loads) : NO_EXCEPTION;
+    return coprocessor == GTE ? bt_r3000_operate_gte(cpu, opcode, value, loads) : NO_EXCEPTION;
 }
 
 /* Even the kernel needs COP0's enable bit for this. ps1-tests: cpu/cop. */
