@@ -29,6 +29,9 @@ enum {
     PC_INDEXED
 };
 
+/* In the extension word of an indexed mode. */
+enum { INDEX_IS_LONG = 0x0800, INDEX_REGISTER_SHIFT = 12 };
+
 /* clang-format off */
 
 /* Operations. The conditions come first, in the order of their field in an opcode. */

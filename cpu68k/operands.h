@@ -5,8 +5,6 @@
 #include "alu.h"
 #include "steps.h"
 
-enum { INDEX_IS_LONG = 0x0800, INDEX_REGISTER_SHIFT = 12 };
-
 /* The two register fields of an opcode: bits 2-0 and bits 11-9. */
 INLINE unsigned low_field(const execution *x)
 {

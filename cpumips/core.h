@@ -3,6 +3,7 @@
 #define BT_R3000_CORE_H
 
 #include "../common/bytes.h"
+#include "operations.h"
 
 #include <beamtick/r3000.h>
 
@@ -52,29 +53,6 @@ typedef enum {
 /* The bits of load.shadow, which move down by one with each instruction. A slow load hides the
  * third and fourth instructions after it. */
 enum { SHADOW_FREE = 0x01, SHADOW_OVERLAP = 0x0C, SHADOW_DELAY_SLOT = 0x80 };
-
-/* Each operation, and the form of its operands: see decode.c. */
-/* clang-format off */
-#define OPERATIONS(X) \
-    X(RESERVED, NONE) X(UNREADY, NONE) X(NOP, NONE) \
-    X(SLL, SHIFT) X(SRL, SHIFT) X(SRA, SHIFT) X(SLLV, THREE) X(SRLV, THREE) X(SRAV, THREE) \
-    X(ADD, THREE) X(ADDU, THREE) X(SUB, THREE) X(SUBU, THREE) X(SLT, THREE) X(SLTU, THREE) \
-    X(AND, THREE) X(OR, THREE) X(XOR, THREE) X(NOR, THREE) \
-    X(ADDI, SIGNED) X(ADDIU, SIGNED) X(SLTI, SIGNED) X(SLTIU, SIGNED) \
-    X(ANDI, UNSIGNED) X(ORI, UNSIGNED) X(XORI, UNSIGNED) X(LUI, UNSIGNED) \
-    X(MULT, TWO) X(MULTU, TWO) X(DIV, TWO) X(DIVU, TWO) \
-    X(MFHI, THREE) X(MFLO, THREE) X(MTHI, TWO) X(MTLO, TWO) \
-    X(J, JUMP) X(JAL, JUMP) X(JR, TWO) X(JALR, THREE) \
-    X(BEQ, TWO) X(BNE, TWO) X(BLEZ, TEST) X(BGTZ, TEST) X(BLTZ, TEST) X(BGEZ, TEST) \
-    X(LB, SIGNED) X(LBU, SIGNED) X(LH, SIGNED) X(LHU, SIGNED) X(LW, SIGNED) \
-    X(LWL, SIGNED) X(LWR, SIGNED) \
-    X(SB, TWO) X(SH, TWO) X(SW, TWO) X(SWL, TWO) X(SWR, TWO) \
-    X(SYSCALL, NONE) X(BREAK, NONE) X(COP, COPROCESSOR) X(LWC, TRANSFER) X(SWC, TRANSFER)
-
-/* clang-format on */
-
-#define AS_ENUMERATOR(name, form) OP_##name,
-typedef enum { OPERATIONS(AS_ENUMERATOR) OPERATION_COUNT } operation;
 
 static inline uint32_t physical(uint32_t address)
 {

@@ -14,7 +14,7 @@ typedef enum {
     TRANSFER     /* the same, with a base register */
 } form;
 
-#define AS_FORM(name, form) form,
+#define AS_FORM(name, form, text) form,
 static const uint8_t forms[] = {OPERATIONS(AS_FORM)};
 
 enum { SPECIAL = 0, REGIMM = 1, JUMP_AND_LINK = 3, COPROCESSOR_COMMAND = 1 << 25 };

@@ -93,7 +93,7 @@ INLINE outcome go_on(stretch *s, outcome done)
     return UNLIKELY(lateness(s) >= 0) ? pause_here(s) : dispatch(s);
 }
 
-#define AS_CASE(name, form) \
+#define AS_CASE(name, form, text) \
     case OP_##name: \
         return do_##name(s);
 
@@ -142,11 +142,12 @@ INLINE outcome follow(stretch *s, outcome done)
         stretch s = {cpu, now, cpu->deadline + (bt_time)late, value, cpu->deadline, false}; \
         return follow(&s, do_##name(&s)); \
     }
-#define AS_HANDLERS(name, form) CASES(AS_HANDLER, name) AS_HANDLER(name, any, cpu->other_shadow)
+#define AS_HANDLERS(name, form, text) \
+    CASES(AS_HANDLER, name) AS_HANDLER(name, any, cpu->other_shadow)
 OPERATIONS(AS_HANDLERS)
 
 #define AS_ENTRY(name, case_, value) [CASE_##case_][OP_##name] = case_##_##name,
-#define AS_ENTRIES(name, form) CASES(AS_ENTRY, name) AS_ENTRY(name, any, )
+#define AS_ENTRIES(name, form, text) CASES(AS_ENTRY, name) AS_ENTRY(name, any, )
 static handler *const handlers[CASE_COUNT][OPERATION_COUNT] = {OPERATIONS(AS_ENTRIES)};
 
 outcome bt_r3000_execute(bt_r3000 *cpu, const bt_r3000_decoded *first)

@@ -1,8 +1,8 @@
 /* An instruction as text, read off the tables that the core runs from. */
+#include "../common/text.h"
 #include "core.h"
 #include "opcodes.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 
 #define TEXT(number, text, function) [number] = (text),
@@ -99,28 +99,25 @@ static const char *expand(reading *r, char letter)
     }
 }
 
-/* Adds to the text what fits. `used` counts what would not fit, too. */
-static size_t append(char *text, size_t size, size_t used, const char *more)
+static void write_form(reading *r, const char *form, text_buffer *text)
 {
-    return used < size ? used + (size_t)snprintf(text + used, size - used, "%s", more) : used;
-}
-
-static size_t write_form(reading *r, const char *form, char *text, size_t size, size_t used)
-{
-    for (; *form; form++)
-        used = append(text, size, used, *form == '%' ? expand(r, *++form) : (char[]){*form, 0});
-    return used;
+    for (; *form; form++) {
+        if (*form == '%')
+            add_text(text, "%s", expand(r, *++form));
+        else
+            add_text(text, "%c", *form);
+    }
 }
 
 /* $DD $CB d opcode works on (IX+d) whatever field Z says, and copies its result to that register.
  */
-static void write_indexed_bits(reading *r, char *text, size_t size)
+static void write_indexed_bits(reading *r, text_buffer *text)
 {
     enum { FIELD_Z = 7, TOP_BITS = 0xC0, BIT = 0x40 };
     r->opcode = r->bytes[3];
-    size_t used = write_form(r, bit_texts[(r->opcode & ~FIELD_Z) | IN_MEMORY], text, size, 0);
+    write_form(r, bit_texts[(r->opcode & ~FIELD_Z) | IN_MEMORY], text);
     if (z_of(r->opcode) != IN_MEMORY && (r->opcode & TOP_BITS) != BIT)
-        write_form(r, ",%Z", text, size, used);
+        write_form(r, ",%Z", text);
     r->length++;
 }
 
@@ -128,11 +125,12 @@ static void write_indexed_bits(reading *r, char *text, size_t size)
 unsigned bt_z80_disassemble(const uint8_t bytes[4], uint16_t address, char *text, size_t size)
 {
     reading r = {.bytes = bytes, .address = address, .length = 2, .opcode = bytes[1]};
+    text_buffer buffer = open_text(text, size);
     const char *form;
     if (bytes[0] == PREFIX_IX || bytes[0] == PREFIX_IY) {
         r.index = bytes[0] == PREFIX_IX ? "ix" : "iy";
         if (r.opcode == PREFIX_BITS) {
-            write_indexed_bits(&r, text, size);
+            write_indexed_bits(&r, &buffer);
             return r.length;
         }
         form = plain_texts[r.opcode];
@@ -144,6 +142,6 @@ unsigned bt_z80_disassemble(const uint8_t bytes[4], uint16_t address, char *text
         r.opcode = bytes[0];
         form = plain_texts[r.opcode];
     }
-    write_form(&r, form ? form : "nop", text, size, 0);
+    write_form(&r, form ? form : "nop", &buffer);
     return r.length;
 }

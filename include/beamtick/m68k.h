@@ -252,6 +252,10 @@ bt_look bt_m68k_look(const bt_m68k *cpu);
  * clock's number, so they may change their phase. */
 void bt_m68k_restart_clock(bt_m68k *cpu);
 
+/* Writes the instruction that `bytes` begin, if they are at `address`, as "move.w $10(a0), d0".
+ * Returns its length, and reads no byte beyond that. No text is longer than 64 characters. */
+unsigned bt_m68k_disassemble(const uint8_t bytes[10], uint32_t address, char *text, size_t size);
+
 #ifdef __cplusplus
 }
 #endif

@@ -210,6 +210,10 @@ void bt_r3000_set(bt_r3000 *cpu, bt_r3000_register which, uint32_t value);
 bt_r3000_slots bt_r3000_get_slots(const bt_r3000 *cpu);
 void bt_r3000_set_slots(bt_r3000 *cpu, const bt_r3000_slots *slots);
 
+/* Writes the instruction in `bytes`, if they are at `address`, as "lw $v0, 0x10($a0)". Returns its
+ * length, which is 4. No text is longer than 31 characters. */
+unsigned bt_r3000_disassemble(const uint8_t bytes[4], uint32_t address, char *text, size_t size);
+
 #ifdef __cplusplus
 }
 #endif

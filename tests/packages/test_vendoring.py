@@ -74,6 +74,16 @@ class Vendored(BuildTest):
                   "-c", f"{part}/{part}.c")
         self.assertNotIn("bt_", self.call("nm", "--undefined-only", f"{part}.o"))
 
+    def test_a_cpu_that_is_only_run_brings_no_disassembler(self):
+        self.call("cmake", "--build", BUILD, "--target", "beamtick_single")
+        for cpu in "m68k", "m6502", "r3000", "z80":
+            source = self.write("run.c", f"""#include <beamtick/{cpu}.h>
+                int main(void) {{ static bt_{cpu} cpu; bt_{cpu}_run(&cpu, 0); }}""".encode())
+            self.call("cc", f"-I{ROOT}/include", source, BUILD / f"libbeamtick-{cpu}.a")
+            self.assertNotRegex(self.call("nm", "a.out"), "disassemble|printf")
+            text = self.call("cc", "-E", "-DBT_NO_DISASSEMBLER", BUILD / f"single/beamtick/{cpu}.c")
+            self.assertEqual(text.count("_disassemble("), 1)  # the header's declaration
+
     def test_single_files_compile_alone_and_run_together(self):
         self.assertTrue(self.follow_guide("One part").endswith(MFP_OUTPUT))
         parts = [path.stem for path in BUILD.glob("single/beamtick/*.c")]

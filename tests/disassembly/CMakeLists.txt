@@ -1,0 +1,10 @@
+# These tests hold the disassemblers against Capstone. Without it they show as skipped.
+if(NOT TARGET beamtick_capstone)
+    beamtick_find_library(capstone capstone/capstone.h)
+endif()
+if(TARGET beamtick_capstone)
+    target_compile_definitions(helpers_disassembly PRIVATE HAVE_CAPSTONE)
+    foreach(target helpers_disassembly test_disassembly_m68k test_disassembly_r3000)
+        target_link_libraries(${target} PRIVATE beamtick_capstone)
+    endforeach()
+endif()
