@@ -74,6 +74,12 @@ uint32_t bt_board_peek_register(const bt_board *board, bt_chip_id chip, unsigned
  * are passed over. As on the hardware, what is in a prefetch queue or a cache stays. */
 size_t bt_board_poke(bt_board *board, uint32_t address, const uint8_t *bytes, size_t count);
 
+/* Writes the instruction that bt_board_peek shows at `address`, as the CPU's own header describes,
+ * and returns its length in bytes. Where nothing answers, it writes "?" and returns 0. A text that
+ * does not fit is cut; every text fits in BT_INSTRUCTION_TEXT_BYTES. */
+enum { BT_INSTRUCTION_TEXT_BYTES = 80 };
+unsigned bt_board_disassemble(const bt_board *board, uint32_t address, char *text, size_t size);
+
 /* ---- Pads and keys ---- */
 
 /* A chip's input that is low while the button is down. */

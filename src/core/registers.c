@@ -1,6 +1,7 @@
-/* The CPU's and the chips' registers, as a host sees them. */
+/* The CPU's and the chips' registers, and the CPU's instructions, as a host sees them. */
 #include "bus.h"
 
+#include <stdio.h>
 #include <string.h>
 
 const char *bt_board_cpu_register(const bt_board *board, size_t index)
@@ -31,6 +32,17 @@ bool bt_board_set_cpu(bt_board *board, const char *name, uint32_t value)
     if (index >= 0)
         board->config.cpu->set(board->port, (unsigned)index, value);
     return index >= 0;
+}
+
+unsigned bt_board_disassemble(const bt_board *board, uint32_t address, char *text, size_t size)
+{
+    uint8_t bytes[LONGEST_INSTRUCTION_BYTES];
+    if (!bt_board_peek(board, address, bytes, 1)) {
+        snprintf(text, size, "?");
+        return 0;
+    }
+    bt_board_peek(board, address, bytes, sizeof bytes);
+    return board->config.cpu->disassemble(bytes, address, text, size);
 }
 
 uint32_t bt_board_peek_register(const bt_board *board, bt_chip_id chip, unsigned reg)

@@ -229,6 +229,26 @@ TEST(a_poke_changes_rom_and_colour_ram_and_passes_over_chips)
     assert_int_equal(read[0] & 0x0F, 0x0B);
 }
 
+static void assert_instruction(uint32_t address, unsigned length, const char *expected)
+{
+    char text[BT_INSTRUCTION_TEXT_BYTES];
+    assert_int_equal(bt_board_disassemble(board, address, text, sizeof text), length);
+    assert_string_equal(text, expected);
+}
+
+TEST(an_instruction_is_written_as_the_cpu_of_the_board_reads_it)
+{
+    OPEN_68000();
+    assert_instruction(0x1002, 4, "move.w d0, $2000.w");
+    assert_instruction(0x100A, 2, "bra.b $1002");
+    OPEN_6502();
+    assert_instruction(0x1006, 3, "jmp $1002");
+    open_file("ps1", "tests/bench/ps1.exe");
+    bt_board_poke(board, 0x100000, (const uint8_t[]){0xFF, 0xFF, 0x40, 0x14}, 4);
+    assert_instruction(0x80100000, 4, "bnez $v0, 0x80100000");
+    assert_instruction(0x10000000, 0, "?");
+}
+
 TEST(a_button_is_low_until_it_is_let_go)
 {
     enum { PRB = 1 };
@@ -253,6 +273,7 @@ int main(void)
         cmocka_unit_test(a_run_to_the_beam_ends_on_the_first_tick_of_that_dot),
         cmocka_unit_test(every_register_can_be_set_and_the_program_goes_on_with_it),
         cmocka_unit_test(a_poke_changes_rom_and_colour_ram_and_passes_over_chips),
+        cmocka_unit_test(an_instruction_is_written_as_the_cpu_of_the_board_reads_it),
         cmocka_unit_test(a_button_is_low_until_it_is_let_go),
     };
     return cmocka_run_group_tests(tests, NULL, clean_up);

@@ -283,6 +283,11 @@ static void port_set(void *context, unsigned index, uint32_t value)
     }
 }
 
+static unsigned port_disassemble(const uint8_t *bytes, uint32_t address, char *text, size_t size)
+{
+    return bt_m6502_disassemble(bytes, (uint16_t)address, text, size);
+}
+
 static void port_quiet_until(void *context, bt_time tick)
 {
     m6502_port *port = context;
@@ -299,6 +304,7 @@ const bt_cpu_type bt_board_m6502 = {
     .register_count = sizeof register_names / sizeof register_names[0],
     .get = port_get,
     .set = port_set,
+    .disassemble = port_disassemble,
     .fields = bt_m6502_fields,
     .address_bits = 16,
     .init = port_init,

@@ -377,6 +377,7 @@ const bt_cpu_type bt_board_m68k = {
     .register_count = sizeof register_names / sizeof register_names[0],
     .get = port_get,
     .set = port_set,
+    .disassemble = bt_m68k_disassemble,
     .fields = bt_m68k_fields,
     .address_bits = 24,
     .check = port_check,

@@ -15,6 +15,8 @@ typedef struct {
     unsigned flags; /* BT_RETURNS, BT_TRAPS */
 } cpu_view;
 
+enum { LONGEST_INSTRUCTION_BYTES = 10 }; /* of any CPU */
+
 /* How the board drives one kind of CPU. Times are ticks. `port` is `size` zeroed bytes, which begin
  * with the CPU's own struct. */
 struct bt_cpu_type {
@@ -28,6 +30,8 @@ struct bt_cpu_type {
     unsigned register_count;
     uint32_t (*get)(const void *port, unsigned index);
     void (*set)(void *port, unsigned index, uint32_t value);
+    /* As bt_m68k_disassemble. `bytes` has LONGEST_INSTRUCTION_BYTES. */
+    unsigned (*disassemble)(const uint8_t *bytes, uint32_t address, char *text, size_t size);
     unsigned address_bits;
     bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */
     /* These say what is wrong with the settings that only this CPU reads, or return NULL. Either

@@ -238,6 +238,7 @@ const bt_cpu_type bt_board_r3000 = {
     .register_count = sizeof register_names / sizeof register_names[0],
     .get = port_get,
     .set = port_set,
+    .disassemble = bt_r3000_disassemble,
     .fields = bt_r3000_fields,
     .address_bits = ADDRESS_BITS,
     .long_bus = true,
