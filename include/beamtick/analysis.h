@@ -12,7 +12,7 @@
 #ifndef BEAMTICK_ANALYSIS_H
 #define BEAMTICK_ANALYSIS_H
 
-#include <beamtick/trace.h>
+#include <beamtick/tracker.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -20,7 +20,7 @@ extern "C" {
 
 enum { BT_ANALYSIS_EVENTS = BT_ALL_EVENTS | BT_STEP_EVENTS };
 
-/* Where several hold at once, the first of these counts. */
+/* Why a clock of the handler latency was spent. Where several hold at once, the first counts. */
 typedef enum {
     BT_BEHIND_HANDLER, /* another interrupt's entry or handler, or a source in service */
     BT_MASKED,         /* by the CPU, outside any handler */
@@ -37,27 +37,34 @@ typedef enum {
 const char *bt_cause_name(bt_cause cause);
 
 typedef struct {
-    bt_time tick;
-    bt_beam beam;
-} bt_moment;
-
-typedef struct {
     unsigned source;
     const char *chip, *name;
     /* For one that is taken again without having fired again, `fired` is when its entry began. */
     bt_moment fired, entered;
     bt_moment started; /* the handler's first instruction outside firmware, if it has one */
     bt_moment ended;
-    bt_time cause_ticks[BT_CAUSES]; /* they add up to `started` - `fired` */
+    bt_time cause_ticks[BT_CAUSES]; /* they add up to the handler latency */
     bt_time own_ticks;              /* from `entered` to `ended`, less the interrupts in between */
-    bool returned; /* if not, it ended when its frame was dropped, or with the run */
+    bool returned; /* if not, it ended when its stack frame was dropped, or with the run */
     uint32_t handler;
     uint32_t instruction; /* the longest of those that it waited for */
     bool has_masker;
     uint32_t masker;                       /* the instruction that set the mask */
     const char *behind_chip, *behind_name; /* the last that it waited behind, or NULL */
     const char *thief;                     /* the last chip that stole the bus, or NULL */
+    bt_moment vectored; /* the first instruction at the vector, be it firmware or not */
 } bt_interrupt;
+
+/* The two latencies that tracker.h describes, in ticks. */
+static inline bt_time bt_vector_latency(const bt_interrupt *interrupt)
+{
+    return interrupt->vectored.tick - interrupt->fired.tick;
+}
+
+static inline bt_time bt_handler_latency(const bt_interrupt *interrupt)
+{
+    return interrupt->started.tick - interrupt->fired.tick;
+}
 
 /* Called as each interrupt ends. */
 typedef void bt_interrupt_listener(void *context, const bt_interrupt *interrupt);
@@ -105,7 +112,7 @@ void bt_analysis_add(void *analysis, const bt_event *event);
 /* Ends the interrupts that are still open, and makes the diagnoses that need the whole run. */
 void bt_analysis_finish(bt_analysis *analysis, bt_time tick, uint64_t frames, bool crashed);
 
-/* After that: the findings in order of time, from 0; NULL after the last. */
+/* Once the analysis is finished: the findings in order of time, from 0; NULL after the last. */
 const bt_finding *bt_analysis_finding(const bt_analysis *analysis, size_t index);
 
 #ifdef __cplusplus

@@ -8,7 +8,7 @@
 #ifndef BEAMTICK_SUMMARY_H
 #define BEAMTICK_SUMMARY_H
 
-#include <beamtick/trace.h>
+#include <beamtick/tracker.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -29,13 +29,12 @@ typedef struct {
     const char *chip, *name; /* NULL if the source has done nothing */
     uint64_t fired;          /* those that were lost included */
     uint64_t lost, taken;
-    bt_spread latency_ticks; /* from firing to the handler's first instruction */
-    bt_spread dots;          /* at which the handler started */
+    bt_spread latency_ticks; /* the vector latency: see tracker.h */
+    bt_spread dots;          /* at which the instruction at the vector started */
 
     /* Private. */
     uint8_t lines[BT_SUMMARY_LINES / 8];
-    bool has_fired, is_being_entered;
-    bt_time fired_at, entering_since;
+    bt_source_state state;
     uint64_t last_frame, taken_in_last_frame;
 } bt_source_summary;
 
@@ -50,7 +49,7 @@ void bt_summary_add(void *summary, const bt_event *event);
 /* The mean number taken in the run's `frames` whole frames; or the total, if there are none. */
 double bt_summary_per_frame(const bt_source_summary *source, uint64_t frames);
 
-/* Whether the source's handler has ever started on this line. */
+/* Whether the instruction at the source's vector has ever started on this line. */
 bool bt_summary_hit_line(const bt_source_summary *source, unsigned line);
 
 #ifdef __cplusplus

@@ -1,10 +1,18 @@
-/* The inside of an analysis: timeline.c follows each interrupt, and diagnoses.c judges. */
+/* The inside of an analysis. Its tracker follows each interrupt; causes.c gives each tick of the
+ * interrupt's wait a cause, and diagnoses.c judges what went wrong. */
 #ifndef BT_ANALYSIS_PRIVATE_H
 #define BT_ANALYSIS_PRIVATE_H
 
+#include "../trace/tracker.h"
+
 #include <beamtick/analysis.h>
 
-enum { LEVELS = 8, MOST_OPEN = 32, WAITING_CAUSES = BT_INSTRUCTION + 1 };
+/* The causes that can hold before the CPU begins an entry. */
+enum { WAITING_CAUSES = BT_INSTRUCTION + 1 };
+
+/* A source that the CPU has taken this often is in use. Firmware may take one before the program
+ * has had time to turn it off. */
+enum { IN_USE_AFTER = 2 };
 
 /* For each level, the ticks so far that a source on it would have waited for each cause. What a
  * source has waited for is then a difference, whatever its level proves to be. */
@@ -12,40 +20,27 @@ typedef struct {
     bt_time ticks[LEVELS][WAITING_CAUSES];
 } wait_totals;
 
-typedef enum { ENTERING, DISPATCHING, RUNNING } interrupt_phase;
-
+/* What the analysis adds to one of the tracker's open interrupts. */
 typedef struct {
-    bt_interrupt record;
-    interrupt_phase phase;
-    bool is_taken;
+    bt_interrupt record; /* the causes and who is to blame; the rest is filled in as it ends */
     wait_totals at_entry;
     bt_time acknowledge_ends;
-    bt_time before_dispatch[BT_CAUSES]; /* the causes, should it never leave the firmware */
-    bool has_stack;
-    bool has_broken_picture;
-    bool has_fetched_handler; /* outside firmware, while still entering */
-    uint32_t stack;           /* at the first instruction */
-    unsigned open_traps;
-    unsigned unwound_for; /* instructions since its frame was dropped; 0 while that stands */
-    bool has_fired_again;
-} open_interrupt;
+    bt_time ticks_at_vector[BT_CAUSES]; /* the causes, should it never leave the firmware */
 
+    /* For diagnoses.c. */
+    bool has_broken_picture, has_fired_again;
+} interrupt_notes;
+
+/* What the analysis adds to one of the tracker's sources. */
 typedef struct {
-    const char *chip, *name;
-    unsigned flags, level;
-    bool is_pending;    /* has fired, and been neither taken nor cleared */
-    bool is_in_service; /* taken, and not acknowledged */
-    bool is_requested;
-    bt_moment fired;
     wait_totals at_firing;
 
     /* For diagnoses.c. */
     uint64_t taken, repeats, unconfirmed_losses;
     bt_moment last_taken, first_loss;
     uint32_t address_at_loss, handler;
-    bool was_lost_in_service;
     bt_finding findings[BT_DIAGNOSES];
-} source_state;
+} source_notes;
 
 typedef struct {
     bt_time tick, ticks;
@@ -56,8 +51,8 @@ struct bt_analysis {
     bt_interrupt_listener *listener;
     void *context;
     bt_moment now;
+    const bt_event *event; /* the one that is being added */
     wait_totals totals;
-    unsigned requests[LEVELS], in_service[LEVELS]; /* how many of each */
     bt_time stolen_until;
     const char *thief, *behind_chip, *behind_name;
 
@@ -67,9 +62,9 @@ struct bt_analysis {
     uint32_t main_address;
     past_instruction instruction, instruction_before;
 
-    open_interrupt open[MOST_OPEN];
-    int open_count;
-    source_state sources[BT_MOST_SOURCES];
+    interrupt_tracker tracker;
+    interrupt_notes notes[MOST_OPEN]; /* by slot */
+    source_notes sources[BT_MOST_SOURCES];
 
     /* For diagnoses.c. */
     uint64_t main_frame, returns_since_main;
@@ -77,10 +72,7 @@ struct bt_analysis {
     size_t finding_count;
 };
 
-/* The innermost interrupt whose frame still stands, or NULL. */
-open_interrupt *bt_analysis_innermost(bt_analysis *analysis);
-
-/* Sees each event before the timeline does. */
+/* Sees each event before the tracker does. */
 void bt_diagnose_event(bt_analysis *analysis, const bt_event *event);
 void bt_diagnose_end(bt_analysis *analysis, uint64_t frames, bool crashed);
 

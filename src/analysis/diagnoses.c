@@ -4,11 +4,10 @@
 #include <stdlib.h>
 
 enum {
-    ESTABLISHED_AFTER = 2, /* interrupts taken: a source that is merely left on loses nothing */
-    STORM_REPEATS = 8,
+    MOST_REPEATS = 8, /* of an interrupt that is taken again without having fired again */
     FLOOD_RETURNS = 16,
     STUCK_FRAMES = 3,
-    HABIT_COUNT = 3 /* a stale request at start-up can cause these once or twice */
+    HABIT_COUNT = 3 /* a stale request at start-up can cause a fault once or twice */
 };
 
 static const bt_diagnosis_text texts[BT_DIAGNOSES] = {
@@ -51,7 +50,7 @@ const bt_diagnosis_text *bt_describe_diagnosis(bt_diagnosis diagnosis)
     return diagnosis < BT_DIAGNOSES ? &texts[diagnosis] : NULL;
 }
 
-static void note(source_state *source, bt_diagnosis diagnosis, bt_moment moment, uint32_t address,
+static void note(source_notes *source, bt_diagnosis diagnosis, bt_moment moment, uint32_t address,
                  uint64_t count)
 {
     bt_finding *finding = &source->findings[diagnosis];
@@ -60,28 +59,29 @@ static void note(source_state *source, bt_diagnosis diagnosis, bt_moment moment,
     finding->count += count;
 }
 
-static source_state *source_of(bt_analysis *a, const open_interrupt *open)
+/* Of the first `count` open interrupts, the innermost that is this source's; or NULL. */
+static const tracked_interrupt *open_among(const bt_analysis *a, unsigned source, int count)
 {
-    return &a->sources[open->record.source % BT_MOST_SOURCES];
-}
-
-/* The innermost open interrupt of a source among the first `count`, or NULL. */
-static open_interrupt *open_of(bt_analysis *a, unsigned source, int count)
-{
+    const tracked_interrupt *open = a->tracker.open;
     while (count-- > 0)
-        if (a->open[count].is_taken && !a->open[count].unwound_for &&
-            a->open[count].record.source == source)
-            return &a->open[count];
+        if (open[count].is_taken && !open[count].dropped_for && open[count].source == source)
+            return &open[count];
     return NULL;
 }
 
-/* A loss counts once the source is taken again, which shows that it was wanted. One that its chip
- * has disabled is not lost. */
-static void on_lost(bt_analysis *a, source_state *source)
+static const tracked_interrupt *open_of(const bt_analysis *a, unsigned source)
 {
-    source->was_lost_in_service |= source->is_in_service && !source->is_pending;
-    bool wanted = source->is_requested || a->in_service[source->level];
-    if (source->taken < ESTABLISHED_AFTER || !wanted)
+    return open_among(a, source, a->tracker.open_count);
+}
+
+/* A loss counts once the source is taken again, which shows that it was wanted. A source that its
+ * chip has disabled loses nothing, and nor does one that the program has merely left on. */
+static void on_lost(bt_analysis *a, unsigned number)
+{
+    const bt_source_state *state = &a->tracker.sources[number];
+    source_notes *source = &a->sources[number];
+    bool wanted = state->is_requested || a->tracker.in_service[state->level];
+    if (source->taken < IN_USE_AFTER || !wanted)
         return;
     if (source->unconfirmed_losses++ == 0) {
         source->first_loss = a->now;
@@ -89,96 +89,102 @@ static void on_lost(bt_analysis *a, source_state *source)
     }
 }
 
-static void on_taken(bt_analysis *a, const bt_event *event, source_state *source)
+static void on_taken(bt_analysis *a, unsigned number)
 {
-    source->repeats = source->is_in_service && !source->is_pending ? source->repeats + 1 : 0;
-    if (source->repeats >= STORM_REPEATS)
+    const bt_source_state *state = &a->tracker.sources[number];
+    source_notes *source = &a->sources[number];
+    source->repeats = state->is_in_service && !state->is_pending ? source->repeats + 1 : 0;
+    if (source->repeats >= MOST_REPEATS)
         note(source, BT_NEVER_ACKNOWLEDGED, a->now, source->handler, 1);
     if (source->unconfirmed_losses)
         note(source, BT_LOST_INTERRUPT, source->first_loss, source->address_at_loss,
              source->unconfirmed_losses);
     source->unconfirmed_losses = 0;
-    source->was_lost_in_service = false;
     source->taken++;
     source->last_taken = a->now;
-    open_interrupt *outer = open_of(a, event->source, a->open_count);
+    const tracked_interrupt *outer = open_of(a, number);
     if (outer)
-        outer->has_fired_again = false;
+        a->notes[outer->slot].has_fired_again = false;
 }
 
-/* A second interrupt that drops its own frame, as in a double IRQ, is no re-entry. */
-static void on_returned(bt_analysis *a, const bt_event *event, source_state *source)
+/* A second interrupt that drops its own stack frame, as in a double IRQ, is no re-entry. */
+static void on_returned(bt_analysis *a, const bt_event *event, unsigned number)
 {
-    open_interrupt *open = open_of(a, event->source, a->open_count);
-    if (!open || open->record.entered.tick != event->began)
+    source_notes *source = &a->sources[number];
+    const tracked_interrupt *open = open_of(a, number);
+    if (!open || open->entered.tick != event->began)
         return;
-    source->handler = open->record.handler;
-    if (open->has_fired_again)
-        note(source, BT_OVERRUN, open->record.started, source->handler, 1);
-    if (open_of(a, event->source, (int)(open - a->open)))
-        note(source, BT_REENTRY, open->record.started, source->handler, 1);
+    source->handler = open->handler;
+    if (a->notes[open->slot].has_fired_again)
+        note(source, BT_OVERRUN, open->started, source->handler, 1);
+    if (open_among(a, number, (int)(open - a->tracker.open)))
+        note(source, BT_REENTRY, open->started, source->handler, 1);
     if (++a->returns_since_main >= FLOOD_RETURNS && event->beam.frame > a->main_frame + 1)
         note(source, BT_FLOOD, a->now, source->handler, 1);
 }
 
+/* A return instruction must find the stack as one of the open interrupts found it. */
 static void check_return(bt_analysis *a, const bt_event *event)
 {
-    const open_interrupt *open = a->open_count ? &a->open[a->open_count - 1] : NULL;
+    const interrupt_tracker *t = &a->tracker;
+    const tracked_interrupt *open = t->open_count ? &t->open[t->open_count - 1] : NULL;
     if (!open || !open->has_stack || open->open_traps)
         return;
-    for (int i = 0; i < a->open_count; i++)
-        if (a->open[i].has_stack && a->open[i].stack == event->value)
+    for (int i = 0; i < t->open_count; i++)
+        if (t->open[i].has_stack && t->open[i].stack == event->value)
             return;
-    note(source_of(a, open), BT_UNBALANCED_STACK, a->now, event->address, 1);
+    note(&a->sources[open->source], BT_UNBALANCED_STACK, a->now, event->address, 1);
 }
 
 static void on_instruction(bt_analysis *a, const bt_event *event)
 {
-    const open_interrupt *open = bt_analysis_innermost(a);
+    const tracked_interrupt *open = innermost(&a->tracker);
     if (!open) {
         a->main_frame = event->beam.frame;
         a->returns_since_main = 0;
     } else if (event->flags & BT_IN_NOTHING) {
-        note(source_of(a, open), BT_EMPTY_VECTOR, a->now, event->address, 1);
+        note(&a->sources[open->source], BT_EMPTY_VECTOR, a->now, event->address, 1);
     }
     if (event->flags & BT_RETURNS)
         check_return(a, event);
 }
 
-/* Each run of a handler counts once. */
+/* However many colours a handler writes in the picture, each of its runs counts once. */
 static void on_write(bt_analysis *a, const bt_event *event)
 {
     enum { COLOUR_IN_PICTURE = BT_COLOUR | BT_IN_PICTURE };
-    open_interrupt *open = bt_analysis_innermost(a);
-    if (!open || open->has_broken_picture ||
+    const tracked_interrupt *open = innermost(&a->tracker);
+    if (!open || a->notes[open->slot].has_broken_picture ||
         (event->flags & COLOUR_IN_PICTURE) != COLOUR_IN_PICTURE)
         return;
-    open->has_broken_picture = true;
-    note(source_of(a, open), BT_COLOUR_IN_PICTURE, a->now, a->instruction.address, 1);
+    a->notes[open->slot].has_broken_picture = true;
+    note(&a->sources[open->source], BT_COLOUR_IN_PICTURE, a->now, a->instruction.address, 1);
 }
 
-/* A handler that was kept waiting for most of its period is not. */
-static bool is_to_blame_for_overrun(const bt_analysis *a, const open_interrupt *open)
+/* A source has fired while its handler runs. The handler is to blame for that only if it has run
+ * for longer than it was kept waiting. */
+static void on_fired(bt_analysis *a, unsigned number)
 {
-    const bt_interrupt *record = &open->record;
-    return open->phase != ENTERING &&
-           a->now.tick - record->entered.tick + record->fired.tick > record->entered.tick;
+    const tracked_interrupt *open = open_of(a, number);
+    if (open)
+        a->notes[open->slot].has_fired_again =
+            open->stage != ENTERING &&
+            a->now.tick - open->entered.tick + open->fired.tick > open->entered.tick;
 }
 
 void bt_diagnose_event(bt_analysis *a, const bt_event *event)
 {
-    source_state *source = &a->sources[event->source % BT_MOST_SOURCES];
-    open_interrupt *open;
+    unsigned number = event->source % BT_MOST_SOURCES;
     if (event->kind == BT_EVENT_INSTRUCTION)
         on_instruction(a, event);
     else if (event->kind == BT_EVENT_LOST)
-        on_lost(a, source);
+        on_lost(a, number);
     else if (event->kind == BT_EVENT_TAKEN)
-        on_taken(a, event, source);
+        on_taken(a, number);
     else if (event->kind == BT_EVENT_RETURNED)
-        on_returned(a, event, source);
-    else if (event->kind == BT_EVENT_FIRED && (open = open_of(a, event->source, a->open_count)))
-        open->has_fired_again = is_to_blame_for_overrun(a, open);
+        on_returned(a, event, number);
+    else if (event->kind == BT_EVENT_FIRED)
+        on_fired(a, number);
     else if (event->kind == BT_EVENT_WRITE)
         on_write(a, event);
 }
@@ -186,25 +192,28 @@ void bt_diagnose_event(bt_analysis *a, const bt_event *event)
 /* Returns whether the source is stuck, which explains why others on its chip are too. */
 static bool check_stuck(bt_analysis *a, unsigned number, uint64_t frames)
 {
-    source_state *source = &a->sources[number];
-    if (!source->is_in_service || source->last_taken.beam.frame + STUCK_FRAMES > frames ||
-        open_of(a, number, a->open_count) || !(source->is_pending || source->was_lost_in_service))
+    const bt_source_state *state = &a->tracker.sources[number];
+    source_notes *source = &a->sources[number];
+    if (!state->is_in_service || source->last_taken.beam.frame + STUCK_FRAMES > frames ||
+        open_of(a, number) || !(state->is_pending || state->has_unanswered_loss))
         return false;
-    note(source, source->is_pending ? BT_STUCK_IN_SERVICE : BT_NEVER_ACKNOWLEDGED,
+    note(source, state->is_pending ? BT_STUCK_IN_SERVICE : BT_NEVER_ACKNOWLEDGED,
          source->last_taken, source->handler, 1);
     return true;
 }
 
-static void check_masked(bt_analysis *a, source_state *source, uint64_t frames)
+static void check_masked(bt_analysis *a, unsigned number, uint64_t frames)
 {
-    bool enabled = (source->flags & BT_WAS_ENABLED) ||
-                   (source->is_requested && !(source->flags & BT_HAS_NO_ENABLE));
-    if (source->is_pending && enabled && source->fired.beam.frame + STUCK_FRAMES <= frames)
-        note(source, BT_MASKED_FOR_GOOD, source->fired, a->instruction.address, 1);
+    const bt_source_state *state = &a->tracker.sources[number];
+    bool enabled = (state->flags & BT_WAS_ENABLED) ||
+                   (state->is_requested && !(state->flags & BT_HAS_NO_ENABLE));
+    if (state->is_pending && enabled && state->fired.beam.frame + STUCK_FRAMES <= frames)
+        note(&a->sources[number], BT_MASKED_FOR_GOOD, state->fired, a->instruction.address, 1);
 }
 
-/* A storm is the cause of its own flood, and of what that loses or holds up. */
-static bool is_worth_telling(const source_state *source, bt_diagnosis diagnosis,
+/* A fault that merely follows from another is not told. A source that is never acknowledged floods
+ * the CPU and is lost; and a flood, or a source that is stuck, keeps other sources waiting. */
+static bool is_worth_telling(const source_notes *source, bt_diagnosis diagnosis,
                              bool has_root_cause)
 {
     uint64_t count = source->findings[diagnosis].count;
@@ -228,26 +237,26 @@ static int by_time(const void *left, const void *right)
 
 void bt_diagnose_end(bt_analysis *a, uint64_t frames, bool crashed)
 {
-    const open_interrupt *open = bt_analysis_innermost(a);
-    if (crashed && open && open->is_taken && open->phase != RUNNING)
-        note(source_of(a, open), BT_EMPTY_VECTOR, open->record.entered, open->record.handler, 1);
+    const tracked_interrupt *open = innermost(&a->tracker);
+    if (crashed && open && open->is_taken && open->stage != HANDLING)
+        note(&a->sources[open->source], BT_EMPTY_VECTOR, open->entered, open->handler, 1);
     bool has_root_cause = false;
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
         const bt_finding *findings = a->sources[i].findings;
         has_root_cause |= check_stuck(a, i, frames) || findings[BT_NEVER_ACKNOWLEDGED].count ||
                           findings[BT_FLOOD].count;
-        check_masked(a, &a->sources[i], frames);
+        check_masked(a, i, frames);
     }
     a->finding_count = 0;
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
-        source_state *source = &a->sources[i];
+        source_notes *source = &a->sources[i];
         for (bt_diagnosis diagnosis = 0; diagnosis < BT_DIAGNOSES; diagnosis++) {
             if (!is_worth_telling(source, diagnosis, has_root_cause))
                 continue;
             bt_finding *finding = &source->findings[diagnosis];
             finding->source = i;
-            finding->chip = source->chip;
-            finding->name = source->name;
+            finding->chip = a->tracker.sources[i].chip;
+            finding->name = a->tracker.sources[i].name;
             a->findings[a->finding_count++] = finding;
         }
     }

@@ -1,3 +1,5 @@
+#include "../trace/tracker.h"
+
 #include <beamtick/summary.h>
 
 static void widen(bt_spread *spread, uint64_t value)
@@ -9,7 +11,6 @@ static void widen(bt_spread *spread, uint64_t value)
     spread->count++;
 }
 
-/* The source may fire again before its handler starts, so the time is set aside now. */
 static void add_taken(bt_source_summary *source, const bt_event *event)
 {
     if (event->beam.frame != source->last_frame)
@@ -17,15 +18,12 @@ static void add_taken(bt_source_summary *source, const bt_event *event)
     source->last_frame = event->beam.frame;
     source->taken_in_last_frame++;
     source->taken++;
-    source->is_being_entered = source->has_fired;
-    source->entering_since = source->fired_at;
 }
 
-static void add_handler(bt_source_summary *source, const bt_event *event)
+static void add_vector(bt_source_summary *source, const bt_event *event)
 {
-    if (source->is_being_entered)
-        widen(&source->latency_ticks, event->tick - source->entering_since);
-    source->is_being_entered = false;
+    if (source->state.awaits_vector)
+        widen(&source->latency_ticks, event->tick - source->state.taken_firing.tick);
     widen(&source->dots, event->beam.dot);
     if (event->beam.line < BT_SUMMARY_LINES)
         source->lines[event->beam.line / 8] |= (uint8_t)(1U << event->beam.line % 8);
@@ -41,8 +39,6 @@ void bt_summary_add(void *summary, const bt_event *event)
     source->name = event->name;
     if (event->kind == BT_EVENT_FIRED) {
         source->fired++;
-        source->has_fired = true;
-        source->fired_at = event->tick;
     } else if (event->kind == BT_EVENT_LOST || event->kind == BT_EVENT_LOSSES) {
         uint32_t count = event->kind == BT_EVENT_LOST ? 1 : event->value;
         source->fired += count;
@@ -50,8 +46,9 @@ void bt_summary_add(void *summary, const bt_event *event)
     } else if (event->kind == BT_EVENT_TAKEN) {
         add_taken(source, event);
     } else {
-        add_handler(source, event);
+        add_vector(source, event);
     }
+    track_source(&source->state, event);
 }
 
 double bt_summary_per_frame(const bt_source_summary *source, uint64_t frames)
