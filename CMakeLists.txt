@@ -32,7 +32,7 @@ if(BEAMTICK_COMMAND)
     beamtick_check_needs(BEAMTICK_COMMAND "the command" ${command_libraries})
 endif()
 if(BEAMTICK_COMMAND)
-    file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c src/overlay/*.c)
+    file(GLOB command_sources CONFIGURE_DEPENDS src/cli/*.c src/debug/symbols.c)
     add_executable(beamtick_command ${command_sources})
     set_target_properties(beamtick_command PROPERTIES OUTPUT_NAME beamtick)
     target_compile_definitions(beamtick_command PRIVATE

@@ -4,9 +4,9 @@
 
 #include "../../common/bytes.h"
 #include "../../common/numbers.h"
-#include "../overlay/overlay.h"
+#include "../analysis/overlay.h"
+#include "../debug/symbols.h"
 #include "input.h"
-#include "symbols.h"
 
 #include <beamtick/check.h>
 #include <beamtick/machine.h>

@@ -1,5 +1,5 @@
 /* The command's readers of label files: text in any encoding, and ELF. */
-#include "../../src/cli/symbols.h"
+#include "../../src/debug/symbols.h"
 #include "fuzz.h"
 
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* The libretro core. That interface passes no context, so the core's state is a global. */
-#include "../../overlay/overlay.h"
+#include "../../analysis/overlay.h"
 #include "input.h"
 
 #include <beamtick/machine.h>
