@@ -81,7 +81,7 @@ endforeach()
 add_custom_target(beamtick_single DEPENDS ${single_files})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.c)
-list(FILTER sources EXCLUDE REGEX "/src/(cli|bindings|debug)/")
+list(FILTER sources EXCLUDE REGEX "/src/(cli|bindings)/")
 beamtick_add_objects(beamtick_board_objects ${sources})
 list(APPEND all_objects $<TARGET_OBJECTS:beamtick_board_objects>)
 beamtick_add_library(beamtick beamtick beamtick STATIC ${all_objects})

@@ -205,9 +205,7 @@ static bool check_stuck(bt_analysis *a, unsigned number, uint64_t frames)
 static void check_masked(bt_analysis *a, unsigned number, uint64_t frames)
 {
     const bt_source_state *state = &a->tracker.sources[number];
-    bool enabled = (state->flags & BT_WAS_ENABLED) ||
-                   (state->is_requested && !(state->flags & BT_HAS_NO_ENABLE));
-    if (state->is_pending && enabled && state->fired.beam.frame + STUCK_FRAMES <= frames)
+    if (state->is_pending && is_enabled(state) && state->fired.beam.frame + STUCK_FRAMES <= frames)
         note(&a->sources[number], BT_MASKED_FOR_GOOD, state->fired, a->instruction.address, 1);
 }
 

@@ -1,3 +1,5 @@
+#include "../../common/numbers.h"
+
 #include <beamtick/check.h>
 
 #include <string.h>
@@ -24,7 +26,7 @@ void bt_landings_add(bt_landings *landings, const bt_landing *landing)
     bt_landing *place = &landings->list[low];
     if (low < landings->count && compare(place, landing) == 0) {
         place->count += landing->count;
-        place->run = bt_earlier(place->run, landing->run);
+        place->run = smaller(place->run, landing->run);
     } else if (landings->count == BT_MOST_LANDINGS) {
         landings->overflowed = true;
     } else {

@@ -1,5 +1,8 @@
-/* The arguments of the commands that run a program. */
-#include "cli.h"
+#include "arguments.h"
+
+#include "trace_file.h"
+
+#include <beamtick/explain.h>
 
 #include <getopt.h>
 #include <stdlib.h>
@@ -53,7 +56,8 @@ static bool add_dump(run_arguments *arguments, const char *text)
         return complain("--dump: the length in '%s' is not from 1 to 16 MB", text);
     if (arguments->dump_count == MOST_DUMPS)
         return complain("--dump: at most %d can be given", MOST_DUMPS);
-    arguments->dumps[arguments->dump_count++] = (dump_range){(uint32_t)address, (uint32_t)length};
+    arguments->dumps[arguments->dump_count++] =
+        (address_range){(uint32_t)address, (uint32_t)length};
     return true;
 }
 
@@ -206,7 +210,7 @@ static bool take_analysis_option(run_arguments *a, int option, const char *value
     case SOURCE:
         return add_name("source", a->sources, MOST_NAMES, value);
     case WORST:
-        return parse_number("worst", value, 0, MOST_WORST, &a->worst);
+        return parse_number("worst", value, 0, BT_MOST_WORST, &a->worst);
     case AT:
         return parse_pair("at", value, "FRAME:LINE", &a->at_frame, &a->at_line);
     case PHASES:
@@ -305,7 +309,7 @@ static bool check_whole(const run_arguments *arguments)
         return complain("name a program to run");
     if (arguments->resume && arguments->delay)
         return complain("--delay is for a program's start, so not for --resume");
-    if (arguments->trace && !find_trace_format(arguments->trace))
+    if (arguments->trace && !is_trace_name(arguments->trace))
         return complain("%s: a trace's name must end in .jsonl, .csv, .vcd or .json",
                         arguments->trace);
     if (arguments->report && !has_extension(arguments->report, ".html"))

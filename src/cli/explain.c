@@ -1,143 +1,98 @@
-/* `beamtick explain`: the worst interrupts or those of one line, each source's load, and what went
+/* `beamtick explain`: each source's load, the worst interrupts or those of one line, and what went
  * wrong. */
-#include "cli.h"
+#include "commands.h"
+#include "json_report.h"
+#include "text_report.h"
 
-enum { MOST_AT_ONE_LINE = 256 };
+#include <inttypes.h>
 
-typedef struct {
-    const job *j;
-    bool selected[BT_MOST_SOURCES];
-    json_t *at_line;
-    struct {
-        const char *chip, *name;
-        json_t *worst; /* the latest first */
-        uint64_t count;
-        bt_range lengths;
-        bt_time own_ticks;
-    } sources[BT_MOST_SOURCES];
-} explainer;
-
-static bool is_at(const run_arguments *a, bt_moment moment)
+static void print_loads(const bt_explainer *explainer)
 {
-    return moment.beam.frame == a->at_frame && moment.beam.line == a->at_line;
-}
-
-/* It is put in words now, while its code is still in memory. */
-static void keep_if_worst(const explainer *e, json_t *worst, const bt_interrupt *interrupt)
-{
-    long long latency =
-        (long long)to_cpu_clocks(e->j, interrupt->started.tick - interrupt->fired.tick);
-    size_t place = json_array_size(worst);
-    while (place && number_in(json_array_get(worst, place - 1), "latency") < latency)
-        place--;
-    if (place >= e->j->arguments.worst)
-        return;
-    json_array_insert_new(worst, place, explain_interrupt(e->j, interrupt));
-    json_array_remove(worst, e->j->arguments.worst);
-}
-
-static void on_interrupt(void *context, const bt_interrupt *interrupt)
-{
-    explainer *e = context;
-    const run_arguments *a = &e->j->arguments;
-    unsigned i = interrupt->source;
-    if (!e->selected[i])
-        return;
-    uint64_t length = to_cpu_clocks(e->j, interrupt->ended.tick - interrupt->started.tick);
-    if (e->sources[i].count++ == 0) {
-        e->sources[i].chip = interrupt->chip;
-        e->sources[i].name = interrupt->name;
-        e->sources[i].worst = json_array();
-        e->sources[i].lengths = (bt_range){length, length};
-    }
-    bt_range *lengths = &e->sources[i].lengths;
-    if (interrupt->returned)
-        *lengths = (bt_range){bt_earlier(lengths->first, length), bt_later(lengths->last, length)};
-    e->sources[i].own_ticks += interrupt->own_ticks;
-    if (a->at_frame == BT_NEVER)
-        keep_if_worst(e, e->sources[i].worst, interrupt);
-    else if ((is_at(a, interrupt->fired) || is_at(a, interrupt->started)) &&
-             json_array_size(e->at_line) < MOST_AT_ONE_LINE)
-        json_array_append_new(e->at_line, explain_interrupt(e->j, interrupt));
-}
-
-/* Of the frames that were looked at, taking them all to be of one length. */
-static double share_of_time(const job *j, bt_time ticks)
-{
-    uint64_t frames = bt_board_frames(j->board);
-    bt_range during = j->arguments.during;
-    double last = (double)bt_earlier(during.last, frames - 1);
-    double first = (double)bt_later(during.first, j->first_frame);
-    double looked_at =
-        frames > j->first_frame ? (last + 1 - first) / (double)(frames - j->first_frame) : 1;
-    double whole = (double)(bt_board_time(j->board) - j->first_tick) * looked_at;
-    return whole > 0 ? (double)ticks / whole : 0;
-}
-
-static void print_loads(const json_t *loads)
-{
-    if (json_array_size(loads))
-        printf("%-20s %10s %22s %14s\n", "source", "handled", "handler (CPU clocks)",
-               "share of frame");
-    else
-        puts("No handler ran.");
-    for (size_t i = 0; i < json_array_size(loads); i++) {
-        const json_t *load = json_array_get(loads, i);
+    bool any = false;
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
+        bt_load load;
+        if (!bt_explainer_load(explainer, i, &load))
+            continue;
+        if (!any)
+            printf("%-20s %10s %22s %14s\n", "source", "handled", "handler (CPU clocks)",
+                   "share of frame");
+        any = true;
         char name[64];
         char lengths[64];
-        snprintf(name, sizeof name, "%s.%s", text_in(load, "chip"), text_in(load, "source"));
-        snprintf(lengths, sizeof lengths, "%lld to %lld", number_in(load, "shortest"),
-                 number_in(load, "longest"));
-        printf("%-20s %10lld %22s %13.1f%%\n", name, number_in(load, "handled"), lengths,
-               100 * json_real_value(json_object_get(load, "share")));
+        snprintf(name, sizeof name, "%s.%s", load.chip, load.name);
+        snprintf(lengths, sizeof lengths, "%" PRIu64 " to %" PRIu64, load.shortest_clocks,
+                 load.longest_clocks);
+        printf("%-20s %10" PRIu64 " %22s %13.1f%%\n", name, load.handled, lengths,
+               100 * load.share);
     }
+    if (!any)
+        puts("No handler ran.");
 }
 
-static void print_explanation(const job *j, const json_t *report)
+static void print_as_text(const recording *r, const bt_explainer *explainer)
 {
-    const json_t *interrupts = json_object_get(report, "interrupts");
-    const json_t *findings = json_object_get(report, "diagnoses");
-    print_loads(json_object_get(report, "loads"));
-    for (size_t i = 0; i < json_array_size(interrupts); i++)
-        print_interrupt(json_array_get(interrupts, i));
-    if (j->arguments.at_frame != BT_NEVER && json_array_size(interrupts) == 0)
+    char text[BT_TEXT_BYTES];
+    print_loads(explainer);
+    for (size_t i = 0; bt_explainer_interrupt(explainer, i); i++)
+        printf("\n%s\n", bt_explanation_text(bt_explainer_interrupt(explainer, i), text));
+    if (r->j->arguments.at_frame != BT_NEVER && !bt_explainer_interrupt(explainer, 0))
         puts("\nNo interrupt fired or started in that line.");
-    print_findings(findings);
-    if (json_array_size(findings) == 0)
+    for (size_t i = 0; bt_analysis_finding(r->analysis, i); i++)
+        printf("\n%s\n", bt_finding_text(bt_analysis_finding(r->analysis, i), r->j->symbols, text));
+    if (!bt_analysis_finding(r->analysis, 0))
         puts("\nNo diagnoses.");
-    print_dumps(j);
+    print_dumps(r->j);
 }
 
-int explain_command(job *j)
+static json_t *to_json(const recording *r, const bt_explainer *explainer)
 {
-    explainer e = {.j = j, .at_line = json_array()};
-    j->on_interrupt = on_interrupt;
-    j->own = &e;
-    json_t *report = NULL;
-    bool ran = select_sources(j, e.selected) && run_job(j);
     json_t *loads = json_array();
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
-        if (e.sources[i].count)
-            json_array_append_new(loads,
-                                  json_pack("{s:s, s:s, s:I, s:I, s:I, s:f}", "chip",
-                                            e.sources[i].chip, "source", e.sources[i].name,
-                                            "handled", (json_int_t)e.sources[i].count, "shortest",
-                                            (json_int_t)e.sources[i].lengths.first, "longest",
-                                            (json_int_t)e.sources[i].lengths.last, "share",
-                                            share_of_time(j, e.sources[i].own_ticks)));
-        json_array_extend(e.at_line, e.sources[i].worst);
-        json_decref(e.sources[i].worst);
+        bt_load load;
+        if (bt_explainer_load(explainer, i, &load))
+            json_array_append_new(
+                loads, json_pack("{s:s, s:s, s:I, s:I, s:I, s:f}", "chip", load.chip, "source",
+                                 load.name, "handled", (json_int_t)load.handled, "shortest",
+                                 (json_int_t)load.shortest_clocks, "longest",
+                                 (json_int_t)load.longest_clocks, "share", load.share));
     }
-    if (ran)
-        report = json_report(j);
+    json_t *interrupts = json_array();
+    for (size_t i = 0; bt_explainer_interrupt(explainer, i); i++)
+        json_array_append_new(interrupts,
+                              explanation_to_json(bt_explainer_interrupt(explainer, i)));
+    json_t *report = json_report(r);
     json_object_set_new(report, "loads", loads);
-    json_object_set_new(report, "interrupts", e.at_line);
-    if (!ran)
-        return EXIT_BAD_INPUT;
-    json_object_set_new(report, "diagnoses", explain_findings(j));
-    if (j->arguments.json || !report)
-        return print_json(report) ? guest_status(j) : EXIT_BAD_INPUT;
-    print_explanation(j, report);
-    json_decref(report);
-    return guest_status(j);
+    json_object_set_new(report, "interrupts", interrupts);
+    json_object_set_new(report, "diagnoses", findings_to_json(r->analysis, r->j->symbols));
+    return report;
+}
+
+static bt_explainer *open_explainer(const job *j)
+{
+    const run_arguments *a = &j->arguments;
+    bool sources[BT_MOST_SOURCES];
+    if (!select_sources(j, sources))
+        return NULL;
+    bt_beam line = {.frame = a->at_frame, .line = (uint32_t)smaller(a->at_line, UINT32_MAX)};
+    bt_explainer_config config = {.symbols = j->symbols,
+                                  .sources = sources,
+                                  .frames = &a->during,
+                                  .worst = (size_t)a->worst,
+                                  .line = a->at_frame == BT_NEVER ? NULL : &line};
+    bt_explainer *explainer = bt_explainer_create(j->board, &config);
+    if (!explainer)
+        complain("out of memory");
+    return explainer;
+}
+
+int explain_command(const job *j)
+{
+    bt_explainer *explainer = open_explainer(j);
+    recording *r = explainer ? record_run(j, NULL, explainer) : NULL;
+    bool is_printed = r && (!j->arguments.json || print_json(to_json(r, explainer)));
+    if (r && !j->arguments.json)
+        print_as_text(r, explainer);
+    close_recording(r);
+    bt_explainer_destroy(explainer);
+    return is_printed ? guest_status(j) : EXIT_BAD_INPUT;
 }

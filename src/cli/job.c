@@ -1,5 +1,6 @@
-/* From a job's arguments to its board: the files, the machine, and the names that the user gave. */
-#include "cli.h"
+#include "job.h"
+
+#include "symbol_file.h"
 
 #include <string.h>
 #include <strings.h>
@@ -22,7 +23,7 @@ static bool find_machine(job *j)
     return complain("no machine '%s'; %s", name, suggest(&s, "`beamtick machines` lists them"));
 }
 
-/* Where the files do not say, opening no machine gives the reason. */
+/* If the files do not say which machine they are for, bt_machine_open gives the reason. */
 static bool recognise_machine(job *j)
 {
     const bt_setup *setup = &j->setup;
@@ -63,25 +64,25 @@ static bool check_options(const job *j)
     return true;
 }
 
-/* ADDR or a symbol, with :LEN or not. */
+/* A watch is an address or a symbol, which :LEN may follow. */
 static bool add_watch(job *j, const char *text)
 {
-    char name[PLACE_BYTES];
+    char name[BT_PLACE_BYTES];
     uint64_t address;
     uint64_t length = 1;
     const char *colon = strchr(text, ':');
     snprintf(name, sizeof name, "%.*s", (int)strcspn(text, ":"), text);
-    const symbol *found = find_symbol(&j->symbols, name);
+    const bt_symbol *found = bt_symbols_find(j->symbols, name);
     if (found)
         address = found->address;
     if ((found || scan_number(name, '\0', &address)) && address <= UINT32_MAX &&
         (!colon || (scan_number(colon + 1, '\0', &length) && length && length <= UINT16_MAX))) {
-        j->watches[j->watch_count++] = (dump_range){(uint32_t)address, (uint32_t)length};
+        j->watches[j->watch_count++] = (address_range){(uint32_t)address, (uint32_t)length};
         return true;
     }
     suggestion s = {.typed = name};
-    for (size_t i = 0; !found && i < j->symbols.count; i++)
-        weigh_name(&s, "", j->symbols.list[i].name);
+    for (size_t i = 0; !found && bt_symbols_at(j->symbols, i); i++)
+        weigh_name(&s, "", bt_symbols_at(j->symbols, i)->name);
     return complain("--watch: '%s' is not an address or a known symbol, with a length of up to "
                     "65535 or none%s%s",
                     text, *s.text ? "; " : "", s.text);
@@ -90,11 +91,15 @@ static bool add_watch(job *j, const char *text)
 static bool read_symbols(job *j)
 {
     const run_arguments *a = &j->arguments;
+    j->symbols = bt_symbols_create();
+    if (!j->symbols)
+        return complain("out of memory");
     for (const char *const *path = a->symbol_files; *path; path++) {
         input_file input;
         const char *problem = NULL;
         bool is_read = read_file(*path, &input);
-        if (is_read && (problem = add_symbols(&j->symbols, &input.file, (uint32_t)a->symbols_at)))
+        if (is_read &&
+            (problem = read_symbol_file(j->symbols, &input.file, (uint32_t)a->symbols_at)))
             complain("%s: %s", input.name, problem);
         free_file(&input);
         if (!is_read || problem)
@@ -106,7 +111,7 @@ static bool read_symbols(job *j)
     return true;
 }
 
-bt_board *open_board(const job *j, const bt_setup *setup, uint64_t delay)
+bt_board *open_board(const job *j, const bt_setup *setup)
 {
     char error[BT_ERROR_BYTES];
     bt_board *board = bt_machine_open(j->machine, setup, error);
@@ -114,8 +119,6 @@ bt_board *open_board(const job *j, const bt_setup *setup, uint64_t delay)
         complain("%s", error);
         return NULL;
     }
-    if (delay)
-        bt_board_delay_cpu(board, (uint32_t)delay);
     for (size_t i = 0; i < j->watch_count; i++)
         bt_board_trace_writes(board, j->watches[i].address, j->watches[i].length);
     return board;
@@ -124,7 +127,7 @@ bt_board *open_board(const job *j, const bt_setup *setup, uint64_t delay)
 static bool check_dumps(const job *j)
 {
     for (size_t i = 0; i < j->arguments.dump_count; i++) {
-        dump_range range = j->arguments.dumps[i];
+        address_range range = j->arguments.dumps[i];
         uint32_t at = 0;
         uint8_t byte;
         while (at < range.length && !bt_board_peek(j->board, range.address + at, &byte, 1))
@@ -165,10 +168,58 @@ bool open_job(job *j)
     if (!find_machine(j) || !check_outputs(a) || !read_symbols(j) ||
         !read_machine_files(a->program, a->firmware, a->resume, j->machine, &j->files, &j->setup))
         return false;
-    if (!recognise_machine(j) || !check_options(j) ||
-        !(j->board = open_board(j, &j->setup, a->delay)))
+    if (!recognise_machine(j) || !check_options(j) || !(j->board = open_board(j, &j->setup)))
         return false;
+    if (a->delay)
+        bt_board_delay_cpu(j->board, (uint32_t)a->delay);
     j->first_tick = bt_board_time(j->board);
     j->first_frame = bt_board_frames(j->board);
     return check_dumps(j);
+}
+
+void close_job(job *j)
+{
+    bt_board_destroy(j->board);
+    bt_symbols_destroy(j->symbols);
+    free_machine_files(&j->files);
+}
+
+static bool is_called(const char *chip, const char *name, const char *wanted)
+{
+    size_t length = strlen(chip);
+    bool has_chip = strncmp(wanted, chip, length) == 0 && wanted[length] == '.';
+    return strcmp(has_chip ? wanted + length + 1 : wanted, name) == 0;
+}
+
+bool select_sources(const job *j, bool selected[BT_MOST_SOURCES])
+{
+    const char *const *wanted = j->arguments.sources;
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
+        selected[i] = !*wanted;
+    for (; *wanted; wanted++) {
+        char known[800] = "";
+        suggestion s = {.typed = strchr(*wanted, '.') ? strchr(*wanted, '.') + 1 : *wanted};
+        bool found = false;
+        const char *chip;
+        const char *name;
+        for (unsigned i = 0; bt_board_source(j->board, i, &chip, &name); i++) {
+            snprintf(known + strlen(known), sizeof known - strlen(known), " %s.%s", chip, name);
+            weigh_name(&s, "", name);
+            if (is_called(chip, name, *wanted))
+                found = selected[i] = true;
+        }
+        if (!found)
+            return complain("--source: %s has no '%s'; it has%s%s%s", j->machine->name, *wanted,
+                            known, *s.text ? "; " : "", s.text);
+    }
+    return true;
+}
+
+int guest_status(const job *j)
+{
+    if (bt_board_status(j->board) != BT_CRASHED)
+        return bt_board_exit_status(j->board);
+    fflush(stdout);
+    complain("%s", bt_board_message(j->board));
+    return EXIT_GUEST_CRASHED;
 }

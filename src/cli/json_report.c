@@ -1,10 +1,11 @@
-/* The result of a run, for scripts. docs/command.md gives the format. */
-#include "cli.h"
+#include "json_report.h"
+
+#include "text_report.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 
-static json_t *dump_to_json(const bt_board *board, dump_range range)
+static json_t *dump_to_json(const bt_board *board, address_range range)
 {
     static const char digits[] = "0123456789abcdef";
     char *hex = malloc(2 * (size_t)range.length);
@@ -44,19 +45,20 @@ static json_t *source_to_json(const job *j, const bt_source_summary *source)
         spread_to_json(source->latency_ticks, bt_board_configuration(j->board)->cpu_ticks));
 }
 
-static json_t *sources_to_json(const job *j)
+static json_t *sources_to_json(const recording *r)
 {
     json_t *sources = json_array();
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
-        if (j->summary.sources[i].name)
-            json_array_append_new(sources, source_to_json(j, &j->summary.sources[i]));
+        if (r->summary.sources[i].name)
+            json_array_append_new(sources, source_to_json(r->j, &r->summary.sources[i]));
     return sources;
 }
 
-json_t *json_report(const job *j)
+json_t *json_report(const recording *r)
 {
     static const char *const statuses[] = {
         [BT_RUNNING] = "running", [BT_EXITED] = "exited", [BT_CRASHED] = "crashed"};
+    const job *j = r->j;
     bt_board *board = j->board;
     char hash[17];
     char copy[LINE_BYTES];
@@ -70,8 +72,8 @@ json_t *json_report(const job *j)
                   "frames", (json_int_t)bt_board_frames(board), "cycles",
                   (json_int_t)to_cpu_clocks(j, bt_board_time(board)), "state_hash", hash, "status",
                   statuses[bt_board_status(board)], "message",
-                  harmless(bt_board_message(board), copy), "console", j->console, "sources",
-                  j->arguments.no_summary ? NULL : sources_to_json(j), "dumps", dumps);
+                  harmless(bt_board_message(board), copy), "console", r->console, "sources",
+                  j->arguments.no_summary ? NULL : sources_to_json(r), "dumps", dumps);
     if (j->arguments.resume)
         json_object_set_new(report, "resumed",
                             json_pack("{s:I, s:I}", "frames", (json_int_t)j->first_frame, "cycles",
@@ -80,6 +82,51 @@ json_t *json_report(const job *j)
         return report;
     json_decref(report);
     return NULL;
+}
+
+static json_t *moment_to_json(bt_moment moment)
+{
+    return json_pack("{s:I, s:I, s:I, s:I}", "tick", (json_int_t)moment.tick, "frame",
+                     (json_int_t)moment.beam.frame, "line", (json_int_t)moment.beam.line, "dot",
+                     (json_int_t)moment.beam.dot);
+}
+
+json_t *explanation_to_json(const bt_explanation *explanation)
+{
+    const bt_interrupt *interrupt = &explanation->interrupt;
+    json_t *causes = json_array();
+    for (size_t i = 0; i < explanation->cause_count; i++) {
+        const bt_explained_cause *cause = &explanation->causes[i];
+        json_array_append_new(causes,
+                              json_pack("{s:s, s:I, s:s}", "cause", bt_cause_name(cause->cause),
+                                        "clocks", (json_int_t)cause->clocks, "text", cause->text));
+    }
+    return json_pack("{s:s, s:s, s:o, s:o, s:o, s:o, s:I, s:o, s:s, s:I, s:b}", "chip",
+                     interrupt->chip, "source", interrupt->name, "fired",
+                     moment_to_json(interrupt->fired), "entered",
+                     moment_to_json(interrupt->entered), "started",
+                     moment_to_json(interrupt->started), "ended", moment_to_json(interrupt->ended),
+                     "latency", (json_int_t)explanation->handler_latency_clocks, "causes", causes,
+                     "handler", explanation->handler, "length",
+                     (json_int_t)explanation->length_clocks, "returned", interrupt->returned);
+}
+
+json_t *findings_to_json(const bt_analysis *analysis, const bt_symbols *symbols)
+{
+    json_t *findings = json_array();
+    const bt_finding *finding;
+    for (size_t i = 0; (finding = bt_analysis_finding(analysis, i)); i++) {
+        const bt_diagnosis_text *text = bt_describe_diagnosis(finding->diagnosis);
+        char place[BT_PLACE_BYTES];
+        bt_symbols_describe(symbols, finding->address, place);
+        json_array_append_new(findings,
+                              json_pack("{s:s, s:s, s:s, s:I, s:o, s:s, s:s, s:s}", "diagnosis",
+                                        text->name, "chip", finding->chip, "source", finding->name,
+                                        "count", (json_int_t)finding->count, "first",
+                                        moment_to_json(finding->moment), "place", place, "cause",
+                                        text->cause, "mend", text->mend));
+    }
+    return findings;
 }
 
 bool print_json(json_t *report)

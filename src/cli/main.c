@@ -1,5 +1,5 @@
 /* The `beamtick` command. docs/command.md is its manual. */
-#include "cli.h"
+#include "commands.h"
 
 #include <errno.h>
 #include <string.h>
@@ -18,7 +18,7 @@ static void list_machines(void)
 
 static const struct {
     const char *name;
-    int (*run)(job *j);
+    int (*run)(const job *j);
 } commands[] = {[RUN] = {"run", run_command},
                 [EXPLAIN] = {"explain", explain_command},
                 [CHECK] = {"check", check_command},

@@ -1,5 +1,4 @@
-/* Writing output files without harm to what was there. */
-#include "cli.h"
+#include "output.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -71,7 +70,7 @@ static off_t last_record_end(int descriptor, const char *separator, const char *
     off_t size = lseek(descriptor, 0, SEEK_END);
     off_t first = size > (off_t)sizeof tail ? size - (off_t)sizeof tail : 0;
     ssize_t at = pread(descriptor, tail, sizeof tail, first);
-    for (at -= (ssize_t)bt_later(strlen(separator), strlen(end)); at > 0; at--)
+    for (at -= (ssize_t)larger(strlen(separator), strlen(end)); at > 0; at--)
         if (memcmp(tail + at, separator, strlen(separator)) == 0)
             return first + at;
     return 0;

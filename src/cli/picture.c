@@ -1,51 +1,48 @@
-/* The picture as a PNG. */
-#include "cli.h"
+#include "picture.h"
 
 #include <png.h>
 #include <stdlib.h>
 
-/* Packs the canvas's pixels, where they are, into the three bytes each that libpng takes. */
-static png_image pack(const canvas *c)
+/* The picture in the three bytes a pixel that libpng takes, which the caller frees; or NULL. */
+static uint8_t *pack(const bt_picture *picture, png_image *image)
 {
-    uint8_t *bytes = (uint8_t *)c->pixels;
-    for (size_t i = 0; i < (size_t)c->width * c->height; i++) {
-        uint32_t rgb = c->pixels[i];
-        *bytes++ = (uint8_t)(rgb >> 16);
-        *bytes++ = (uint8_t)(rgb >> 8);
-        *bytes++ = (uint8_t)rgb;
+    *image = (png_image){.version = PNG_IMAGE_VERSION,
+                         .width = picture->width,
+                         .height = picture->height,
+                         .format = PNG_FORMAT_RGB};
+    uint8_t *bytes = malloc((size_t)3 * picture->width * picture->height);
+    uint8_t *next = bytes;
+    for (size_t y = 0; bytes && y < picture->height; y++) {
+        const uint32_t *row = picture->pixels + y * picture->stride;
+        for (size_t x = 0; x < picture->width; x++) {
+            *next++ = (uint8_t)(row[x] >> 16);
+            *next++ = (uint8_t)(row[x] >> 8);
+            *next++ = (uint8_t)row[x];
+        }
     }
-    return (png_image){.version = PNG_IMAGE_VERSION,
-                       .width = c->width,
-                       .height = c->height,
-                       .format = PNG_FORMAT_RGB};
+    return bytes;
 }
 
-bool write_picture(FILE *stream, const bt_picture *picture, bt_beam end, const mark_list *marks,
-                   const bt_summary *summary)
+bool write_png(FILE *stream, const bt_picture *picture)
 {
-    canvas c = {0};
-    if (!paint_picture(&c, picture, true))
-        return false;
-    paint_marks(&c, picture, end, marks, summary);
-    png_image image = pack(&c);
-    bool written = png_image_write_to_stdio(&image, stream, 0, c.pixels, 0, NULL);
-    free(c.pixels);
+    png_image image;
+    uint8_t *bytes = pack(picture, &image);
+    bool written = bytes && png_image_write_to_stdio(&image, stream, 0, bytes, 0, NULL);
+    free(bytes);
     return written;
 }
 
 uint8_t *picture_to_png(const bt_picture *picture, size_t *size)
 {
-    canvas c = {0};
-    if (!paint_picture(&c, picture, false))
-        return NULL;
-    png_image image = pack(&c);
+    png_image image;
+    uint8_t *bytes = pack(picture, &image);
     png_alloc_size_t room = PNG_IMAGE_PNG_SIZE_MAX(image);
-    uint8_t *png = malloc(room);
-    if (png && !png_image_write_to_memory(&image, png, &room, 0, c.pixels, 0, NULL)) {
+    uint8_t *png = bytes ? malloc(room) : NULL;
+    if (png && !png_image_write_to_memory(&image, png, &room, 0, bytes, 0, NULL)) {
         free(png);
         png = NULL;
     }
-    free(c.pixels);
+    free(bytes);
     *size = room;
     return png;
 }

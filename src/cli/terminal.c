@@ -64,10 +64,10 @@ static size_t distance(const char *a, size_t a_length, const char *b, size_t b_l
         for (size_t j = 0; j <= b_length; j++) {
             d[i][j] = i + j;
             if (i && j)
-                d[i][j] = bt_earlier(bt_earlier(d[i - 1][j], d[i][j - 1]) + 1,
-                                     d[i - 1][j - 1] + (fold(a[i - 1]) != fold(b[j - 1])));
+                d[i][j] = smaller(smaller(d[i - 1][j], d[i][j - 1]) + 1,
+                                  d[i - 1][j - 1] + (fold(a[i - 1]) != fold(b[j - 1])));
             if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                d[i][j] = bt_earlier(d[i][j], d[i - 2][j - 2] + 1);
+                d[i][j] = smaller(d[i][j], d[i - 2][j - 2] + 1);
         }
     }
     return d[a_length][b_length];
@@ -84,7 +84,7 @@ void weigh_name(suggestion *s, const char *prefix, const char *name)
     bool is_part = typed >= LEAST_PART && typed < length &&
                    (distance(s->typed, typed, name, typed) == 0 ||
                     distance(s->typed, typed, name + length - typed, typed) == 0);
-    far = is_part ? bt_earlier(far, PART_DISTANCE) : far;
+    far = is_part ? smaller(far, PART_DISTANCE) : far;
     if ((is_part || far <= (typed + 2) / 3) && (!*s->text || far < s->distance)) {
         s->distance = far;
         snprintf(s->text, sizeof s->text, "did you mean %s%s?", prefix, name);

@@ -1,5 +1,4 @@
-/* The result of a run, for people: the table of sources and the dumps. */
-#include "cli.h"
+#include "text_report.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -70,46 +69,47 @@ static void print_row(const job *j, const bt_source_summary *source)
     printf(" %8" PRIu64 "\n", source->lost);
 }
 
-static void print_table(const job *j)
+static void print_table(const recording *r)
 {
     bool any = false;
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
-        if (!j->summary.sources[i].name)
+        if (!r->summary.sources[i].name)
             continue;
         if (!any)
             printf("\n%35s%-29s%s\n%-14s %8s %9s  %-18s %-9s %6s %6s %6s %8s\n", "",
                    "handler starts at", "latency (CPU clocks)", "source", "taken", "per frame",
                    "lines", "dots", "least", "most", "jitter", "lost");
         any = true;
-        print_row(j, &j->summary.sources[i]);
+        print_row(r->j, &r->summary.sources[i]);
     }
     if (!any)
         puts("no interrupt fired");
 }
 
-static void print_picture_note(const job *j)
+static void print_picture_note(const recording *r)
 {
     char copy[LINE_BYTES];
-    printf("\npicture: %s\n", harmless(j->arguments.picture, copy));
+    printf("\npicture: %s\n", harmless(r->j->arguments.picture, copy));
     bool any = false;
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
-        const bt_source_summary *source = &j->summary.sources[i];
-        if (source->taken)
+        const bt_source_summary *source = &r->summary.sources[i];
+        const char *colour = bt_overlay_colour(r->overlay, i);
+        if (colour)
             printf("%s %s.%s %s",
                    any ? "," : "marks (thin: fired, thick: handler starts):", source->chip,
-                   source->name, mark_colour_name(&j->summary, i));
-        any |= source->taken != 0;
+                   source->name, colour);
+        any |= colour != NULL;
     }
     if (any)
         putchar('\n');
 }
 
-static void print_dump(const bt_board *board, dump_range range)
+static void print_dump(const bt_board *board, address_range range)
 {
     putchar('\n');
     for (uint32_t done = 0; done < range.length; done += DUMP_ROW_BYTES) {
         uint8_t bytes[DUMP_ROW_BYTES];
-        size_t count = bt_earlier(range.length - done, DUMP_ROW_BYTES);
+        size_t count = smaller(range.length - done, DUMP_ROW_BYTES);
         bt_board_peek(board, range.address + done, bytes, count);
         printf("%06" PRIX32 ":", range.address + done);
         for (size_t i = 0; i < count; i++)
@@ -124,8 +124,9 @@ void print_dumps(const job *j)
         print_dump(j->board, j->arguments.dumps[i]);
 }
 
-void print_text_report(const job *j)
+void print_text_report(const recording *r)
 {
+    const job *j = r->j;
     uint64_t frames = bt_board_frames(j->board);
     char copy[LINE_BYTES];
     bool exited = bt_board_status(j->board) == BT_EXITED;
@@ -136,9 +137,9 @@ void print_text_report(const job *j)
         printf("resumed after %" PRIu64 " of those frames and %" PRIu64 " of those clocks\n",
                j->first_frame, to_cpu_clocks(j, j->first_tick));
     if (!j->arguments.no_summary)
-        print_table(j);
+        print_table(r);
     if (j->arguments.picture)
-        print_picture_note(j);
+        print_picture_note(r);
     if (j->arguments.report)
         printf("\nreport: %s\n", harmless(j->arguments.report, copy));
     print_dumps(j);

@@ -1,4 +1,4 @@
-#include "cli.h"
+#include "arguments.h"
 
 void print_usage(void)
 {

@@ -1,30 +1,20 @@
-/* Names for addresses: from an ELF, from the output of `nm`, or from a VICE label file. */
-#ifndef BT_SYMBOLS_H
-#define BT_SYMBOLS_H
+/* The inside of a table of symbols, for the readers of label files. */
+#ifndef BT_DEBUG_SYMBOLS_H
+#define BT_DEBUG_SYMBOLS_H
 
-#include <beamtick/machine.h>
+#include <beamtick/symbols.h>
 
-typedef struct {
-    uint32_t address;
-    char *name; /* printable ASCII */
-} symbol;
-
-/* Start from all zeroes. */
-typedef struct {
-    symbol *list;
+struct bt_symbols {
+    bt_symbol *list; /* it owns the names */
     size_t count, room;
-    const char *problem;
-} symbol_table;
+};
 
-/* Adds a file's names, `offset` further on. Returns NULL, or what is wrong. */
-const char *add_symbols(symbol_table *table, const bt_file *file, uint32_t offset);
-void free_symbols(symbol_table *table);
+/* Adds a symbol at the end, out of order. Returns NULL, or what is wrong. */
+const char *bt_symbols_append(bt_symbols *symbols, uint32_t address, const char *name);
 
-const symbol *find_symbol(const symbol_table *table, const char *name);
-
-enum { PLACE_BYTES = 96 };
-
-/* "$010144 (work+4)" */
-void name_address(const symbol_table *table, uint32_t address, char text[PLACE_BYTES]);
+/* Ends a batch of such calls, before which there were `before` symbols. It sorts the table; or if
+ * there was a problem, it drops the batch. Returns the problem, which may be that the batch is
+ * empty. */
+const char *bt_symbols_end_batch(bt_symbols *symbols, size_t before, const char *problem);
 
 #endif

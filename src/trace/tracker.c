@@ -11,11 +11,6 @@ enum {
     GRACE_INSTRUCTIONS = 64
 };
 
-void bt_track_sources(void *states, const bt_event *event)
-{
-    track_source((bt_source_state *)states + event->source % BT_MOST_SOURCES, event);
-}
-
 static void tell(const interrupt_tracker *t, interrupt_change change, const tracked_interrupt *open)
 {
     if (t->on_change)

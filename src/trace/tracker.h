@@ -48,13 +48,20 @@ static inline void track_source(bt_source_state *source, const bt_event *event)
         return;
     case BT_EVENT_REQUEST:
         source->is_requested = event->value;
-        *(event->value ? &source->request_rose : &source->request_fell) = event->tick;
         return;
     default:
         return;
     }
     source->chip = event->chip;
     source->name = event->name;
+}
+
+/* Whether software has asked for this source's interrupts. That is never known of a source with no
+ * enable bit, such as the ST's HBL. */
+static inline bool is_enabled(const bt_source_state *source)
+{
+    return (source->flags & BT_WAS_ENABLED) ||
+           (source->is_requested && !(source->flags & BT_HAS_NO_ENABLE));
 }
 
 typedef enum {
@@ -69,17 +76,16 @@ typedef struct {
     interrupt_stage stage;
     bool is_taken; /* if not, `source` and `fired` are not known, and it may prove to be a BRK */
     unsigned source;
-    bt_moment
-        fired; /* the start of the entry, if the source had not fired since it was last taken */
+    /* If the source has not fired since it was last taken, `fired` is the start of the entry. */
+    bt_moment fired;
     bt_moment entered, vectored, started, ended;
     bool returned;
     uint32_t handler;
 
     bool has_fetched_handler; /* outside firmware, while still entering */
     bool has_stack;
-    uint32_t stack; /* the stack pointer at its first instruction */
-    unsigned
-        open_traps; /* calls through an exception that it has made, and that have not returned */
+    uint32_t stack;       /* the stack pointer at its first instruction */
+    unsigned open_traps;  /* its calls through an exception that have not yet returned */
     unsigned dropped_for; /* instructions since it dropped its stack frame; 0 while that stands */
 } tracked_interrupt;
 

@@ -1,8 +1,9 @@
 /* The libretro core. That interface passes no context, so the core's state is a global. */
-#include "../../analysis/overlay.h"
+#include "../../../common/numbers.h"
 #include "input.h"
 
 #include <beamtick/machine.h>
+#include <beamtick/overlay.h>
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -23,10 +24,9 @@ static struct {
     const bt_picture *picture;
     void *first_state;
     input_map input;
-    bool has_overlay, has_told_of_stop;
-    bt_summary summary;
-    mark_list marks;
-    canvas screen;
+    bool has_told_of_stop;
+    bt_overlay *overlay;
+    uint32_t shown_width, shown_height;
     bt_time frame_ticks;   /* as the frontend was told */
     unsigned other_frames; /* in a row, whose length was not near that */
     uint64_t sample_remainder;
@@ -51,17 +51,10 @@ static const char *option(const char *key)
     return known && variable.value ? variable.value : "";
 }
 
-static void on_event(void *unused, const bt_event *event)
-{
-    (void)unused;
-    bt_summary_add(&game.summary, event);
-    add_mark(&game.marks, event);
-}
-
 static void read_overlay_option(void)
 {
-    game.has_overlay = strcmp(option("beamtick_overlay"), "enabled") == 0;
-    bt_board_listen(game.board, game.has_overlay ? BT_SUMMARY_EVENTS : 0, on_event, NULL);
+    bool has_marks = strcmp(option("beamtick_overlay"), "enabled") == 0;
+    bt_board_listen(game.board, has_marks ? BT_OVERLAY_EVENTS : 0, bt_overlay_add, game.overlay);
 }
 
 void retro_set_environment(retro_environment_t environment)
@@ -97,7 +90,8 @@ static const char *open_board(const struct retro_game_info *info, char error[BT_
     if (!game.picture)
         return "this machine has no picture";
     game.first_state = malloc(bt_board_state_size(game.board));
-    if (!game.first_state)
+    game.overlay = bt_overlay_create();
+    if (!game.first_state || !game.overlay)
         return "out of memory";
     retro_serialize(game.first_state, retro_serialize_size());
     return NULL;
@@ -139,7 +133,7 @@ void retro_unload_game(void)
 {
     bt_board_destroy(game.board);
     free(game.first_state);
-    free(game.screen.pixels);
+    bt_overlay_destroy(game.overlay);
     memset(&game, 0, sizeof game);
 }
 
@@ -147,7 +141,7 @@ void retro_unload_game(void)
 
 void retro_get_system_av_info(struct retro_system_av_info *info)
 {
-    uint32_t zoom = zoom_of(game.picture);
+    uint32_t zoom = bt_overlay_zoom(game.picture);
     *info = (struct retro_system_av_info){
         .geometry = {.base_width = game.picture->width * zoom,
                      .base_height = game.picture->height * game.picture->line_pixels * zoom,
@@ -182,16 +176,19 @@ static void follow_frame_rate(bt_time ticks)
 
 static void show_frame(void)
 {
-    canvas before = game.screen, *screen = &game.screen;
-    if (paint_picture(screen, game.picture, true) && game.has_overlay)
-        paint_marks(screen, game.picture, bt_board_beam(game.board), &game.marks, &game.summary);
-    if (screen->width != before.width || screen->height != before.height) {
+    const bt_picture *shown =
+        bt_overlay_paint(game.overlay, game.picture, bt_board_beam(game.board));
+    if (!shown)
+        return;
+    if (shown->width != game.shown_width || shown->height != game.shown_height) {
         struct retro_system_av_info info;
         retro_get_system_av_info(&info);
         frontend.environment(RETRO_ENVIRONMENT_SET_GEOMETRY, &info.geometry);
+        game.shown_width = shown->width;
+        game.shown_height = shown->height;
     }
-    frontend.show(screen->pixels, screen->width, screen->height,
-                  screen->width * sizeof *screen->pixels);
+    frontend.show(shown->pixels, shown->width, shown->height,
+                  shown->stride * sizeof *shown->pixels);
 }
 
 /* A frontend may pace itself by the sound. */
@@ -201,7 +198,7 @@ static void play_silence(void)
     uint32_t ticks_per_second = bt_board_configuration(game.board)->ticks_per_second;
     uint64_t due = game.sample_remainder + game.frame_ticks * SAMPLE_HZ;
     game.sample_remainder = due % ticks_per_second;
-    frontend.play(silence, (size_t)bt_earlier(due / ticks_per_second, MOST_SAMPLES));
+    frontend.play(silence, (size_t)smaller(due / ticks_per_second, MOST_SAMPLES));
 }
 
 void retro_run(void)
@@ -211,7 +208,7 @@ void retro_run(void)
         read_overlay_option();
     frontend.poll();
     press_buttons(&game.input, game.board, frontend.is_down);
-    game.marks.count = 0;
+    bt_overlay_clear(game.overlay);
     bt_time start = bt_board_time(game.board);
     bt_status status = bt_board_run(game.board, BT_NEVER, bt_board_frames(game.board) + 1);
     if (status == BT_RUNNING)
@@ -240,7 +237,7 @@ bool retro_unserialize(const void *data, size_t size)
     char error[BT_ERROR_BYTES] = "no program is loaded";
     /* A frontend may hand back a buffer that was larger than the state. */
     if (game.board &&
-        bt_board_restore(game.board, data, (size_t)bt_earlier(size, retro_serialize_size()), error))
+        bt_board_restore(game.board, data, (size_t)smaller(size, retro_serialize_size()), error))
         return true;
     if (game.board && size > retro_serialize_size() &&
         bt_board_restore(game.board, data, size, error))

@@ -1,0 +1,116 @@
+/* One interrupt, or one finding, in words. */
+#include "../../common/compiler.h"
+
+#include <beamtick/explain.h>
+#include <beamtick/frontend.h>
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+static void blame_instruction(const bt_board *board, const bt_symbols *symbols, const char *verb,
+                              uint32_t address, char text[BT_CAUSE_BYTES])
+{
+    char instruction[80];
+    char place[BT_PLACE_BYTES];
+    bt_board_disassemble(board, address, instruction, sizeof instruction);
+    bt_symbols_describe(symbols, address, place);
+    snprintf(text, BT_CAUSE_BYTES, "%s %s at %s", verb, instruction, place);
+}
+
+static void describe_cause(const bt_board *board, const bt_symbols *symbols,
+                           const bt_interrupt *interrupt, bt_cause cause, char text[BT_CAUSE_BYTES])
+{
+    static const char *const plain[BT_CAUSES] = {
+        [BT_BEHIND_HANDLER] = "behind another handler",
+        [BT_MASKED] = "masked since the start",
+        [BT_BUS_STOLEN] = "bus stolen",
+        [BT_ACKNOWLEDGE] = "acknowledge cycle, with any wait for the E clock",
+        [BT_ENTRY] = "entry sequence",
+        [BT_DISPATCH] = "firmware dispatch"};
+    if (cause == BT_BEHIND_HANDLER && interrupt->behind_name)
+        snprintf(text, BT_CAUSE_BYTES, "behind %s.%s, in its handler or in service",
+                 interrupt->behind_chip, interrupt->behind_name);
+    else if (cause == BT_MASKED && interrupt->has_masker)
+        blame_instruction(board, symbols, "masked by", interrupt->masker, text);
+    else if (cause == BT_IN_CHIP)
+        snprintf(text, BT_CAUSE_BYTES, "held in %s, or on the way to the CPU", interrupt->chip);
+    else if (cause == BT_BUS_STOLEN && interrupt->thief)
+        snprintf(text, BT_CAUSE_BYTES, "bus stolen by %s", interrupt->thief);
+    else if (cause == BT_INSTRUCTION)
+        blame_instruction(board, symbols, "in progress:", interrupt->instruction, text);
+    else
+        snprintf(text, BT_CAUSE_BYTES, "%s", plain[cause]);
+}
+
+/* A source may fire between two CPU clocks. Rounding the running sum keeps the total exact. */
+void bt_explain(const bt_board *board, const bt_symbols *symbols, const bt_interrupt *interrupt,
+                bt_explanation *explanation)
+{
+    uint32_t cpu_ticks = bt_board_configuration(board)->cpu_ticks;
+    *explanation = (bt_explanation){
+        .interrupt = *interrupt,
+        .vector_latency_clocks = bt_vector_latency(interrupt) / cpu_ticks,
+        .handler_latency_clocks = bt_handler_latency(interrupt) / cpu_ticks,
+        .length_clocks = (interrupt->ended.tick - interrupt->started.tick) / cpu_ticks};
+    bt_symbols_describe(symbols, interrupt->handler, explanation->handler);
+    bt_time sum = 0;
+    for (bt_cause cause = 0; cause < BT_CAUSES; cause++) {
+        uint64_t clocks = (sum + interrupt->cause_ticks[cause]) / cpu_ticks - sum / cpu_ticks;
+        sum += interrupt->cause_ticks[cause];
+        if (clocks == 0)
+            continue;
+        bt_explained_cause *explained = &explanation->causes[explanation->cause_count++];
+        explained->cause = cause;
+        explained->clocks = clocks;
+        describe_cause(board, symbols, interrupt, cause, explained->text);
+    }
+}
+
+LIKE_PRINTF(2) static void append(char text[BT_TEXT_BYTES], const char *format, ...)
+{
+    size_t used = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text + used, BT_TEXT_BYTES - used, format, arguments);
+    va_end(arguments);
+}
+
+static void append_place(char text[BT_TEXT_BYTES], bt_beam beam)
+{
+    append(text, "frame %" PRIu64 ", line %" PRIu32 ", dot %" PRIu32, beam.frame, beam.line,
+           beam.dot);
+}
+
+const char *bt_explanation_text(const bt_explanation *explanation, char text[BT_TEXT_BYTES])
+{
+    const bt_interrupt *interrupt = &explanation->interrupt;
+    snprintf(text, BT_TEXT_BYTES, "%s.%s fired in ", interrupt->chip, interrupt->name);
+    append_place(text, interrupt->fired.beam);
+    append(text, ", and was %" PRIu64 " clocks late:\n", explanation->handler_latency_clocks);
+    for (size_t i = 0; i < explanation->cause_count; i++)
+        append(text, "%8" PRIu64 "  %s\n", explanation->causes[i].clocks,
+               explanation->causes[i].text);
+    append(text,
+           "  Its handler at %s started in line %" PRIu32 ", dot %" PRIu32 ", and %s %" PRIu64
+           " clocks.",
+           explanation->handler, interrupt->started.beam.line, interrupt->started.beam.dot,
+           interrupt->returned ? "took" : "had not returned after", explanation->length_clocks);
+    return text;
+}
+
+const char *bt_finding_text(const bt_finding *finding, const bt_symbols *symbols,
+                            char text[BT_TEXT_BYTES])
+{
+    const bt_diagnosis_text *words = bt_describe_diagnosis(finding->diagnosis);
+    char place[BT_PLACE_BYTES];
+    bt_symbols_describe(symbols, finding->address, place);
+    snprintf(text, BT_TEXT_BYTES, "%s: %s.%s at %s, in ", words->name, finding->chip, finding->name,
+             place);
+    append_place(text, finding->moment.beam);
+    if (finding->count > 1)
+        append(text, ", and %" PRIu64 " times more", finding->count - 1);
+    append(text, "\n  %s\n  %s", words->cause, words->mend);
+    return text;
+}
