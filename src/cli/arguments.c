@@ -250,6 +250,7 @@ static bool take_option(run_arguments *a, int option, const char *value, const c
     case WATCH:
         return add_name("watch", a->watches, MOST_NAMES, value);
     case DURING:
+        a->has_during = true;
         return parse_range("during", value, UINT64_MAX, &a->during);
     case SYMBOLS:
         return add_name("symbols", a->symbol_files, MOST_NAMES, value);

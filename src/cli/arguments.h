@@ -20,7 +20,8 @@ typedef struct {
     bt_setup setup;                 /* without its files */
     uint64_t frames, cycles, slice; /* BT_NEVER if not given */
     uint64_t delay;
-    bt_range during;
+    bt_range during; /* all frames, unless `has_during` */
+    bool has_during;
     address_range dumps[MOST_DUMPS];
     size_t dump_count;
     bt_press presses[MOST_PRESSES];

@@ -134,8 +134,7 @@ int sweep_command(const job *j)
 {
     static bt_landings landings;
     const run_arguments *a = &j->arguments;
-    bool has_during = a->during.first > 0 || a->during.last < UINT64_MAX;
-    bt_range frames = {has_during ? a->during.first : a->frames / 2,
+    bt_range frames = {a->has_during ? a->during.first : a->frames / 2,
                        smaller(a->during.last, a->frames - 1)};
     if (a->frames == BT_NEVER || frames.first >= a->frames) {
         complain("a sweep needs --frames, with at least one of them to look at");

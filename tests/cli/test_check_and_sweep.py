@@ -69,6 +69,12 @@ class Sweep(RasterTest):
         self.assertEqual(run_json(SPLIT, *self.BORDER, "--max-jitter", 0, command="sweep",
                                   status=1)["jitter"], 2)  # its main loop is a JMP, of 3 cycles
 
+    def test_it_looks_at_the_later_half_of_the_frames_unless_it_is_given_some(self):
+        for during, frames in (((), [3, 5]), (("--during", "0-"), [0, 5]),
+                               (("--during", "0-1"), [0, 1]), (("--during", "4-"), [4, 5])):
+            result = run_json(SPLIT, *self.BORDER, "--phases", 0, *during, command="sweep")
+            self.assertEqual(result["sweep"]["frames"], frames)
+
     def test_the_arguments_of_each_position_reproduce_it(self):
         program = self.st(before="move.l #vbl,0x70.w", handler="rte\n vbl: st 0xffff8240.w\n rte")
         words = (program, "--frames", 2, "--watch", "0xFF8240", "--during", 1)
