@@ -1,13 +1,16 @@
-/* Limits on a run, and where its watched writes land. Both read a trace and nothing else.
+/* Limits on a run, and the positions at which its watched writes land. Both read a trace and
+ * nothing else.
  *
  *     bt_check check;
  *     bt_check_init(&check, &limits);
  *     bt_board_listen(board, BT_ALL_EVENTS, bt_check_add, &check);
  *     bt_board_run(board, BT_NEVER, 50);
+ *     bt_check_pass_time(&check, bt_board_time(board));
  *     if (!bt_check_finish(&check, bt_board_frames(board)))
  *         puts(check.offence);
  *
- * Limits on interrupts also need each bt_interrupt of an analysis: see bt_check_interrupt.
+ * The limits on lines, latency and jitter also need an analysis of the run, which is made with
+ * bt_analysis_create(bt_check_interrupt, &check) and finished before the check is.
  */
 #ifndef BEAMTICK_CHECK_H
 #define BEAMTICK_CHECK_H
@@ -35,6 +38,7 @@ typedef struct {
     bool sources[BT_MOST_SOURCES];
     bt_range count; /* taken in each whole frame, of those sources together */
     bt_range lines; /* on which a handler starts */
+    /* Of the handler latency, for each interrupt that waits during those frames. */
     uint64_t most_latency_clocks, most_jitter_clocks;
     /* With either of these, there must be at least one watched write. */
     bool writes_in_blanking;
@@ -47,9 +51,10 @@ typedef struct {
 
     /* Private. */
     bt_limits limits;
-    bt_time offence_tick;
+    bt_time offence_tick, now;
     uint64_t frame, taken, writes, interrupts;
     bt_range latencies[BT_MOST_SOURCES];
+    bt_source_state states[BT_MOST_SOURCES];
 } bt_check;
 
 void bt_check_init(bt_check *check, const bt_limits *limits);
@@ -58,11 +63,15 @@ void bt_check_init(bt_check *check, const bt_limits *limits);
 void bt_check_add(void *context, const bt_event *event);
 void bt_check_interrupt(void *context, const bt_interrupt *interrupt);
 
-/* `frames` whole frames have run. Returns whether all limits were kept, and had something to hold.
- */
+/* Says that the run has reached `tick`. Otherwise the check takes it to end at its last event. */
+void bt_check_pass_time(bt_check *check, bt_time tick);
+
+/* Ends a run of `frames` whole frames. An enabled source that is still waiting for its handler is
+ * held to the limits on latency and jitter. Returns whether all limits were kept. A limit that had
+ * nothing to judge counts as broken. */
 bool bt_check_finish(bt_check *check, uint64_t frames);
 
-/* ---- Landings ---- */
+/* ---- Landings: the lines and dots at which watched writes are made ---- */
 
 enum { BT_MOST_LANDINGS = 1 << 16 };
 

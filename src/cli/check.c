@@ -59,6 +59,7 @@ int check_command(const job *j)
         return EXIT_BAD_INPUT;
 
     char offence[LINE_BYTES] = "";
+    bt_check_pass_time(&check, bt_board_time(j->board));
     if (!bt_check_finish(&check, bt_board_frames(j->board)))
         snprintf(offence, sizeof offence, "%s", check.offence);
     else if (j->arguments.no_diagnoses && bt_analysis_finding(r->analysis, 0))

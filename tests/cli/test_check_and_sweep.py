@@ -61,6 +61,73 @@ class Check(RasterTest):
             self.assert_refused(cause, *words, DEMO, "--frames", 1)
 
 
+class StillWaiting(RasterTest):
+    """A PAL C64's frame has 312 lines of 63 clocks, and its raster interrupt fires at dot 0."""
+    FRAME = 312 * 63
+
+    def offence(self, program, *words, frames=100):
+        done = beamtick("check", program, "--frames", frames, *words, "--json")
+        offence = json.loads(done.stdout)["offence"]
+        self.assertEqual(done.returncode, 1 if offence else 0)
+        return offence
+
+    def third_handler(self, code):
+        """Line 100's interrupt, whose handler goes on to `code` in frame 2."""
+        return self.c64_raster(f"""inc count
+            lda count
+            cmp #3
+            beq third
+            asl vic_flags
+            jmp $ea81\nthird {code}""")
+
+    def waiting(self, frame, limit):
+        clocks = (100 - frame) * self.FRAME - 100 * 63
+        return (f"frame {frame}, line 100, dot 0: vic.raster fires and is still waiting after "
+                f"{clocks} clocks, and the limit {limit}")
+
+    def test_an_interrupt_that_stays_pending_breaks_the_limits_on_latency_and_jitter(self):
+        program = self.third_handler("asl vic_flags\n jmp *")
+        clocks = 97 * self.FRAME - 100 * 63
+        self.assertEqual(self.offence(program, "--max-latency", 50), self.waiting(3, "is 50"))
+        self.assertEqual(self.offence(program, "--max-jitter", 9),
+                         self.waiting(3, "on jitter is 9"))
+        self.assertIsNone(self.offence(program, "--max-latency", clocks))
+        self.assertIsNotNone(self.offence(program, "--max-latency", clocks - 1))
+
+    def test_so_does_one_that_fires_in_vain_because_it_was_not_acknowledged(self):
+        self.assertEqual(self.offence(self.third_handler("jmp *"), "--max-latency", 50),
+                         self.waiting(3, "is 50"))
+
+    def test_it_counts_if_it_waits_in_any_frame_that_is_checked(self):
+        program = self.third_handler("asl vic_flags\n jmp *")
+        self.assertIsNone(self.offence(program, "--max-latency", 50, "--during", "0-2"))
+        for during in "0-3", "50-":
+            self.assertEqual(self.offence(program, "--max-latency", 50, "--during", during),
+                             self.waiting(3, "is 50"))
+
+    def test_it_counts_if_its_handler_starts_after_the_frames_that_are_checked(self):
+        two_frames = "ldy #32\n- dex\n bne -\n dey\n bne -"
+        program = self.third_handler(f"asl vic_flags\n {two_frames}\n jmp $ea81")
+        self.assertRegex(self.offence(program, "--max-latency", 50, "--during", "0-3"),
+                         r"^frame 4, .* vic.raster is \d{5} clocks late")
+
+    def test_a_source_that_is_disabled_or_not_chosen_does_not_count(self):
+        disabled = self.third_handler("#put vic_mask, 0\n asl vic_flags\n jmp *")
+        self.assertIsNone(self.offence(disabled, "--max-latency", 50))
+        stuck = self.st(vr=0x48)  # Timer B stays in service, and the VBL goes on
+        words = ("--max-latency", 500, "--during", "1-")
+        self.assertIn("mfp.timer_b fires and is still waiting", self.offence(stuck, *words))
+        self.assertIsNone(self.offence(stuck, *words, "--source", "vbl"))
+
+    def test_a_source_with_no_enable_counts_only_if_the_program_has_used_it(self):
+        self.assertIsNone(self.offence(DEMO, "--max-latency", 500, "--during", "1-"))  # the HBL
+        masks_vbl = self.st(main="move.w #500,d0\n1: stop #0x2300\n dbra d0,1b\n"
+                                 "2: stop #0x2500\n bra.s 2b")
+        self.assertIn("glue.vbl fires and is still waiting",
+                      self.offence(masks_vbl, "--max-latency", 500, "--during", "1-"))
+        self.assertIsNone(self.offence(masks_vbl, "--max-latency", 500, "--during", "9-"))
+
+
 class Sweep(RasterTest):
     BORDER = ("--frames", 6, "--watch", "0xD020")
 
