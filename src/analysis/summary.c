@@ -13,6 +13,7 @@ static void widen(bt_spread *spread, uint64_t value)
 
 static void add_taken(bt_source_summary *source, const bt_event *event)
 {
+    track_source(&source->state, event);
     if (event->beam.frame != source->last_frame)
         source->taken_in_last_frame = 0;
     source->last_frame = event->beam.frame;
@@ -22,33 +23,37 @@ static void add_taken(bt_source_summary *source, const bt_event *event)
 
 static void add_vector(bt_source_summary *source, const bt_event *event)
 {
-    if (source->state.awaits_vector)
+    bool has_latency = source->state.awaits_vector;
+    track_source(&source->state, event);
+    if (has_latency)
         widen(&source->latency_ticks, event->tick - source->state.taken_firing.tick);
     widen(&source->dots, event->beam.dot);
     if (event->beam.line < BT_SUMMARY_LINES)
         source->lines[event->beam.line / 8] |= (uint8_t)(1U << event->beam.line % 8);
 }
 
+/* Each branch calls track_source for itself, so that the compiler keeps only that kind's part. */
 void bt_summary_add(void *summary, const bt_event *event)
 {
-    if (!((BT_SUMMARY_EVENTS | 1 << BT_EVENT_LOST) >> event->kind & 1) ||
-        event->source >= BT_MOST_SOURCES)
+    if (event->source >= BT_MOST_SOURCES)
         return;
     bt_source_summary *source = &((bt_summary *)summary)->sources[event->source];
-    source->chip = event->chip;
-    source->name = event->name;
     if (event->kind == BT_EVENT_FIRED) {
+        track_source(&source->state, event);
         source->fired++;
+    } else if (event->kind == BT_EVENT_TAKEN) {
+        add_taken(source, event);
+    } else if (event->kind == BT_EVENT_HANDLER) {
+        add_vector(source, event);
     } else if (event->kind == BT_EVENT_LOST || event->kind == BT_EVENT_LOSSES) {
         uint32_t count = event->kind == BT_EVENT_LOST ? 1 : event->value;
         source->fired += count;
         source->lost += count;
-    } else if (event->kind == BT_EVENT_TAKEN) {
-        add_taken(source, event);
     } else {
-        add_vector(source, event);
+        return;
     }
-    track_source(&source->state, event);
+    source->chip = event->chip;
+    source->name = event->name;
 }
 
 double bt_summary_per_frame(const bt_source_summary *source, uint64_t frames)
