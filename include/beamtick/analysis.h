@@ -1,5 +1,5 @@
-/* Why each interrupt was late, and what went wrong. It reads a trace and nothing else, in constant
- * memory.
+/* Why each interrupt was late, and what went wrong. An analysis reads a trace and nothing else, in
+ * constant memory. explain.h puts its results into words.
  *
  *     bt_analysis *analysis = bt_analysis_create(on_interrupt, NULL);
  *     bt_board_listen(board, BT_ANALYSIS_EVENTS, bt_analysis_add, analysis);
@@ -39,7 +39,7 @@ const char *bt_cause_name(bt_cause cause);
 typedef struct {
     unsigned source;
     const char *chip, *name;
-    /* For one that is taken again without having fired again, `fired` is when its entry began. */
+    /* If the source is taken again without having fired again, `fired` is when the entry began. */
     bt_moment fired, entered;
     bt_moment started; /* the handler's first instruction outside firmware, if it has one */
     bt_moment ended;
@@ -90,7 +90,8 @@ typedef struct {
 
 const bt_diagnosis_text *bt_describe_diagnosis(bt_diagnosis diagnosis);
 
-/* One for each diagnosis and source. The place is that of the first time. */
+/* There is one finding for each diagnosis and source. Its moment and address are those of the first
+ * time that the fault happened. */
 typedef struct {
     bt_diagnosis diagnosis;
     unsigned source;

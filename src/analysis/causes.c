@@ -65,7 +65,8 @@ static void pass_time(bt_analysis *a, bt_time tick)
 
 /* ---- Interrupts ---- */
 
-/* The instruction before the last counts if it was still running when the source fired. */
+/* The address of the instruction for which an interrupt waited longest: the last before its entry,
+ * or the one before that, which counts from the firing on. */
 static uint32_t longest_instruction(const bt_analysis *a, bt_time fired)
 {
     bt_time before = a->instruction.tick > fired
@@ -117,7 +118,7 @@ static void on_taken(bt_analysis *a, const tracked_interrupt *open)
     a->behind_name = event->name;
 }
 
-/* An interrupt that never reached its vector has nothing to tell. */
+/* Reports an interrupt to the listener, unless the CPU never reached its vector. */
 static void on_ended(bt_analysis *a, const tracked_interrupt *open)
 {
     interrupt_notes *notes = &a->notes[open->slot];

@@ -1,13 +1,16 @@
-/* What went wrong. Each rule leaves alone what correct programs do, above all while they start. */
+/* The rules that find what went wrong in a run. Each must leave alone what correct programs do,
+ * above all while they start. */
 #include "analysis.h"
 
 #include <stdlib.h>
 
 enum {
-    MOST_REPEATS = 8, /* of an interrupt that is taken again without having fired again */
-    FLOOD_RETURNS = 16,
-    STUCK_FRAMES = 3,
-    HABIT_COUNT = 3 /* a stale request at start-up can cause a fault once or twice */
+    MOST_REPEATS = 8,   /* of an interrupt that is taken again without having fired again */
+    FLOOD_RETURNS = 16, /* handlers that return with no instruction of the main program between */
+    STUCK_FRAMES = 3,   /* for which a source must have waited at the end of the run */
+    /* Some faults are told only if they happen this often, since a request that is left over from
+       before the program started can cause them once or twice. */
+    LEAST_OCCURRENCES = 3
 };
 
 static const bt_diagnosis_text texts[BT_DIAGNOSES] = {
@@ -107,7 +110,8 @@ static void on_taken(bt_analysis *a, unsigned number)
         a->notes[outer->slot].has_fired_again = false;
 }
 
-/* A second interrupt that drops its own stack frame, as in a double IRQ, is no re-entry. */
+/* Re-entry is judged as the inner handler returns. One that drops its own stack frame instead, as
+ * in a double IRQ, is therefore no fault. */
 static void on_returned(bt_analysis *a, const bt_event *event, unsigned number)
 {
     source_notes *source = &a->sources[number];
@@ -220,7 +224,7 @@ static bool is_worth_telling(const source_notes *source, bt_diagnosis diagnosis,
     if (diagnosis == BT_MASKED_FOR_GOOD)
         return count && !has_root_cause;
     if (diagnosis == BT_OVERRUN || diagnosis == BT_REENTRY || diagnosis == BT_COLOUR_IN_PICTURE)
-        return count >= HABIT_COUNT;
+        return count >= LEAST_OCCURRENCES;
     return count;
 }
 

@@ -12,7 +12,7 @@
 static void blame_instruction(const bt_board *board, const bt_symbols *symbols, const char *verb,
                               uint32_t address, char text[BT_CAUSE_BYTES])
 {
-    char instruction[80];
+    char instruction[BT_INSTRUCTION_TEXT_BYTES];
     char place[BT_PLACE_BYTES];
     bt_board_disassemble(board, address, instruction, sizeof instruction);
     bt_symbols_describe(symbols, address, place);

@@ -162,8 +162,8 @@ static bool parse_line(void *array, const char *text, size_t length)
     return json_array_append_new(array, json_loadb(text, length, 0, NULL)) == 0;
 }
 
-/* The page has events as a trace has them. Each line of that is short enough to come in one piece.
- */
+/* The page takes events in the form that a trace has, so a trace writer makes them. For the
+ * built-in machines, whose names are short, the writer hands over each line in one piece. */
 static json_t *events_to_json(const job *j, const item_list *list)
 {
     const bt_event *events = list->items;

@@ -40,7 +40,8 @@ static void on_interrupt(void *context, const bt_interrupt *interrupt)
         add_interrupt_to_report(r->report, interrupt);
 }
 
-/* Returns false if there is no memory. A new board has room for all of these listeners. */
+/* Returns false if there is no memory. A board that has just been opened has room for all of these
+ * listeners. */
 static bool add_listeners(recording *r)
 {
     const run_arguments *a = &r->j->arguments;

@@ -7,7 +7,8 @@
 enum {
     /* A stack pointer that is further above a stack frame than this belongs to another stack. */
     MOST_DROPPED_BYTES = 64,
-    /* A handler that has dropped its stack frame may yet return by mistake, within this many. */
+    /* A handler that has dropped its stack frame is followed for this many more instructions, since
+       it may yet return by mistake. */
     GRACE_INSTRUCTIONS = 64
 };
 
@@ -29,6 +30,7 @@ static void end_interrupt(interrupt_tracker *t, int index, bt_moment now, bool r
     memmove(open, open + 1, (size_t)(t->open_count - index) * sizeof *open);
 }
 
+/* A new entry overwrites any stack frame that has been dropped, and so ends that interrupt. */
 static void on_entry(interrupt_tracker *t, bt_moment now)
 {
     for (int i = t->open_count - 1; i >= 0; i--)
@@ -42,7 +44,7 @@ static void on_entry(interrupt_tracker *t, bt_moment now)
     tell(t, INTERRUPT_ENTERED, open);
 }
 
-/* A trace that begins in the middle of an entry has no open interrupt for it. */
+/* Names the source of the entry that is under way. There is none if the trace began inside it. */
 static void on_taken(interrupt_tracker *t, unsigned number)
 {
     tracked_interrupt *open = (tracked_interrupt *)innermost(t);
@@ -91,6 +93,7 @@ static void on_returned(interrupt_tracker *t, const bt_event *event)
         end_interrupt(t, t->open_count - 1, moment_of(event), t->open_count - 1 == index);
 }
 
+/* Ends the interrupts whose handlers have left without a return, by dropping their stack frames. */
 static void follow_stack(interrupt_tracker *t, const bt_event *instruction)
 {
     for (int i = t->open_count - 1; i >= 0; i--) {
