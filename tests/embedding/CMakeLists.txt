@@ -4,6 +4,7 @@ execute_process(COMMAND ${Python3_EXECUTABLE} ${PROJECT_SOURCE_DIR}/tools/refere
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${public_headers}
              ${PROJECT_SOURCE_DIR}/src/bindings/musashi/m68k.h)
 target_include_directories(test_embedding_samples SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(test_embedding_samples_views SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 
 target_include_directories(test_embedding_musashi SYSTEM PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(test_embedding_musashi PRIVATE beamtick::musashi)

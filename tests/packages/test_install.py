@@ -52,6 +52,15 @@ class Installed(BuildTest):
         sections = self.call("size", "-A", BUILD / "libbeamtick.a")
         self.assertNotRegex(sections, r"\n\.t?(data|bss)(?!\.rel\.ro)\S* +[1-9]")
 
+    def test_the_library_needs_libc_alone_and_neither_prints_nor_exits(self):
+        library = BUILD / "libbeamtick.so"
+        needed = re.findall(r"NEEDED.*\[(\w+)", self.call("readelf", "-d", library))
+        self.assertEqual(needed, ["libc"])
+        calls = self.call("nm", "--dynamic", "--undefined-only", library)
+        self.assertRegex(calls, r"U calloc@")
+        self.assertNotRegex(calls, r"U (?!\S+@GLIBC)")
+        self.assertNotRegex(calls, r"U _*(v?f?printf|f?put[cs]|putchar|f?write|f?open|exit|abort)")
+
     def test_the_man_page_has_every_option(self):
         page = self.install() / "share/man/man1/beamtick.1"
         self.assertEqual(self.call("sh", "-c", f"groff -man -ww -z {page} 2>&1"), "")
