@@ -39,20 +39,21 @@ TEST(explain_sample)
     assert_int_equal(explained, 2);
 }
 
-static unsigned white_pixels;
+static unsigned green_pixels;
 
 static void show(const bt_picture *picture)
 {
     for (size_t i = 0; i < (size_t)picture->stride * picture->height; i++)
-        white_pixels += picture->pixels[i] == 0xFFFFFF;
+        green_pixels += picture->pixels[i] == 0x30FF30;
 }
 
-/* Timer B is the busiest source, and so its marks are white: one of 2 pixels and one of 6. */
+/* The VBL is the second busiest source, so its marks are in a green that an ST cannot show. They
+ * are 2 rows high, and 2 and 6 pixels wide. */
 TEST(overlay_sample)
 {
     bt_board *board = open_my_board();
 #include "samples/overlay.inc"
-    assert_true(white_pixels >= 200 * (2 + 6));
+    assert_int_equal(green_pixels, 2 * (2 + 6));
 }
 
 TEST(sweep_sample)
