@@ -197,7 +197,7 @@ INLINE uint16_t eventful_cycle(execution *x, uint32_t address, unsigned size, bo
         if (size == BYTE || !(address & 1))
             bt_m68k_refresh_wait(cpu, start, 0);
     }
-    find_plain_until(cpu);
+    set_plain_until(cpu, next_refresh(cpu));
     return result;
 }
 
@@ -329,11 +329,6 @@ INLINE void step_register(execution *x, unsigned index, uint32_t amount)
 INLINE void expect_long_instruction(execution *x)
 {
     (void)x;
-}
-
-INLINE void begin_spell(execution *x, unsigned spell, uint32_t address)
-{
-    (void)x, (void)spell, (void)address;
 }
 
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes)

@@ -30,9 +30,6 @@ extern const uint16_t bt_m68k_shape_of_opcode[UINT16_MAX + 1];
 
 enum { BUS_CLOCKS = 4, NMI_LEVEL = 7, PAGE_OFFSET_MASK = BT_M68K_PAGE_BYTES - 1 };
 
-/* See begin_spell in steps.h. */
-enum { NO_SPELL, IDLE_SPELL, DATA_SPELL };
-
 /* bt_m68k.host_call: whether the instruction in hand has needed the `cycle` callback. */
 enum { NO_CYCLE_YET, IN_CYCLE, AFTER_CYCLE };
 
@@ -52,6 +49,13 @@ INLINE void notify(const bt_m68k *cpu, bt_m68k_notice what, uint32_t frame)
 {
     if (cpu->config.notice)
         cpu->config.notice(cpu->config.context, cpu->clock, what, frame);
+}
+
+/* A bus cycle that starts before `plain_until` is spared all tests: it meets neither the end of the
+ * run, nor another master, nor a refresh. That clock may be set too early, but never too late. */
+INLINE void set_plain_until(bt_m68k *cpu, bt_time refresh)
+{
+    cpu->plain_until = cpu->bus_returns ? 0 : bt_earlier(cpu->until, refresh);
 }
 
 INLINE void set_returned(bt_m68k *cpu, uint32_t frame)

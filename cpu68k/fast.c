@@ -5,11 +5,11 @@
  * left to the careful path, as are devices, odd addresses, exceptions and changes of mode. A chain
  * of handlers ends once a poll might have seen something; the last poll is then made in arrears.
  *
- * So are the waits for refresh. A handler knows nothing of them: an open window is one more reason
- * for it to find its deadline passed, and only then does it say which cycles it has made.
+ * Handlers do not wait for refresh on each bus cycle. They list the cycles that an instruction
+ * makes, and its waits are added afterwards if a refresh fell among them: see refresh.h.
  */
-#include "arrears.h"
 #include "interrupts.h"
+#include "refresh.h"
 #include "steps.h"
 
 enum {
@@ -17,12 +17,11 @@ enum {
      * absolute addresses is 36), and of any instruction (DIVS is 170), when no slot is missed. */
     SHORT_INSTRUCTION_CLOCKS = 40,
     LONG_INSTRUCTION_CLOCKS = 176,
-    /* It can miss a slot at its start and after each of at most three idle spells. */
+    /* An instruction can miss a slot at its start, and each of the three times that it idles. */
     SLOT_WAIT_CLOCKS = 4 * 3,
-    /* Or it can meet each refresh timer, and a long one three times. */
-    REFRESH_WAIT_CLOCKS = BT_REFRESH_TIMERS * BT_REFRESH_MOST_WAIT,
+    /* A board has slots or refresh, never both. A long instruction may wait three times this. */
     MOST_WAIT_CLOCKS =
-        SLOT_WAIT_CLOCKS > REFRESH_WAIT_CLOCKS ? SLOT_WAIT_CLOCKS : REFRESH_WAIT_CLOCKS,
+        SLOT_WAIT_CLOCKS > (int)MOST_REFRESH_CLOCKS ? SLOT_WAIT_CLOCKS : MOST_REFRESH_CLOCKS,
     /* The longest instruction and the two words that it prefetches. */
     CODE_REACH_BYTES = 14,
     /* A chain returns this often, so the stack stays small where tail calls are not optimised. */
@@ -45,12 +44,7 @@ struct execution {
         const bt_m68k_page *page;
         uint8_t *bytes;
     } modified;
-    /* See arrears.h. All but the pages are constants in most handlers, and cost nothing. */
-    struct {
-        uint64_t starts, first_starts, later_starts;
-        unsigned clocks, spell, accesses;
-        const bt_m68k_page *first, *later;
-    } cycles;
+    cycle_list cycles;
     struct {
         uintptr_t pc;
         bt_time clock;
@@ -87,18 +81,9 @@ INLINE void open_window(bt_m68k *cpu, const bt_m68k_page *page, uint32_t address
     cpu->fast.code_slot_mask = page->slot_mask;
 }
 
-/* Returns the cycle's bit. */
-INLINE uint64_t note_cycle(execution *x, unsigned kind)
-{
-    uint64_t bit = x->cycles.spell == NO_SPELL ? UINT64_C(1) << x->cycles.clocks % SPELL_SHIFT : 0;
-    x->cycles.starts |= bit * kind;
-    x->cycles.clocks += BUS_CLOCKS;
-    return bit;
-}
-
 INLINE void idle(execution *x, unsigned clocks)
 {
-    x->cycles.clocks += clocks;
+    list_idle_clocks(&x->cycles, clocks);
     x->clock += clocks;
     x->in_code_slot = false;
 }
@@ -124,7 +109,7 @@ INLINE void spend_fetch(execution *x)
         x->clock |= x->cpu->fast.code_slot_mask;
     x->clock += BUS_CLOCKS;
     x->in_code_slot = true;
-    note_cycle(x, A_FETCH);
+    list_fetch(&x->cycles);
 }
 
 INLINE void prefetch(execution *x)
@@ -151,7 +136,7 @@ INLINE void move_window(execution *x, uint32_t target)
     bt_m68k *cpu = x->cpu;
     const bt_m68k_page *page = page_of(cpu->fast.pages, target);
     if (!(target & 1) && page->read && (target & PAGE_OFFSET_MASK) <= BT_M68K_PAGE_BYTES - LONG &&
-        page->refresh == cpu->fast.code_refresh) {
+        is_refreshed_like_code(cpu, page)) {
         x->start.pc -= cpu->fast.code_bias;
         open_window(cpu, page, target);
         x->start.pc += cpu->fast.code_bias;
@@ -202,30 +187,9 @@ INLINE bool is_writable(const execution *x, const bt_m68k_page *page, uint32_t o
     return page->write && !is_near_code(x, page->write + offset, margin);
 }
 
-/* Only two pages are noted, so data accesses after the first must share their timers. */
-INLINE bool can_be_noted(const execution *x, const bt_m68k_page *page)
-{
-    return x->cycles.accesses < 2 || page->refresh == x->cycles.later->refresh;
-}
-
-INLINE void note_access(execution *x, const bt_m68k_page *page, unsigned size)
-{
-    uint64_t bits = note_cycle(x, A_CYCLE);
-    if (size == LONG)
-        bits |= note_cycle(x, A_CYCLE);
-    if (x->cycles.accesses == 0) {
-        x->cycles.first = page;
-        x->cycles.first_starts = bits;
-    } else {
-        x->cycles.later = x->cycles.accesses == 1 ? page : x->cycles.later;
-        x->cycles.later_starts |= bits;
-    }
-    x->cycles.accesses += x->cycles.accesses < 2;
-}
-
 INLINE void spend_access(execution *x, const bt_m68k_page *page, unsigned size, unsigned how)
 {
-    note_access(x, page, size);
+    list_access(&x->cycles, page, size, how & IN_BLOCK);
     if ((how & POLL_AT_LAST_WORD) && size != LONG)
         poll_interrupts(x);
     idle(x, 0);
@@ -242,7 +206,10 @@ INLINE uint32_t read_data(execution *x, uint32_t address, unsigned size, unsigne
     enum { MODIFY_MARGIN_BYTES = 4 };
     const bt_m68k_page *page = page_of(x->cpu->fast.pages, address);
     uint32_t offset = address & PAGE_OFFSET_MASK;
-    if (UNLIKELY(!is_simple(address, size) || !page->read || !can_be_noted(x, page) ||
+    bool can_read = how & IN_BLOCK ? !x->abandoned /* expect_reads has checked the whole block */
+                                   : is_simple(address, size) && page->read &&
+                                         can_list_access(&x->cycles, page, false);
+    if (UNLIKELY(!can_read ||
                  ((how & TO_MODIFY) && !is_writable(x, page, offset, MODIFY_MARGIN_BYTES)))) {
         abandon(x);
         return 0;
@@ -262,7 +229,7 @@ INLINE void write_data(execution *x, uint32_t address, unsigned size, uint32_t v
     bool is_checked = (how & TO_MODIFY) && x->modified.page;
     if (UNLIKELY(x->abandoned ||
                  (!is_checked && (!is_simple(address, size) || !is_writable(x, page, offset, 0) ||
-                                  !can_be_noted(x, page))))) {
+                                  !can_list_access(&x->cycles, page, how & IN_BLOCK))))) {
         abandon(x);
         return;
     }
@@ -284,16 +251,6 @@ INLINE void expect_long_instruction(execution *x)
     if (UNLIKELY(x->clock + LONG_INSTRUCTION_CLOCKS + (bt_time)3 * MOST_WAIT_CLOCKS >=
                  x->cpu->until))
         abandon(x);
-}
-
-INLINE void begin_spell(execution *x, unsigned spell, uint32_t address)
-{
-    x->cycles.spell = spell;
-    if (spell == DATA_SPELL) {
-        x->cycles.first = x->cycles.later = page_of(x->cpu->fast.pages, address);
-        x->cycles.later_starts = UINT64_C(1) << SPELL_SHIFT;
-        x->cycles.accesses = 2;
-    }
 }
 
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes)
@@ -389,22 +346,19 @@ INLINE void dispatch(bt_m68k *cpu, uintptr_t address, bt_time clock)
     handlers[bt_m68k_shape_of_opcode[opcode]](cpu, address, clock, opcode);
 }
 
-/* A handler's deadline is the end of the chain or the next window, whichever comes first. One that
- * only fetches need not look out for the timers of other memory. */
+/* A handler tests one deadline: the end of the chain or the next refresh, whichever is first. */
 INLINE void set_deadlines(bt_m68k *cpu)
 {
-    enum { FIRST_CYCLE_ENDS = BUS_CLOCKS - 1 };
-    bt_time fetching = bt_earlier(cpu->refresh_opens[0] | cpu->fast.blind[0],
-                                  cpu->refresh_opens[1] | cpu->fast.blind[1]);
-    cpu->fast.deadlines[false] = bt_earlier(cpu->fast.end, fetching + FIRST_CYCLE_ENDS);
-    cpu->fast.deadlines[true] = bt_earlier(cpu->fast.end, next_window(cpu) + FIRST_CYCLE_ENDS);
+    cpu->fast.deadlines[false] = bt_earlier(cpu->fast.end, refresh_deadline(cpu, false));
+    cpu->fast.deadlines[true] = bt_earlier(cpu->fast.end, refresh_deadline(cpu, true));
 }
 
+/* Adds the waits of the instruction that has just run, and goes on with the chain if it may. */
 INLINE void go_on(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock,
                   refresh_waits waits)
 {
     clock += waits.all;
-    cpu->plain_until = bt_earlier(cpu->until, next_window(cpu));
+    cpu->plain_until = bt_earlier(cpu->until, next_refresh(cpu));
     if (UNLIKELY(clock >= cpu->fast.end || next > cpu->fast.code_last)) {
         end_chain(cpu, next, clock, poll_clock + waits.before_poll);
     } else {
@@ -413,44 +367,30 @@ INLINE void go_on(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_cloc
     }
 }
 
-/* Each way to add the waits is a function of its own, and so needs few registers. */
-#define MEET(name, waits) \
-    static OUT_OF_LINE void name(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock, \
-                                 uint64_t cycles, uint64_t data) \
-    { \
-        go_on(cpu, next, clock, poll_clock, waits); \
-    }
-MEET(meet_timer_0, wait_for_timer(cpu, 0, clock + 1, poll_clock + 1, cycles, data))
-MEET(meet_timer_1, wait_for_timer(cpu, 1, clock + 1, poll_clock + 1, cycles, data))
-MEET(meet_any_timers, bt_m68k_wait_by_cycles(cpu, clock + 1, poll_clock + 1, cycles, data))
-#undef MEET
+static OUT_OF_LINE void add_any_waits(bt_m68k *cpu, uintptr_t next, bt_time clock,
+                                      bt_time poll_clock, packed_cycles cycles)
+{
+    go_on(cpu, next, clock, poll_clock,
+          bt_m68k_refresh_waits_of(cpu, clock + 1, poll_clock + 1, cycles));
+}
+
+static OUT_OF_LINE void add_waits(bt_m68k *cpu, uintptr_t next, bt_time clock, bt_time poll_clock,
+                                  packed_cycles cycles)
+{
+    refresh_waits waits;
+    if (LIKELY(find_usual_waits(cpu, clock + 1, poll_clock + 1, cycles, &waits)))
+        go_on(cpu, next, clock, poll_clock, waits);
+    else
+        add_any_waits(cpu, next, clock, poll_clock, cycles);
+}
 
 static OUT_OF_LINE void meet_deadline(bt_m68k *cpu, uintptr_t next, bt_time clock,
-                                      bt_time poll_clock, uint64_t cycles, uint64_t data)
+                                      bt_time poll_clock, packed_cycles cycles)
 {
-    /* A wait for one timer may push the last cycle into the other's window. */
-    bt_time last_start = clock + 1 - BUS_CLOCKS + BT_REFRESH_MOST_WAIT;
-    bool has_spell = cycles >> SPELL_SHIFT & SPELL_MASK;
     if (clock < cpu->plain_until)
         end_chain(cpu, next, clock, poll_clock);
-    else if (!has_spell && (cpu->refresh_opens[1] > last_start || (cpu->fast.blind[1] && !data)))
-        meet_timer_0(cpu, next, clock, poll_clock, cycles, data);
-    else if (!has_spell && cpu->refresh_opens[0] > last_start)
-        meet_timer_1(cpu, next, clock, poll_clock, cycles, data);
     else
-        meet_any_timers(cpu, next, clock, poll_clock, cycles, data);
-}
-
-INLINE uint64_t cycles_of(const execution *x)
-{
-    return x->cycles.starts | (uint64_t)x->cycles.spell << SPELL_SHIFT |
-           (uint64_t)x->cycles.clocks << LENGTH_SHIFT;
-}
-
-INLINE uint64_t data_timers_of(const execution *x)
-{
-    return (x->cycles.accesses > 0 ? x->cycles.first->refresh * x->cycles.first_starts : 0) +
-           (x->cycles.accesses > 1 ? x->cycles.later->refresh * x->cycles.later_starts : 0);
+        add_waits(cpu, next, clock, poll_clock, cycles);
 }
 
 INLINE void finish(const execution *x)
@@ -459,9 +399,10 @@ INLINE void finish(const execution *x)
     uintptr_t next = x->pc - 2;
     if (UNLIKELY(x->abandoned))
         fast_undefined(cpu, x->start.pc, x->start.clock, x->opcode);
-    else if (UNLIKELY(x->ends_chain || x->clock >= cpu->fast.deadlines[x->cycles.accesses > 0] ||
+    else if (UNLIKELY(x->ends_chain ||
+                      x->clock >= cpu->fast.deadlines[has_data_cycles(&x->cycles)] ||
                       (!x->stays_in_window && next > cpu->fast.code_last)))
-        meet_deadline(cpu, next, x->clock, x->poll_clock, cycles_of(x), data_timers_of(x));
+        meet_deadline(cpu, next, x->clock, x->poll_clock, pack_cycles(&x->cycles));
     else
         dispatch(cpu, next, x->clock);
 }
@@ -495,7 +436,7 @@ static handler *const handlers[SHAPE_COUNT] = {fast_undefined, ALL_SHAPES};
 static bool continues(const bt_m68k_page *a, const bt_m68k_page *b)
 {
     return a->read && (uintptr_t)b->read == (uintptr_t)a->read + BT_M68K_PAGE_BYTES &&
-           a->slot_mask == b->slot_mask && a->refresh == b->refresh;
+           a->slot_mask == b->slot_mask;
 }
 
 /* Opens a window on the next instruction, and on the page after it if that is needed. */
@@ -505,13 +446,14 @@ INLINE bool find_code(bt_m68k *cpu, uint32_t address)
     const bt_m68k_page *page = page_of(pages, address);
     if (UNLIKELY(!page->read))
         return false;
-    if (UNLIKELY(page->refresh != cpu->fast.code_refresh))
-        set_code_refresh(cpu, page->refresh);
+    if (UNLIKELY(!is_refreshed_like_code(cpu, page)))
+        refresh_code_like(cpu, page);
     open_window(cpu, page, address);
     if (LIKELY(cpu->fast.code_bias + address <= cpu->fast.code_last))
         return true;
     cpu->fast.code_last += BT_M68K_PAGE_BYTES;
-    return page < pages + BT_M68K_PAGES - 1 && continues(page, page + 1);
+    return page < pages + BT_M68K_PAGES - 1 && continues(page, page + 1) &&
+           is_refreshed_like_code(cpu, page + 1);
 }
 
 /* A word that a handler has already found to be in plain memory. */

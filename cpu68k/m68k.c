@@ -48,22 +48,15 @@ void bt_m68k_init(bt_m68k *cpu, const bt_m68k_config *config)
                      .master_stop = BT_NEVER,
                      .config = *config};
     bt_m68k_set(cpu, BT_M68K_SR, SR_S | SR_MASK);
-    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++) {
-        bt_time period = config->refresh[timer].period_clocks;
-        cpu->refresh_opens[timer] = period ? period : NO_WINDOW;
-        cpu->watching_timers |= (uint8_t)(config->refresh[timer].any_cycle << timer);
-    }
-    set_code_refresh(cpu, 0);
+    bt_m68k_init_refresh(cpu);
 }
 
 bool bt_m68k_resume(bt_m68k *cpu)
 {
     set_ccr(&cpu->registers, cpu->registers.sr);
     bt_m68k_find_master_stop(cpu);
-    bool sound = cpu->began <= cpu->clock && cpu->has_returned <= cpu->handler_is_next;
-    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
-        sound &= cpu->config.refresh[timer].period_clocks || cpu->refresh_opens[timer] == NO_WINDOW;
-    return sound;
+    return cpu->began <= cpu->clock && cpu->has_returned <= cpu->handler_is_next &&
+           bt_m68k_refresh_is_sound(cpu);
 }
 
 /* A stopped CPU polls every four clocks; the polls that cannot see anything are skipped. */
@@ -133,13 +126,12 @@ static void tidy_state(bt_m68k *cpu)
            sizeof cpu->cut.log - cpu->cut.steps * sizeof cpu->cut.log[0]);
     if (!cpu->cut.active)
         cpu->began = cpu->clock;
-    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
-        pass_windows(cpu, timer, cpu->clock);
+    settle_refresh(cpu);
 }
 
 INLINE void run_to_next_stop(bt_m68k *cpu)
 {
-    find_plain_until(cpu);
+    set_plain_until(cpu, next_refresh(cpu));
     while (cpu->clock < cpu->until) {
         if (LIKELY(cpu->activity == BT_M68K_INSTRUCTION && !cpu->cut.active))
             run_instructions(cpu);
@@ -179,19 +171,12 @@ void bt_m68k_restart_clock(bt_m68k *cpu)
 {
     bt_time origin = cpu->clock;
     bt_m68k_restart_ipl_clock(cpu);
-    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
-        if (cpu->config.refresh[timer].period_clocks)
-            cpu->refresh_opens[timer] = counted_from(origin, cpu->refresh_opens[timer]);
+    bt_m68k_restart_refresh_clock(cpu);
     cpu->clock = cpu->began = 0;
     cpu->bus_returns = counted_from(origin, cpu->bus_returns);
     cpu->coming_master.from = counted_from(origin, cpu->coming_master.from);
     cpu->coming_master.until = counted_from(origin, cpu->coming_master.until);
     bt_m68k_sync_bus_at(cpu, counted_from(origin, cpu->bus_sync_at));
-}
-
-unsigned bt_m68k_refresh_wait(bt_m68k *cpu, bt_time clock, unsigned timers)
-{
-    return refresh_wait(cpu, clock, timers);
 }
 
 bt_time bt_m68k_cycle_end(const bt_m68k *cpu, const bt_m68k_cycle *cycle)

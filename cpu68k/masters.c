@@ -11,14 +11,7 @@ static void give_bus_away(bt_m68k *cpu, bt_time from, bt_time until)
         return;
     cpu->bus_returns = until;
     cpu->plain_until = 0;
-    if (cpu->host_call == IN_CYCLE)
-        refresh_wait(cpu, cpu->clock, 0);
-    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++) {
-        if (cpu->config.refresh[timer].period_clocks && cpu->config.refresh[timer].pauses) {
-            pass_windows(cpu, timer, bt_later(from, cpu->clock));
-            cpu->refresh_opens[timer] += until - from;
-        }
-    }
+    bt_m68k_pause_refresh(cpu, from, until);
 }
 
 void bt_m68k_find_master_stop(bt_m68k *cpu)

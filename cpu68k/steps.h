@@ -28,7 +28,8 @@ enum {
     LOW_WORD_FIRST = 1 << 2,
     POLL_AT_LAST_WORD = 1 << 3,
     LOCKED = 1 << 4,
-    FIRST_OF_LONG = 1 << 5 /* added by read_data and write_data */
+    FIRST_OF_LONG = 1 << 5, /* added by read_data and write_data */
+    IN_BLOCK = 1 << 6 /* one of MOVEM's, which follow each other with no gap up to the prefetch */
 };
 
 INLINE bool is_dropped(const bt_m68k *cpu, unsigned how)
@@ -82,11 +83,8 @@ INLINE void step_register(execution *x, unsigned index, uint32_t amount);
 /* Announces an instruction that takes longer than any with fixed timing. */
 INLINE void expect_long_instruction(execution *x);
 
-/* From here to the prefetch that ends it, the instruction spends a varying time in one way: idle,
- * or in accesses to data that start at `address`. */
-INLINE void begin_spell(execution *x, unsigned spell, uint32_t address);
-
-/* Announces reads of this range, which need then not be repeatable. */
+/* Must come before reads with IN_BLOCK, and names the range of all of them. The fast path will not
+ * abandon the instruction halfway through those, so each may change a register at once. */
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes);
 
 /* Announces that T, S and the mask are about to be set from `status`. */

@@ -166,21 +166,21 @@ INLINE register_block begin_movem(execution *x)
     uint32_t list = extension_word(x);
     uint32_t address = operand_address(x, x->mode, low_field(x));
     latch_pc(x, queued_address(x) + 2);
-    begin_spell(x, DATA_SPELL, x->mode == PREDECREMENT ? address - 1 : address);
     return (register_block){list, address};
 }
 
 INSTRUCTION(movem_load)
 {
     register_block block = begin_movem(x);
+    unsigned how = space_of(x->mode) | IN_BLOCK;
     expect_reads(x, block.address, count_ones(block.list) * x->size + WORD);
     if (x->mode == POSTINCREMENT)
         poll_interrupts(x);
     for (; block.list; block.list &= block.list - 1, block.address += x->size) {
-        uint32_t value = read_data(x, block.address, x->size, space_of(x->mode));
+        uint32_t value = read_data(x, block.address, x->size, how);
         x->regs->r[lowest_bit(block.list)] = sign_extend(value, x->size);
     }
-    read_data(x, block.address, WORD, space_of(x->mode)); /* the chip reads one word too many */
+    read_data(x, block.address, WORD, how); /* the chip reads one word too many */
     if (x->mode == POSTINCREMENT)
         x->regs->r[A0 + low_field(x)] = block.address;
     else
@@ -192,7 +192,7 @@ INSTRUCTION(movem_store)
 {
     register_block block = begin_movem(x);
     for (; block.list; block.list &= block.list - 1, block.address += x->size)
-        write_data(x, block.address, x->size, x->regs->r[lowest_bit(block.list)], PLAIN);
+        write_data(x, block.address, x->size, x->regs->r[lowest_bit(block.list)], IN_BLOCK);
     poll_and_prefetch(x);
 }
 
@@ -203,7 +203,7 @@ INSTRUCTION(movem_push)
     for (; block.list; block.list &= block.list - 1) {
         uint32_t value = x->regs->r[SP - lowest_bit(block.list)];
         block.address -= x->size;
-        write_data(x, block.address, x->size, value, LOW_WORD_FIRST);
+        write_data(x, block.address, x->size, value, IN_BLOCK | LOW_WORD_FIRST);
     }
     x->regs->r[A0 + low_field(x)] = block.address;
     poll_and_prefetch(x);

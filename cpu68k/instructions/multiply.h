@@ -74,7 +74,6 @@ INSTRUCTION(divu)
         trap_zero_divide(x, dividend >> 16);
         return;
     }
-    begin_spell(x, IDLE_SPELL, 0);
     if (dividend >> 16 >= divisor) {
         set_quotient_overflow(x);
         idle(x, 6);
@@ -104,7 +103,6 @@ INSTRUCTION(divs)
     bool negative_dividend = top_bit(dividend, LONG);
     divisor = negate_if(negative_divisor, divisor);
     dividend = negate_if(negative_dividend, dividend);
-    begin_spell(x, IDLE_SPELL, 0);
     idle(x, negative_dividend ? 14 : 12);
     if (dividend >> 16 >= divisor) {
         set_quotient_overflow(x);

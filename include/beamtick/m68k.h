@@ -137,10 +137,9 @@ typedef struct {
     bt_time until; /* where the CPU next stops: the earlier of run_ends and master_stop */
     bt_time plain_until;
     bt_time sync_at;
-    bt_time began;       /* the first clock of the present activity */
-    bt_time bus_returns; /* or 0, if the CPU has the bus */
-    bt_time refresh_opens[BT_REFRESH_TIMERS];
-    uint8_t watching_timers; /* a bit for each with any_cycle */
+    bt_time began;                            /* the first clock of the present activity */
+    bt_time bus_returns;                      /* or 0, if the CPU has the bus */
+    bt_time refresh_opens[BT_REFRESH_TIMERS]; /* where each timer's next window opens */
     uint8_t activity;
     uint8_t host_call;
     uint8_t polled_level; /* what the last poll let in, or 0 */
@@ -166,11 +165,15 @@ typedef struct {
     struct {
         const bt_m68k_page *pages;
         bt_time end, deadlines[2], poll_clock;
-        bt_time blind[BT_REFRESH_TIMERS]; /* far off for a timer that fetches cannot meet, or 0 */
-        uintptr_t code_bias, code_first, code_last, code_slot_mask, code_refresh;
+        uintptr_t code_bias, code_first, code_last, code_slot_mask;
         uint32_t device_code[32]; /* where instructions lately needed the host */
         bool abandoned;
     } fast;
+    struct {
+        uintptr_t code_timers; /* a bit for each timer of the memory that code is fetched from */
+        bt_time ignores_fetches[BT_REFRESH_TIMERS]; /* all but endless if so, and otherwise 0 */
+        uint8_t any_cycle_timers;                   /* a bit for each timer with any_cycle */
+    } refresh;
     bt_m68k_registers scrap;
     bt_time run_ends, bus_sync_at;
     struct {
