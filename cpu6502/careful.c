@@ -4,6 +4,26 @@
  * step has been carried out, it is resumed behind it. */
 #include "core.h"
 
+/* The steps of an instruction are the cases of a switch on how many it has done. So
+ *
+ *     STEPS
+ *     {
+ *         STEP(2, POLLS, c->pc, c->data);
+ *         op(c, 0);
+ *     }
+ *     return true;
+ *
+ * expands to this, where the first call leaves at `return false` and the second enters at case 2:
+ *
+ *     switch (c->step)
+ *     case 1: {
+ *         c->cycle = POLLS; c->data = c->data; c->bus_address = c->pc;
+ *         return false;
+ *     case 2:;
+ *         op(c, 0);
+ *     }
+ *     return true;
+ */
 #define STEPS \
     (void)map; \
     switch (c->step) \
@@ -126,7 +146,22 @@ INLINE void end_cycle(bt_m6502 *cpu, bool has_ended)
     cpu->clock++;
 }
 
-/* Each step of each opcode has a small function that goes on from it. */
+/* Each step of each opcode has a small function that goes on from it. As the step is a constant
+ * there, the compiler keeps only one case of the instruction's switch. For LDA #,
+ *
+ *     RESUMER(0xA9, 2, immediate(c, map, op_lda))
+ *
+ * expands to this, once the test of `done` is worked out:
+ *
+ *     static void resume_0xA9_2(bt_m6502 *cpu, uint8_t data)
+ *     {
+ *         core *c = &cpu->core;
+ *         const bt_m6502_map *map = NULL;
+ *         c->data = data;
+ *         c->step = 2;
+ *         end_cycle(cpu, immediate(c, map, op_lda));
+ *     }
+ */
 typedef void resumer(bt_m6502 *cpu, uint8_t data);
 
 #define RESUMER(number, done, call) \
@@ -210,7 +245,8 @@ static bt_time deadline_of(const bt_m6502 *cpu)
     return bt_earlier(cpu->until, cpu->sync_clock);
 }
 
-/* RDY is low in a read. Once a repeat has changed nothing, nor will any until the pins change. */
+/* RDY is low in a read, so the CPU repeats it. If one repeat has changed no signal, no later one
+ * will until the pins change, and the clock can go straight to the deadline. */
 static void hold(bt_m6502 *cpu, core *c, bool is_settled)
 {
     if (cpu->config.held_read)
@@ -237,9 +273,9 @@ static void hold_in_reset(bt_m6502 *cpu, core *c)
 static bool attend_to_signals(bt_m6502 *cpu, core *c)
 {
     unsigned before = cpu->signals;
-    if (before & STRETCHED) {
+    if (before & WAITING) {
         if (--cpu->waits == 0)
-            clear_signals(cpu, STRETCHED);
+            clear_signals(cpu, WAITING);
         return false;
     }
     poll_and_sample(cpu, c);
@@ -306,7 +342,8 @@ static OUT_OF_LINE void run_cycles(bt_m6502 *cpu)
     }
 }
 
-/* A single quiet cycle in plain memory skips the loop. */
+/* Many hosts ask for one cycle at a time. If it is in plain memory and no pin is low, it is carried
+ * out here, with none of the tests of run_cycles. */
 void bt_m6502_run(bt_m6502 *cpu, bt_time until)
 {
     const core *c = &cpu->core;

@@ -32,7 +32,7 @@ enum {
     WRITES = 1 << 0,
     POLLS = 1 << 1,
     IN_ZERO_PAGE = 1 << 2,
-    /* These matter only if RDY makes the CPU repeat the step. */
+    /* The flags from here on matter only if RDY makes the CPU repeat the step. */
     REPEATS_POLL = 1 << 3,
     REPEATS_AT_ADDRESS = 1 << 4, /* the carry has reached the high byte by then */
     REPEATS_WITH_I_CLEAR = 1 << 5,
@@ -52,7 +52,7 @@ enum {
     INTERRUPTED = 1 << 10, /* a poll has succeeded */
     HANDLER_IS_NEXT = 1 << 11,
     HAS_RETURNED = 1 << 12,
-    STRETCHED = 1 << 13,
+    WAITING = 1 << 13, /* bt_m6502_stretch has added clocks that are still to pass */
     RESET_IS_NEXT = 1 << 14
 };
 
@@ -98,8 +98,8 @@ INLINE void begin_instruction(core *c)
     c->held = false;
 }
 
-/* Starts at an opcode's fetch. Stops before `deadline`, which must be more than the longest
- * instruction away. */
+/* Runs whole instructions, from an opcode's fetch. Stops before `deadline`, which must be more than
+ * the longest instruction away. */
 void bt_m6502_run_fast(bt_m6502 *cpu, bt_time deadline);
 
 #endif

@@ -41,7 +41,7 @@ void bt_m6502_run_fast(bt_m6502 *cpu, bt_time deadline)
     const bt_m6502_map *map = cpu->map;
     core registers = cpu->core;
     core *c = &registers;
-    /* An instruction may begin while this is above 0. */
+    /* The clocks left before the deadline is too near for another instruction to begin. */
     int64_t spare =
         (int64_t)bt_earlier(deadline - cpu->clock - LONGEST_INSTRUCTION_CYCLES, MOST_CYCLES);
     cpu->clock += (bt_time)spare;

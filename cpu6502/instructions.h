@@ -42,8 +42,8 @@ INSTRUCTION(operand, int done, unsigned where, usage use, operation *op)
     return true;
 }
 
-/* The value is ANDed with the base's high byte + 1, unless RDY held the step before. When the index
- * carries, that AND is also the address's high byte. */
+/* SHA, SHX, SHY and TAS AND their value with the base's high byte + 1, unless RDY held the step
+ * before. When the index carries, that AND is also the address's high byte. */
 INSTRUCTION(store_high, int done, uint8_t index, operation *op)
 {
     STEPS_AFTER(done)
@@ -225,7 +225,8 @@ INSTRUCTION(mask, bool masked)
     return true;
 }
 
-/* The third step does not poll. On a repeat, only a carry has reached its address, not a borrow. */
+/* A taken branch does not poll in its third step. If RDY repeats its fourth, a carry has reached
+ * the high byte of the address by then, but a borrow has not. */
 INSTRUCTION(branch, bool taken)
 {
     STEPS

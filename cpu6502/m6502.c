@@ -34,7 +34,7 @@ void bt_m6502_set_pins(bt_m6502 *cpu, unsigned low)
 void bt_m6502_stretch(bt_m6502 *cpu, uint32_t clocks)
 {
     cpu->waits += clocks;
-    cpu->signals |= cpu->waits ? STRETCHED : 0;
+    cpu->signals |= cpu->waits ? WAITING : 0;
 }
 
 bt_time bt_m6502_clock(const bt_m6502 *cpu)
@@ -49,7 +49,7 @@ bool bt_m6502_fetches_opcode(const bt_m6502 *cpu)
 
 bt_m6502_activity bt_m6502_doing(const bt_m6502 *cpu)
 {
-    if (cpu->core.step || cpu->core.held || cpu->signals & STRETCHED)
+    if (cpu->core.step || cpu->core.held || cpu->signals & WAITING)
         return BT_M6502_GOES_ON;
     if (cpu->signals & (INTERRUPTED | RESETTING | RESET_IS_NEXT))
         return BT_M6502_STARTS_ENTRY;

@@ -135,7 +135,7 @@ SIMPLE(op_anc, c->c = op_and(c, value) >> 7)
 SIMPLE(op_alr, c->a = op_lsr(c, c->a & value))
 SIMPLE(op_sbx, c->x = compare(c, c->a & c->x, value))
 
-/* The constants vary between chips. These are the ones that known programs need: see the notes to
+/* The constants of ANE and LXA vary between chips. These are the ones that known programs need: see the notes to
  * VICE's tests CPU/ane and CPU/lax. */
 SIMPLE(op_ane, op_lda(c, (c->a | (c->held ? 0xEE : 0xEF)) & c->x & value))
 SIMPLE(op_lxa, op_lax(c, (c->a | 0xEE) & value))

@@ -51,7 +51,7 @@ INLINE void accumulate_n_and_z(bt_m68k_registers *regs, unsigned size, uint32_t 
     regs->nz = to_signed(result, size) | !flag_z(regs);
 }
 
-/* These two set V and C. */
+/* `add` and `subtract` set V and C, and leave the other flags alone. */
 INLINE uint32_t add(bt_m68k_registers *regs, unsigned size, uint32_t a, uint32_t b, unsigned carry)
 {
     uint64_t sum = (uint64_t)a + b + carry;

@@ -1,8 +1,9 @@
 /* The careful path: one step at a time, through the host where no page serves.
  *
- * When the run ends before a step, the registers go back to what they were before the instruction
- * and only the log of its reads is kept. The next run goes through the same text again, taking the
- * steps already done from the log. A position inside an instruction is thus a count of steps.
+ * When the run ends before a step, the instruction is cut: the registers go back to what they were
+ * before it, and only the log of its reads is kept. The next run goes through the same text again,
+ * taking the steps already done from the log. A position inside an instruction is thus a count of
+ * steps.
  */
 #include "interrupts.h"
 #include "refresh.h"
@@ -27,10 +28,11 @@ struct execution {
 #include "exceptions.h"
 #include "instructions/all.h"
 
-static void leave_for_scrap(execution *x, unsigned state)
+/* The rest of the steps do nothing, and the instruction works on registers that are thrown away. */
+static void give_up(execution *x, unsigned state)
 {
     x->state = state;
-    x->regs = &x->cpu->scrap;
+    x->regs = &x->cpu->discarded;
 }
 
 /* Whether the next step is to be carried out now. If not, `*logged` stands for its result. */
@@ -48,26 +50,27 @@ INLINE bool step_is_due(execution *x, uint16_t *logged)
         x->state = LIVE;
     }
     if (UNLIKELY(cpu->clock >= cpu->until)) {
-        leave_for_scrap(x, CUT);
+        give_up(x, CUT);
         return false;
     }
     return true;
 }
 
-/* Whoever has had the bus may have read memory that the CPU is about to change. */
+/* Waits for another master to give the bus back, and returns false if the run ends first. The host
+ * is brought up to date, as that master may have read memory that the CPU is about to change. */
 static bool regain_bus(execution *x)
 {
     bt_m68k *cpu = x->cpu;
     do {
         cpu->clock = bt_later(cpu->clock, cpu->bus_returns);
         if (cpu->clock >= cpu->until) {
-            leave_for_scrap(x, CUT);
+            give_up(x, CUT);
             return false;
         }
         cpu->bus_returns = 0;
         if (cpu->clock > cpu->sync_at)
             cpu->config.sync(cpu->config.context, cpu->clock - 1);
-    } while (cpu->bus_returns); /* that has let a further master in */
+    } while (cpu->bus_returns); /* the host has let a further master in */
     return true;
 }
 
@@ -98,7 +101,7 @@ static void raise_fault(execution *x, unsigned vector, uint32_t address, bool wr
     cpu->fault.status =
         (uint16_t)((x->latched_opcode & ~FAULT_FIELDS) | function_code(x, how) |
                    (write ? 0 : FAULT_READ) | (in_instruction ? 0 : FAULT_NOT_INSTRUCTION));
-    leave_for_scrap(x, FAULTED);
+    give_up(x, FAULTED);
 }
 
 /* A cycle that ends in BERR is followed by two clocks that others lack. */

@@ -5,8 +5,9 @@
  *
  * - careful.c carries out one step at a time and logs what it reads. It can call the host, fault,
  *   and be cut at any step; it resumes by replaying the instruction from the log.
- * - fast.c makes one handler for each shape in opcodes.h. Handlers touch plain memory only, and
- *   abandon to careful.c any instruction that needs more.
+ * - fast.c makes one handler for each shape: an instruction with its size and addressing modes,
+ *   as opcodes.h lists them. Handlers touch plain memory only, and abandon to careful.c any
+ *   instruction that needs more.
  */
 #ifndef BT_M68K_CORE_H
 #define BT_M68K_CORE_H
@@ -33,7 +34,7 @@ enum { BUS_CLOCKS = 4, NMI_LEVEL = 7, PAGE_OFFSET_MASK = BT_M68K_PAGE_BYTES - 1 
 /* bt_m68k.host_call: whether the instruction in hand has needed the `cycle` callback. */
 enum { NO_CYCLE_YET, IN_CYCLE, AFTER_CYCLE };
 
-/* Sets master_stop, and so `until`. */
+/* Sets master_stop, the next clock at which another master may take the bus, and so `until`. */
 void bt_m68k_find_master_stop(bt_m68k *cpu);
 
 /* The CPU has stopped at or after master_stop. Returns false if nothing was to be done yet. */
@@ -42,7 +43,7 @@ bool bt_m68k_attend_to_masters(bt_m68k *cpu);
 /* Begins or resumes the present activity, and takes it to its end or to the end of the run. */
 void bt_m68k_run_careful(bt_m68k *cpu);
 
-/* Runs one chain of whole instructions. Returns false if the next one needs care. */
+/* Runs whole instructions for a while. Returns false if the careful path must take the next. */
 bool bt_m68k_run_fast(bt_m68k *cpu);
 
 INLINE void notify(const bt_m68k *cpu, bt_m68k_notice what, uint32_t frame)

@@ -78,7 +78,7 @@ static void enter_trace(execution *x)
     reject_opcode(x, VECTOR_TRACE);
 }
 
-/* The level is the one that the poll saw, whatever IPL has done since. */
+/* An entry acknowledges the level that the poll saw, whatever IPL has done since. */
 static void enter_interrupt(execution *x)
 {
     uint32_t pc = queued_address(x) - 2;
@@ -110,7 +110,7 @@ static void enter_fault(execution *x)
     follow_vector(x, cpu->fault.vector);
 }
 
-/* 40 clocks in all. The two vectors are read from program space. */
+/* A reset takes 40 clocks. It reads SSP and PC from program space. */
 static void enter_reset(execution *x)
 {
     set_system_byte(x->regs, SR_S | SR_MASK);

@@ -1,9 +1,12 @@
-/* The fast path: one handler for each shape, each ending in a call to the next.
+/* The fast path: one handler for each shape in opcodes.h. Each handler ends in a call to the next
+ * instruction's, and such a run of calls is a chain.
  *
  * A handler keeps the clock and the PC in arguments and reads instruction words straight from
  * memory. That equals the prefetch queue as long as nothing writes near the PC, so such a write is
- * left to the careful path, as are devices, odd addresses, exceptions and changes of mode. A chain
- * of handlers ends once a poll might have seen something; the last poll is then made in arrears.
+ * left to the careful path, as are devices, odd addresses, exceptions and changes of mode.
+ *
+ * A handler does not poll for interrupts; it only notes the clock of its poll. A chain ends with
+ * the first instruction whose poll might see one, and bt_m68k_run_fast makes that poll afterwards.
  *
  * Handlers do not wait for refresh on each bus cycle. They list the cycles that an instruction
  * makes, and its waits are added afterwards if a refresh fell among them: see refresh.h.
@@ -28,7 +31,8 @@ enum {
     CHAIN_CLOCKS = 2048
 };
 
-/* Handlers count one clock behind, so that waiting for a slot is a single OR with the mask. */
+/* Some memory takes a cycle only every second or fourth clock, in a slot. Handlers count one clock
+ * behind the CPU, so that waiting for a slot is a single OR with the page's slot_mask. */
 struct execution {
     bt_m68k *cpu;
     bt_m68k_registers *regs;
@@ -37,32 +41,32 @@ struct execution {
     uintptr_t pc; /* where the host has the word that is in IRC */
     bt_time clock, poll_clock;
     bool in_code_slot; /* the last step was a fetch, so the next fetch cannot wait */
-    bool abandoned;
+    bool abandoned;    /* the careful path must run this instruction, from its start */
     bool ends_chain;
-    bool stays_in_window;
+    bool stays_in_code_page; /* a jump has found that its target is in the code page */
     struct {
         const bt_m68k_page *page;
         uint8_t *bytes;
-    } modified;
+    } modified; /* where a read with TO_MODIFY has found that its write may go */
     cycle_list cycles;
     struct {
         uintptr_t pc;
         bt_time clock;
-    } start;
+    } start; /* of the instruction */
     struct {
         unsigned index;
         uint32_t amount;
-    } last_step, earlier_step;
+    } last_step, earlier_step; /* what step_register has added, for `abandon` to take off */
 };
 
 #include "instructions/all.h"
 
-/* Undoes the instruction, and lets the rest of its text work on scrap. */
+/* Undoes the instruction. The rest of its steps work on registers that are thrown away. */
 INLINE void abandon(execution *x)
 {
     x->regs->r[x->last_step.index] -= x->last_step.amount;
     x->regs->r[x->earlier_step.index] -= x->earlier_step.amount;
-    x->regs = &x->cpu->scrap;
+    x->regs = &x->cpu->discarded;
     x->abandoned = true;
 }
 
@@ -71,8 +75,9 @@ INLINE uint16_t code_word(uintptr_t pc)
     return load_word((const uint8_t *)pc); /* NOLINT(performance-no-int-to-ptr) */
 }
 
-/* Makes the page of `address` the window that code is read from. */
-INLINE void open_window(bt_m68k *cpu, const bt_m68k_page *page, uint32_t address)
+/* Makes `page`, which holds `address`, the code page: the one that handlers fetch from with no
+ * look at the page table. The host has the code of a guest's address at that plus `code_bias`. */
+INLINE void set_code_page(bt_m68k *cpu, const bt_m68k_page *page, uint32_t address)
 {
     uintptr_t first = (uintptr_t)page->read;
     cpu->fast.code_bias = first - (address & ~(uint32_t)PAGE_OFFSET_MASK);
@@ -125,20 +130,21 @@ INLINE uint16_t extension_word(execution *x)
     return word;
 }
 
-INLINE bool is_in_window(const bt_m68k *cpu, uintptr_t pc)
+INLINE bool is_in_code_page(const bt_m68k *cpu, uintptr_t pc)
 {
     return pc >= cpu->fast.code_first && pc <= cpu->fast.code_last;
 }
 
-/* The start of the instruction moves with the window, and so still stands for the same address. */
-INLINE void move_window(execution *x, uint32_t target)
+/* For a jump out of the code page. `start.pc` is a host's address, so it must move with the bias in
+ * order to stand for the same address of the guest. */
+INLINE void change_code_page(execution *x, uint32_t target)
 {
     bt_m68k *cpu = x->cpu;
     const bt_m68k_page *page = page_of(cpu->fast.pages, target);
     if (!(target & 1) && page->read && (target & PAGE_OFFSET_MASK) <= BT_M68K_PAGE_BYTES - LONG &&
         is_refreshed_like_code(cpu, page)) {
         x->start.pc -= cpu->fast.code_bias;
-        open_window(cpu, page, target);
+        set_code_page(cpu, page, target);
         x->start.pc += cpu->fast.code_bias;
     } else {
         abandon(x);
@@ -146,13 +152,13 @@ INLINE void move_window(execution *x, uint32_t target)
     x->pc = cpu->fast.code_bias + target;
 }
 
-/* `pc` is where the host has the target, if that is in the window. */
+/* `pc` is where the host has the target, if that is in the code page. */
 INLINE void jump_to_host(execution *x, uintptr_t pc, bool is_odd)
 {
     x->pc = pc;
-    x->stays_in_window = LIKELY(!is_odd) && LIKELY(is_in_window(x->cpu, pc));
-    if (!x->stays_in_window)
-        move_window(x, queued_address(x));
+    x->stays_in_code_page = LIKELY(!is_odd) && LIKELY(is_in_code_page(x->cpu, pc));
+    if (!x->stays_in_code_page)
+        change_code_page(x, queued_address(x));
     x->in_code_slot = false;
     spend_fetch(x);
 }
@@ -259,7 +265,7 @@ INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes)
         abandon(x);
 }
 
-/* A new mask ends the chain, since it may let in a level that was already there. */
+/* A new interrupt mask ends the chain, since it may let in a level that was already there. */
 INLINE void expect_system_byte(execution *x, uint32_t status)
 {
     if (UNLIKELY((status & (SR_T | SR_S)) != SR_S))
@@ -332,6 +338,7 @@ static OUT_OF_LINE void end_chain(bt_m68k *cpu, uintptr_t address, bt_time clock
     cpu->fast.poll_clock = poll_clock + 1;
 }
 
+/* Ends the chain before the instruction at `address`, which the careful path must run. */
 static OUT_OF_LINE void fast_undefined(bt_m68k *cpu, uintptr_t address, bt_time clock,
                                        unsigned opcode)
 {
@@ -384,6 +391,7 @@ static OUT_OF_LINE void add_waits(bt_m68k *cpu, uintptr_t next, bt_time clock, b
         add_any_waits(cpu, next, clock, poll_clock, cycles);
 }
 
+/* A handler has passed its deadline or left the code page, or wants the chain to end. */
 static OUT_OF_LINE void meet_deadline(bt_m68k *cpu, uintptr_t next, bt_time clock,
                                       bt_time poll_clock, packed_cycles cycles)
 {
@@ -401,7 +409,7 @@ INLINE void finish(const execution *x)
         fast_undefined(cpu, x->start.pc, x->start.clock, x->opcode);
     else if (UNLIKELY(x->ends_chain ||
                       x->clock >= cpu->fast.deadlines[has_data_cycles(&x->cycles)] ||
-                      (!x->stays_in_window && next > cpu->fast.code_last)))
+                      (!x->stays_in_code_page && next > cpu->fast.code_last)))
         meet_deadline(cpu, next, x->clock, x->poll_clock, pack_cycles(&x->cycles));
     else
         dispatch(cpu, next, x->clock);
@@ -439,7 +447,8 @@ static bool continues(const bt_m68k_page *a, const bt_m68k_page *b)
            a->slot_mask == b->slot_mask;
 }
 
-/* Opens a window on the next instruction, and on the page after it if that is needed. */
+/* Sets the code page for the instruction at `address`. If that may reach beyond its page, the next
+ * page is joined on. Returns false if the code is not all in plain memory. */
 INLINE bool find_code(bt_m68k *cpu, uint32_t address)
 {
     const bt_m68k_page *pages = cpu->fast.pages;
@@ -448,7 +457,7 @@ INLINE bool find_code(bt_m68k *cpu, uint32_t address)
         return false;
     if (UNLIKELY(!is_refreshed_like_code(cpu, page)))
         refresh_code_like(cpu, page);
-    open_window(cpu, page, address);
+    set_code_page(cpu, page, address);
     if (LIKELY(cpu->fast.code_bias + address <= cpu->fast.code_last))
         return true;
     cpu->fast.code_last += BT_M68K_PAGE_BYTES;
@@ -462,8 +471,11 @@ static uint16_t fetched_word(const bt_m68k *cpu, uint32_t address)
     return load_word(page_of(cpu->fast.pages, address)->read + (address & PAGE_OFFSET_MASK));
 }
 
-/* Returns false if the next instruction needs care. Every poll is followed by a bus cycle, so none
- * can have seen anything in an instruction that ends only just after the quiet time. */
+/* Sets the clock at which the chain must end. Returns false if the run ends too soon for any chain.
+ *
+ * No interrupt can be seen until quiet_until. Every poll is followed by a bus cycle, so an
+ * instruction may end up to UNSEEN_CLOCKS after that, and still have polled too early to see one.
+ */
 INLINE bool plan_chain(bt_m68k *cpu)
 {
     enum { MARGIN_CLOCKS = SHORT_INSTRUCTION_CLOCKS + MOST_WAIT_CLOCKS };
@@ -494,7 +506,7 @@ bool bt_m68k_run_fast(bt_m68k *cpu)
     cpu->fast.abandoned = false;
     dispatch(cpu, pc, cpu->clock - 1);
     address = regs->fetch_address - 4;
-    if (cpu->fast.abandoned) { /* perhaps after a jump that has moved the window */
+    if (cpu->fast.abandoned) { /* perhaps after a jump that has changed the code page */
         regs->ir = fetched_word(cpu, address);
         regs->irc = fetched_word(cpu, address + WORD);
         return false;

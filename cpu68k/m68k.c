@@ -81,7 +81,7 @@ static void announce_return(bt_m68k *cpu)
     cpu->has_returned = false;
 }
 
-/* Anything but the start of an instruction. */
+/* Runs the entry of an exception, or the rest of an instruction that was cut. */
 static void run_other_activity(bt_m68k *cpu)
 {
     if (!cpu->cut.active) {
@@ -101,7 +101,8 @@ static uint32_t *device_hint(bt_m68k *cpu)
     return &cpu->fast.device_code[cpu->registers.fetch_address / 2 % HINTS];
 }
 
-/* An instruction that went to a device last time is not offered to the fast path. */
+/* An instruction that went to a device last time is not offered to the fast path, which would only
+ * abandon it again. */
 static void run_instructions(bt_m68k *cpu)
 {
     if (cpu->handler_is_next) {
@@ -118,7 +119,7 @@ static void run_instructions(bt_m68k *cpu)
     *hint = cpu->host_call == AFTER_CYCLE ? address : 0;
 }
 
-/* Leaves in the listed fields nothing that depends on which path ran. */
+/* Leaves nothing in the saved fields that depends on whether the fast or the careful path ran. */
 static void tidy_state(bt_m68k *cpu)
 {
     cpu->registers.sr = get_sr(&cpu->registers);

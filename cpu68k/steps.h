@@ -3,7 +3,8 @@
  * Both also define `struct execution`, with at least:
  *
  *     bt_m68k_registers *regs;            read it afresh after each step: once an instruction has
- *                                         been cut, abandoned or has faulted, it points to scrap
+ *                                         been cut, abandoned or has faulted, it points to a spare
+ *                                         set of registers that is thrown away
  *     unsigned opcode;
  *     unsigned operation, size, mode, to; the shape
  *
@@ -71,7 +72,7 @@ INLINE void prefetch(execution *x);
 /* Fetches the word at `target` into IRC. */
 INLINE void jump(execution *x, uint32_t target);
 
-/* The same, so far from queued_address. */
+/* As `jump`, to a target that is `bytes` away from queued_address. */
 INLINE void jump_by(execution *x, int32_t bytes);
 
 INLINE uint32_t read_data(execution *x, uint32_t address, unsigned size, unsigned how);
@@ -87,10 +88,10 @@ INLINE void expect_long_instruction(execution *x);
  * abandon the instruction halfway through those, so each may change a register at once. */
 INLINE void expect_reads(execution *x, uint32_t address, uint32_t bytes);
 
-/* Announces that T, S and the mask are about to be set from `status`. */
+/* Announces that T, S and the interrupt mask are about to be set from `status`. */
 INLINE void expect_system_byte(execution *x, uint32_t status);
 
-/* Whether the rest of the instruction would only work on scrap. To stop there is quicker. */
+/* Whether the rest of the instruction would have no effect. To stop there is quicker. */
 INLINE bool is_given_up(const execution *x);
 
 /* Whether a step can fault, and so show an instruction half done. */
@@ -109,7 +110,7 @@ INLINE void take_trap(execution *x, unsigned vector, uint32_t return_address);
 /* Whether the CPU is in supervisor mode. If not, the instruction has ended in an exception. */
 INLINE bool require_supervisor(execution *x);
 
-/* These three come only after require_supervisor. */
+/* For RESET, STOP and RTE. Each comes only after require_supervisor. */
 INLINE void pulse_reset(execution *x);
 INLINE void stop_after_this(execution *x);
 INLINE void note_return(execution *x, uint32_t frame);

@@ -1,5 +1,5 @@
-/* COP0 with its exceptions, and the way to the other three coprocessors. Only COP2 is there: see
- * gte.c. */
+/* COP0 with its exceptions, and the way to the other coprocessors. COP2 is in gte.c; the
+ * PlayStation has no COP1 or COP3. */
 #include "gte.h"
 
 #define BOOT_VECTOR UINT32_C(0xBFC00180)
@@ -27,7 +27,7 @@ void bt_r3000_set_status(bt_r3000 *cpu, uint32_t value)
     cpu->cop0[SR] = value & SR_WRITABLE;
     bool plain = cpu->config.pages && !(value & (SR_USER_MODE | SR_ISOLATE_CACHE));
     cpu->quick_limit = plain ? KSEG1 : 0;
-    interrupt_stretch(cpu);
+    end_chain_soon(cpu);
 }
 
 void bt_r3000_enter(bt_r3000 *cpu, outcome exception, uint32_t opcode)
@@ -64,7 +64,7 @@ static void write_cop0(bt_r3000 *cpu, unsigned reg, uint32_t value)
         bt_r3000_set_status(cpu, value);
     } else if (reg == CAUSE) {
         cpu->cop0[CAUSE] ^= (cpu->cop0[CAUSE] ^ value) & CAUSE_SOFTWARE;
-        interrupt_stretch(cpu);
+        end_chain_soon(cpu);
     } else if (COP0_PLAIN >> reg & 1) {
         cpu->cop0[reg] = value;
     }
@@ -94,7 +94,7 @@ static outcome operate_cop0(bt_r3000 *cpu, uint32_t opcode, uint32_t *value, boo
 
 /* ---- Any coprocessor ---- */
 
-/* One that is enabled but absent does nothing, and raises nothing. ps1-tests: cpu/cop. */
+/* A coprocessor that is enabled but absent does nothing, and raises nothing. ps1-tests: cpu/cop. */
 outcome bt_r3000_operate(bt_r3000 *cpu, uint32_t opcode, uint32_t *value, bool *loads)
 {
     unsigned coprocessor = coprocessor_of(opcode);
@@ -106,7 +106,7 @@ outcome bt_r3000_operate(bt_r3000 *cpu, uint32_t opcode, uint32_t *value, bool *
     return coprocessor == GTE ? bt_r3000_operate_gte(cpu, opcode, value, loads) : NO_EXCEPTION;
 }
 
-/* Even the kernel needs COP0's enable bit for this. ps1-tests: cpu/cop. */
+/* Even the kernel needs COP0's enable bit for LWC0 and SWC0. ps1-tests: cpu/cop. */
 outcome bt_r3000_transfer(bt_r3000 *cpu, uint32_t opcode, bt_r3000_cycle *cycle)
 {
     bool is_gte = coprocessor_of(opcode) == GTE;

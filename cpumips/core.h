@@ -41,17 +41,19 @@ typedef enum {
     COPROCESSOR_UNUSABLE,
     OVERFLOW,
     NO_EXCEPTION,
-    /* No exceptions either. */
+    /* The outcomes from here on are not exceptions. */
     MUST_WAIT,     /* the clock has moved on, and the work is still to do */
     NOT_READY,     /* the instruction has yet to be fetched, or decoded */
-    NEEDS_MORE,    /* than a handler does; nothing has changed */
-    LOADED,        /* the instruction has begun a load's shadow */
-    LOADED_SLOWLY, /* and later ones may overlap with it */
+    NEEDS_MORE,    /* it needs a call, which a handler may not make; nothing has changed */
+    LOADED,        /* it is a load, whose value comes after the delay slot */
+    LOADED_SLOWLY, /* it is a load with waits, so later instructions may overlap with it */
     BRANCHED       /* it is a branch, and is taken */
 } outcome;
 
-/* The bits of load.shadow, which move down by one with each instruction. A slow load hides the
- * third and fourth instructions after it. */
+/* A load's shadow is its effect on the instructions after it. The next one is its delay slot, and
+ * still sees the register's old value. If the load is slow, the third and fourth overlap with it
+ * and take no time. load.shadow has a bit for each of these, and the overlap's bits move down by
+ * one with each instruction. */
 enum { SHADOW_FREE = 0x01, SHADOW_OVERLAP = 0x0C, SHADOW_DELAY_SLOT = 0x80 };
 
 static inline uint32_t physical(uint32_t address)
@@ -74,8 +76,9 @@ static inline bool in_branch_slot(const bt_r3000 *cpu)
     return cpu->pc == cpu->branch.slot && cpu->next_pc == cpu->branch.after;
 }
 
-/* Ends the present stretch of instructions, so that interrupts and notices are looked at. */
-static inline void interrupt_stretch(bt_r3000 *cpu)
+/* Ends the chain of handlers after this instruction, so that interrupts and notices are looked at.
+ */
+static inline void end_chain_soon(bt_r3000 *cpu)
 {
     cpu->deadline = 0;
 }
@@ -96,9 +99,9 @@ bt_r3000_decoded bt_r3000_decode(uint32_t opcode, uint32_t address);
 
 /* ---- execute.c ---- */
 
-/* Runs `first`, which is the instruction at PC and is followed by an entry for the next address,
- * and more until the deadline or until one is not
- * ready in `decoded`. If one must wait or raises an exception, says so and leaves PC at it. */
+/* Runs `first`, which is the instruction at PC and is followed by an entry for the next address.
+ * Goes on until the deadline, or until an instruction is not ready in `decoded`. If one must wait
+ * or raises an exception, says so and leaves PC at it. */
 outcome bt_r3000_execute(bt_r3000 *cpu, const bt_r3000_decoded *first);
 
 /* ---- memory.c ---- */

@@ -6,12 +6,12 @@ typedef enum {
     THREE,       /* rd, rs, rt */
     SHIFT,       /* rd, rt, amount */
     SIGNED,      /* rt, rs, constant */
-    UNSIGNED,    /* the same, with no sign */
+    UNSIGNED,    /* rt, rs, constant with no sign */
     TWO,         /* rs, rt, constant */
     TEST,        /* rs, constant */
     JUMP,        /* target */
     COPROCESSOR, /* `constant` is the opcode */
-    TRANSFER     /* the same, with a base register */
+    TRANSFER     /* rs; `constant` is the opcode */
 } form;
 
 #define AS_FORM(name, form, text) form,

@@ -1,9 +1,25 @@
-/* Runs instructions from the cache: one handler for each, ending in a call to the next.
+/* Runs instructions from the cache. Each has a handler that ends in a call to the next one's, and
+ * such a run of calls is a chain.
  *
- * A handler is compiled for each usual shadow, and once more for any. It calls nothing else, and so
- * saves no registers. What needs more is handed to run_in_full. */
+ * A handler calls nothing else, and so saves no registers. An instruction that needs more is handed
+ * to run_in_full. */
 #include "instructions.h"
 
+/* An instruction may follow a branch, or be in the shadow of a load (see core.h). To spare each
+ * handler those tests, it is compiled once for each usual value of `shadow` below, and once more
+ * for any value. For ADDU,
+ *
+ *     CASES(AS_HANDLER, ADDU)
+ *
+ * expands to seven functions, of which the second is:
+ *
+ *     static outcome in_slot_ADDU(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late)
+ *     {
+ *         execution s = {cpu, now, cpu->deadline + (bt_time)late, JUMPS, cpu->deadline, false};
+ *         return follow(&s, do_ADDU(&s));
+ *     }
+ *
+ * The last three cases are the second, third and fourth instructions after a slow load. */
 /* clang-format off */
 #define CASES(X, name) \
     X(name, plain, 0) \
@@ -24,7 +40,7 @@ typedef outcome handler(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late
 static handler *const handlers[CASE_COUNT][OPERATION_COUNT];
 
 /* Ends an instruction whose work is done, and moves to the next. */
-INLINE void retire(stretch *s, outcome done)
+INLINE void retire(execution *s, outcome done)
 {
     bt_r3000 *cpu = s->cpu;
     bool jumps = s->shadow & JUMPS;
@@ -50,16 +66,16 @@ INLINE void retire(stretch *s, outcome done)
     }
 }
 
-static OUT_OF_LINE outcome end_stretch(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late,
-                                       unsigned shadow, outcome why)
+static OUT_OF_LINE outcome end_chain(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late,
+                                     unsigned shadow, outcome why)
 {
-    stretch s = {cpu, now, cpu->deadline + (bt_time)late, shadow, 0, false};
+    execution s = {cpu, now, cpu->deadline + (bt_time)late, shadow, 0, false};
     shown(&s)->next_pc = next_pc(&s);
     cpu->load.shadow = (uint8_t)shadow;
     return why == NOT_READY ? NO_EXCEPTION : why;
 }
 
-INLINE int64_t lateness(const stretch *s)
+INLINE int64_t lateness(const execution *s)
 {
     return (int64_t)(s->clock - s->deadline);
 }
@@ -68,21 +84,21 @@ INLINE int64_t lateness(const stretch *s)
     if (s->shadow == (value)) \
         return handlers[CASE_##case_][s->now->operation](s->cpu, s->now, lateness(s));
 
-/* Where the shadow is known, one of these is left. */
-INLINE outcome dispatch(const stretch *s)
+/* Calls the next handler. The caller mostly knows the shadow, so its tests compile to nothing. */
+INLINE outcome dispatch(const execution *s)
 {
     CASES(AS_DISPATCH, )
     s->cpu->other_shadow = s->shadow;
     return handlers[CASE_any][s->now->operation](s->cpu, s->now, lateness(s));
 }
 
-INLINE outcome pause_here(const stretch *s)
+INLINE outcome pause_here(const execution *s)
 {
-    return end_stretch(s->cpu, s->now, lateness(s), s->shadow, NO_EXCEPTION);
+    return end_chain(s->cpu, s->now, lateness(s), s->shadow, NO_EXCEPTION);
 }
 
-/* An empty delay slot is passed with no call. */
-INLINE outcome go_on(stretch *s, outcome done)
+/* Ends an instruction and goes on to the next. A NOP in a delay slot is passed with no call. */
+INLINE outcome go_on(execution *s, outcome done)
 {
     retire(s, done);
     if (UNLIKELY(lateness(s) >= 0))
@@ -97,7 +113,7 @@ INLINE outcome go_on(stretch *s, outcome done)
     case OP_##name: \
         return do_##name(s);
 
-static outcome do_any(stretch *s)
+static outcome do_any(execution *s)
 {
     switch (s->now->operation) {
         OPERATIONS(AS_CASE)
@@ -106,22 +122,23 @@ static outcome do_any(stretch *s)
     }
 }
 
-/* The host may move the deadline, so this ends the stretch. */
+/* Runs an instruction that may call the host. As the host may move the deadline, the chain ends. */
 static OUT_OF_LINE outcome run_in_full(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late,
                                        unsigned shadow)
 {
-    stretch s = {cpu, now, cpu->deadline + (bt_time)late, shadow, 0, true};
+    execution s = {cpu, now, cpu->deadline + (bt_time)late, shadow, 0, true};
     outcome done = do_any(&s);
     if (done == NO_EXCEPTION || done == LOADED || done == LOADED_SLOWLY) {
         retire(&s, done);
         done = NO_EXCEPTION;
     }
     s.deadline = cpu->deadline;
-    return end_stretch(cpu, s.now, lateness(&s), s.shadow, done);
+    return end_chain(cpu, s.now, lateness(&s), s.shadow, done);
 }
 
-/* Each of the first four outcomes is compiled by itself. */
-INLINE outcome follow(stretch *s, outcome done)
+/* Acts on the outcome of an instruction. Each usual outcome has its own copy of go_on, in which it
+ * is a constant. */
+INLINE outcome follow(execution *s, outcome done)
 {
     if (done == NO_EXCEPTION)
         return go_on(s, NO_EXCEPTION);
@@ -133,13 +150,13 @@ INLINE outcome follow(stretch *s, outcome done)
         return go_on(s, BRANCHED);
     if (done == NEEDS_MORE)
         return run_in_full(s->cpu, s->now, lateness(s), s->shadow);
-    return end_stretch(s->cpu, s->now, lateness(s), s->shadow, done);
+    return end_chain(s->cpu, s->now, lateness(s), s->shadow, done);
 }
 
 #define AS_HANDLER(name, case_, value) \
     static outcome case_##_##name(bt_r3000 *cpu, const bt_r3000_decoded *now, int64_t late) \
     { \
-        stretch s = {cpu, now, cpu->deadline + (bt_time)late, value, cpu->deadline, false}; \
+        execution s = {cpu, now, cpu->deadline + (bt_time)late, value, cpu->deadline, false}; \
         return follow(&s, do_##name(&s)); \
     }
 #define AS_HANDLERS(name, form, text) \
@@ -155,5 +172,5 @@ outcome bt_r3000_execute(bt_r3000 *cpu, const bt_r3000_decoded *first)
     cpu->load.target_bit = UINT32_C(1) << cpu->load.target;
     unsigned jumps = cpu->next_pc != cpu->pc + 4 ? JUMPS : 0U;
     return dispatch(
-        &(stretch){cpu, first, cpu->clock, cpu->load.shadow | jumps, cpu->deadline, false});
+        &(execution){cpu, first, cpu->clock, cpu->load.shadow | jumps, cpu->deadline, false});
 }

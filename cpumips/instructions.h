@@ -5,7 +5,7 @@
 #include "steps.h"
 
 #define INSTRUCTION(name, work) \
-    INLINE outcome do_##name(stretch *s) \
+    INLINE outcome do_##name(execution *s) \
     { \
         (void)s; \
         return work; \

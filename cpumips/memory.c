@@ -37,7 +37,7 @@ static const bt_r3000_page *page_for(const bt_r3000 *cpu, uint32_t address, bool
     return address % BT_R3000_PAGE_BYTES < (write ? page->writable : page->readable) ? page : NULL;
 }
 
-/* The same, even if the host watches it. */
+/* The page that holds `address`, even if the host wants to be called for each access to it. */
 static const bt_r3000_page *memory_at(const bt_r3000 *cpu, uint32_t address)
 {
     if (!cpu->config.pages)

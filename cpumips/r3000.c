@@ -7,7 +7,7 @@
 enum { REVISION = 2 };
 
 /* Handlers return this often, so the stack stays small where tail calls are not optimised. */
-enum { STRETCH_CLOCKS = 1024 };
+enum { CHAIN_CLOCKS = 1024 };
 
 void bt_r3000_init(bt_r3000 *cpu, const bt_r3000_config *config)
 {
@@ -73,7 +73,7 @@ static void finish_instruction(bt_r3000 *cpu)
     const bt_r3000_decoded decoded[] = {bt_r3000_decode(opcode, cpu->pc), {.address = cpu->pc + 4}};
     cpu->fetched = false;
     cpu->opcode = 0;
-    interrupt_stretch(cpu);
+    end_chain_soon(cpu);
     outcome done = bt_r3000_execute(cpu, decoded);
     if (done != NO_EXCEPTION)
         break_off(cpu, done, opcode);
@@ -83,8 +83,7 @@ static void begin_instructions(bt_r3000 *cpu)
 {
     const bt_r3000_decoded *first = &cpu->decoded[word_index(cpu->pc)];
     if (first->address == cpu->pc && first->operation != OP_UNREADY) {
-        cpu->deadline =
-            bt_earlier(bt_earlier(cpu->until, cpu->sync_at), cpu->clock + STRETCH_CLOCKS);
+        cpu->deadline = bt_earlier(bt_earlier(cpu->until, cpu->sync_at), cpu->clock + CHAIN_CLOCKS);
         outcome done = bt_r3000_execute(cpu, first);
         if (done != NO_EXCEPTION)
             break_off(cpu, done, cpu->cache.words[word_index(cpu->pc)]);
@@ -139,7 +138,7 @@ void bt_r3000_step(bt_r3000 *cpu)
 void bt_r3000_run_until(bt_r3000 *cpu, bt_time until)
 {
     cpu->until = until;
-    interrupt_stretch(cpu);
+    end_chain_soon(cpu);
 }
 
 bt_time bt_r3000_clock(const bt_r3000 *cpu)
@@ -151,7 +150,7 @@ void bt_r3000_set_interrupts(bt_r3000 *cpu, unsigned inputs)
 {
     cpu->cop0[CAUSE] ^= (cpu->cop0[CAUSE] ^ inputs << CAUSE_INPUTS_SHIFT) & CAUSE_INPUTS;
     if (is_interrupted(cpu))
-        interrupt_stretch(cpu);
+        end_chain_soon(cpu);
 }
 
 void bt_r3000_sync_at(bt_r3000 *cpu, bt_time clock)

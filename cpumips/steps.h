@@ -16,42 +16,42 @@ typedef struct {
     bt_time clock;
     unsigned shadow;
     bt_time deadline;
-    bool may_call; /* if not, a step that would returns NEEDS_MORE */
-} stretch;
+    bool may_call; /* if not, a step that needs a call returns NEEDS_MORE */
+} execution;
 
 #define RS (s->cpu->r[s->now->rs])
 #define RT (s->cpu->r[s->now->rt])
 #define CONSTANT (s->now->constant)
 #define ADDRESS (RS + CONSTANT)
 
-/* Before a call that may look at the CPU. */
-INLINE bt_r3000 *shown(const stretch *s)
+/* Brings PC and the clock up to date in the CPU, for a call that may look at them. */
+INLINE bt_r3000 *shown(const execution *s)
 {
     s->cpu->pc = s->now->address;
     s->cpu->clock = s->clock;
     return s->cpu;
 }
 
-INLINE uint32_t next_pc(const stretch *s)
+INLINE uint32_t next_pc(const execution *s)
 {
     return LIKELY(!(s->shadow & JUMPS)) ? s->now->address + 4 : s->cpu->next_pc;
 }
 
-INLINE outcome result(stretch *s, uint32_t value)
+INLINE outcome result(execution *s, uint32_t value)
 {
     s->cpu->r[s->now->rd] = value;
     return NO_EXCEPTION;
 }
 
-INLINE outcome result_unless_overflow(stretch *s, int64_t value)
+INLINE outcome result_unless_overflow(execution *s, int64_t value)
 {
     return value == (int32_t)value ? result(s, (uint32_t)value) : OVERFLOW;
 }
 
 /* ---- The end of an instruction ---- */
 
-/* A load lands as its delay slot ends, unless that has written the same register. */
-INLINE void land_load(stretch *s, unsigned written)
+/* A load sets its register as its delay slot ends, unless the slot has written that register. */
+INLINE void complete_load(execution *s, unsigned written)
 {
     bt_r3000 *cpu = s->cpu;
     if (cpu->load.target != written) {
@@ -60,13 +60,13 @@ INLINE void land_load(stretch *s, unsigned written)
     }
 }
 
-INLINE void pass_clock(stretch *s)
+INLINE void pass_clock(execution *s)
 {
     s->clock++;
     if (LIKELY(s->shadow == 0))
         return;
     if (s->shadow & SHADOW_DELAY_SLOT) {
-        land_load(s, s->now->rd);
+        complete_load(s, s->now->rd);
         s->shadow &= SHADOW_OVERLAP;
     }
     if (UNLIKELY(s->now->uses & s->cpu->load.target_bit)) {
@@ -77,10 +77,10 @@ INLINE void pass_clock(stretch *s)
     }
 }
 
-INLINE outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
+INLINE outcome delayed_result(execution *s, uint32_t value, uint32_t waits)
 {
     if (s->shadow & SHADOW_DELAY_SLOT)
-        land_load(s, s->now->rt);
+        complete_load(s, s->now->rt);
     s->cpu->load.target = s->now->rt;
     s->cpu->load.target_bit = UINT32_C(1) << s->now->rt;
     s->cpu->load.value = value;
@@ -88,9 +88,9 @@ INLINE outcome delayed_result(stretch *s, uint32_t value, uint32_t waits)
     return waits ? LOADED_SLOWLY : LOADED;
 }
 
-/* ---- Branches. In the slot of another, `next_pc` is that one's target. ---- */
+/* ---- Branches. For one in the delay slot of another, `next_pc` is the other's target. ---- */
 
-INLINE outcome branch_to(stretch *s, uint32_t target, bool taken)
+INLINE outcome branch_to(execution *s, uint32_t target, bool taken)
 {
     bt_r3000 *cpu = s->cpu;
     cpu->branch.slot = next_pc(s);
@@ -104,12 +104,12 @@ INLINE outcome branch_to(stretch *s, uint32_t target, bool taken)
     return BRANCHED;
 }
 
-INLINE outcome branch_if(stretch *s, bool taken)
+INLINE outcome branch_if(execution *s, bool taken)
 {
     return branch_to(s, next_pc(s) + (CONSTANT << 2), taken);
 }
 
-INLINE outcome and_link(stretch *s, outcome branched)
+INLINE outcome and_link(execution *s, outcome branched)
 {
     result(s, next_pc(s) + 4);
     return branched;
@@ -117,7 +117,7 @@ INLINE outcome and_link(stretch *s, outcome branched)
 
 /* ---- The multiplier ---- */
 
-INLINE outcome start_multiplier(stretch *s, uint32_t hi, uint32_t lo, unsigned clocks)
+INLINE outcome start_multiplier(execution *s, uint32_t hi, uint32_t lo, unsigned clocks)
 {
     s->cpu->hi = hi;
     s->cpu->lo = lo;
@@ -125,13 +125,13 @@ INLINE outcome start_multiplier(stretch *s, uint32_t hi, uint32_t lo, unsigned c
     return NO_EXCEPTION;
 }
 
-INLINE outcome multiply(stretch *s, uint64_t product, uint32_t magnitude)
+INLINE outcome multiply(execution *s, uint64_t product, uint32_t magnitude)
 {
     unsigned clocks = magnitude < 0x800 ? 6 : magnitude < 0x100000 ? 9 : 13;
     return start_multiplier(s, (uint32_t)(product >> 32), (uint32_t)product, clocks);
 }
 
-INLINE outcome divide(stretch *s, int64_t dividend, int64_t divisor)
+INLINE outcome divide(execution *s, int64_t dividend, int64_t divisor)
 {
     enum { CLOCKS = 36 };
     if (divisor == 0)
@@ -140,7 +140,7 @@ INLINE outcome divide(stretch *s, int64_t dividend, int64_t divisor)
                             CLOCKS);
 }
 
-INLINE outcome result_when_ready(stretch *s, uint32_t value)
+INLINE outcome result_when_ready(execution *s, uint32_t value)
 {
     if (s->clock < s->cpu->product_ready) {
         s->clock = s->cpu->product_ready;
@@ -152,14 +152,14 @@ INLINE outcome result_when_ready(stretch *s, uint32_t value)
 
 /* ---- Loads and stores. Cached addresses in pages are quick; bt_r3000_access does all. ---- */
 
-INLINE outcome misaligned(stretch *s, outcome error)
+INLINE outcome misaligned(execution *s, outcome error)
 {
     s->cpu->cop0[BAD_ADDRESS] = ADDRESS;
     return error;
 }
 
 /* Sets `*value` to the bytes, as a number, and `*waits`. */
-INLINE outcome read_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t *value,
+INLINE outcome read_memory(execution *s, uint32_t address, unsigned bytes, uint32_t *value,
                            uint32_t *waits)
 {
     if (LIKELY(address < s->cpu->quick_limit)) {
@@ -182,7 +182,7 @@ INLINE outcome read_memory(stretch *s, uint32_t address, unsigned bytes, uint32_
 }
 
 /* `sign` is the bit to extend, or 0. */
-INLINE outcome load(stretch *s, unsigned bytes, uint32_t sign)
+INLINE outcome load(execution *s, unsigned bytes, uint32_t sign)
 {
     uint32_t value;
     uint32_t waits;
@@ -192,8 +192,9 @@ INLINE outcome load(stretch *s, unsigned bytes, uint32_t sign)
     return done == NO_EXCEPTION ? delayed_result(s, (value ^ sign) - sign, waits) : done;
 }
 
-/* Replaces `bytes` bytes of rt from bit `shift` up. It sees a load to rt that has not landed. */
-INLINE outcome load_part(stretch *s, uint32_t address, unsigned bytes, unsigned shift)
+/* Replaces `bytes` bytes of rt from bit `shift` up. LWL and LWR see the new value of a
+ * load to rt, even in its delay slot. */
+INLINE outcome load_part(execution *s, uint32_t address, unsigned bytes, unsigned shift)
 {
     uint32_t value;
     uint32_t waits;
@@ -206,7 +207,7 @@ INLINE outcome load_part(stretch *s, uint32_t address, unsigned bytes, unsigned 
     return delayed_result(s, kept | value << shift, waits);
 }
 
-INLINE outcome write_memory(stretch *s, uint32_t address, unsigned bytes, uint32_t value)
+INLINE outcome write_memory(execution *s, uint32_t address, unsigned bytes, uint32_t value)
 {
     if (LIKELY(address < s->cpu->quick_limit)) {
         const bt_r3000_page *page = &s->cpu->config.pages[address >> BT_R3000_PAGE_BITS];
@@ -229,7 +230,7 @@ INLINE outcome write_memory(stretch *s, uint32_t address, unsigned bytes, uint32
     return done;
 }
 
-INLINE outcome store(stretch *s, unsigned bytes)
+INLINE outcome store(execution *s, unsigned bytes)
 {
     if (!LIKELY(ADDRESS % bytes == 0))
         return misaligned(s, STORE_ADDRESS_ERROR);
@@ -238,7 +239,7 @@ INLINE outcome store(stretch *s, unsigned bytes)
 
 /* ---- Coprocessors ---- */
 
-INLINE outcome operate(stretch *s)
+INLINE outcome operate(execution *s)
 {
     if (!s->may_call)
         return NEEDS_MORE;
@@ -249,8 +250,9 @@ INLINE outcome operate(stretch *s)
     return done == NO_EXCEPTION && loads ? delayed_result(s, value, 0) : done;
 }
 
-/* A load to a coprocessor casts the shadow of a load to r0, which is what its rt is decoded as. */
-INLINE outcome transfer(stretch *s, bool write)
+/* LWCz and SWCz. To the instructions after it, an LWCz is like a load to r0: decode.c sets rt so.
+ */
+INLINE outcome transfer(execution *s, bool write)
 {
     if (!s->may_call)
         return NEEDS_MORE;

@@ -5,7 +5,7 @@
 
 #include "core.h"
 
-/* As Y numbers them. */
+/* The operations on A, as an opcode's field Y numbers them. */
 enum { ALU_ADD, ALU_ADC, ALU_SUB, ALU_SBC, ALU_AND, ALU_XOR, ALU_OR, ALU_CP };
 
 INLINE unsigned flags_of(const bt_z80 *cpu)

@@ -676,7 +676,7 @@ INSTRUCTION(out_n_a)
     return true;
 }
 
-/* The opcode that would name (HL) sets the flags alone. */
+/* IN r,(C). The opcode that would name (HL) sets the flags alone. */
 INSTRUCTION(in_r_c)
 {
     M(2, {
@@ -689,7 +689,7 @@ INSTRUCTION(in_r_c)
     return true;
 }
 
-/* The opcode that would name (HL) writes 0. */
+/* OUT (C),r. The opcode that would name (HL) writes 0. */
 INSTRUCTION(out_c_r)
 {
     M(2, {
@@ -841,7 +841,8 @@ INSTRUCTION(enter_at_fixed_address)
     return call_wz(cpu, now, 2);
 }
 
-/* The vector is in the place of an opcode. All eight of its bits count. */
+/* The entry in mode 2. The device's vector is in the place of an opcode, and all its eight bits
+ * count. */
 INSTRUCTION(enter_by_vector)
 {
     M(1, {

@@ -125,7 +125,7 @@ INSTRUCTION(extend_registers)
         idle(x, 2);
 }
 
-/* For a long, the register moves only once both words have been read. */
+/* Reads -(An) for ADDX and its like. For a long, An moves only once both words have been read. */
 INLINE uint32_t read_downwards(execution *x, unsigned n, unsigned how)
 {
     uint32_t address = x->regs->r[A0 + n] - stride(x, n);

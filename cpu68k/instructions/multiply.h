@@ -1,7 +1,7 @@
 /* Multiplication and division, whose time depends on the operands. */
 #include "../operands.h"
 
-/* Each of the 16 rounds takes two more clocks if it has to add or subtract. */
+/* A multiplication has 16 rounds. Each takes two more clocks if it has to add or subtract. */
 INLINE void finish_product(execution *x, uint32_t product, uint32_t busy_rounds)
 {
     x->regs->r[high_field(x)] = set_logic_flags(x->regs, LONG, product);
@@ -23,7 +23,7 @@ INSTRUCTION(muls)
     finish_product(x, factor * sign_extend(x->regs->r[high_field(x)], WORD), factor ^ factor << 1);
 }
 
-/* The flags are those of the last test that the chip made before it gave up. */
+/* A division by zero leaves the flags of the last test that the chip made before it gave up. */
 INLINE void trap_zero_divide(execution *x, uint32_t tested_word)
 {
     if (faults_show(x))

@@ -133,9 +133,9 @@ typedef struct {
 /* Private. */
 typedef struct {
     bt_m68k_registers registers;
-    bt_time clock; /* of the next step */
-    bt_time until; /* where the CPU next stops: the earlier of run_ends and master_stop */
-    bt_time plain_until;
+    bt_time clock;       /* of the next step */
+    bt_time until;       /* where the CPU next stops: the earlier of run_ends and master_stop */
+    bt_time plain_until; /* no cycle before this meets `until`, a master or a refresh */
     bt_time sync_at;
     bt_time began;                            /* the first clock of the present activity */
     bt_time bus_returns;                      /* or 0, if the CPU has the bus */
@@ -174,7 +174,7 @@ typedef struct {
         bt_time ignores_fetches[BT_REFRESH_TIMERS]; /* all but endless if so, and otherwise 0 */
         uint8_t any_cycle_timers;                   /* a bit for each timer with any_cycle */
     } refresh;
-    bt_m68k_registers scrap;
+    bt_m68k_registers discarded; /* what the rest of an instruction works on once it is given up */
     bt_time run_ends, bus_sync_at;
     struct {
         bt_time from, until; /* 0 if there is none */

@@ -17,7 +17,7 @@ typedef struct {
     rig_state initial, final;
     uint32_t clocks;
     unsigned cycle_count;
-    public_cycle cycles[RIG_MOST_CYCLES]; /* without the idle spells */
+    public_cycle cycles[RIG_MOST_CYCLES]; /* without the idle clocks */
 } public_case;
 
 gzFile open_public_file(const char *path, uint32_t *case_count);
