@@ -1,6 +1,7 @@
 /* The last clock at which each instruction notices an interrupt.
  *
- * With no argument this runs our own cases; with `public`, those built on the public vectors.
+ * With no argument this runs the cases that have their own initial states. With `public`, it runs
+ * those that take theirs from the public vectors.
  */
 #include "json_cases.h"
 #include "public_cases.h"
@@ -13,7 +14,7 @@
 
 enum { EARLIEST_CLOCK = -5 };
 
-static char list_path[4096];
+static const char *list_path;
 static public_case start;
 static rig subject;
 
@@ -86,11 +87,10 @@ int main(int argc, char **argv)
 {
     const struct CMUnitTest tests[] = {cmocka_unit_test(each_instruction_polls_on_its_own_clock)};
     bool public = argc > 1 && strcmp(argv[1], "public") == 0;
-    snprintf(list_path, sizeof list_path, "%s",
-             public ? public_data_path("vectors/m68000-irq/sampling.jsonl")
-                    : SOURCE_DIR "/tests/cpu68k/vectors/sampling-extra.jsonl");
-    if (public && access(list_path, R_OK) != 0) {
-        printf("nothing at %s\n", list_path);
+    list_path = public ? SOURCE_DIR "/tests/cpu68k/vectors/sampling.jsonl"
+                       : SOURCE_DIR "/tests/cpu68k/vectors/sampling-extra.jsonl";
+    if (public && access(public_data_path("vectors/m68000"), R_OK) != 0) {
+        printf("nothing at %s\n", public_data_path("vectors/m68000"));
         return EXIT_SKIPPED;
     }
     return cmocka_run_group_tests(tests, NULL, NULL);
