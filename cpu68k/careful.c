@@ -115,6 +115,7 @@ INLINE void ask_host(bt_m68k *cpu, bt_m68k_cycle *cycle)
         cpu->clock += BUS_CLOCKS + (bt_time)cycle->waits;
     else
         cpu->clock = bt_m68k_cycle_end(cpu, cycle) + (cycle->answer == BT_M68K_BERR ? 2 : 0);
+    cpu->cycle_ends = cpu->clock;
 }
 
 INLINE uint16_t host_cycle(execution *x, uint32_t address, unsigned size, bool write, uint16_t data,
@@ -172,7 +173,7 @@ INLINE uint16_t page_cycle(bt_m68k *cpu, const bt_m68k_page *page, uint32_t addr
                            bool write, uint16_t data, unsigned how)
 {
     uint32_t offset = address & PAGE_OFFSET_MASK;
-    cpu->clock = ((cpu->clock - 1) | page->slot_mask) + 1 + BUS_CLOCKS;
+    cpu->cycle_ends = cpu->clock = ((cpu->clock - 1) | page->slot_mask) + 1 + BUS_CLOCKS;
     if (!write)
         return size == WORD ? load_word(page->read + offset) : page->read[offset];
     if (size == WORD)

@@ -37,6 +37,7 @@ const bt_field bt_m68k_fields[] = {
     BT_ARRAY_TO(bt_m68k, refresh_opens, NO_WINDOW),
     BT_FIELD(bt_m68k, coming_master.from),
     BT_FIELD_TO(bt_m68k, coming_master.until, BT_LATEST),
+    BT_FIELD_TO(bt_m68k, cycle_ends, BT_LATEST),
     {0},
 };
 
@@ -55,8 +56,8 @@ bool bt_m68k_resume(bt_m68k *cpu)
 {
     set_ccr(&cpu->registers, cpu->registers.sr);
     bt_m68k_find_master_stop(cpu);
-    return cpu->began <= cpu->clock && cpu->has_returned <= cpu->handler_is_next &&
-           bt_m68k_refresh_is_sound(cpu);
+    return cpu->began <= cpu->clock && cpu->cycle_ends <= cpu->clock &&
+           cpu->has_returned <= cpu->handler_is_next && bt_m68k_refresh_is_sound(cpu);
 }
 
 /* A stopped CPU polls every four clocks; the polls that cannot see anything are skipped. */
@@ -127,6 +128,8 @@ static void tidy_state(bt_m68k *cpu)
            sizeof cpu->cut.log - cpu->cut.steps * sizeof cpu->cut.log[0]);
     if (!cpu->cut.active)
         cpu->began = cpu->clock;
+    if (cpu->cycle_ends <= cpu->run_ends)
+        cpu->cycle_ends = 0;
     settle_refresh(cpu);
 }
 
@@ -173,7 +176,7 @@ void bt_m68k_restart_clock(bt_m68k *cpu)
     bt_time origin = cpu->clock;
     bt_m68k_restart_ipl_clock(cpu);
     bt_m68k_restart_refresh_clock(cpu);
-    cpu->clock = cpu->began = 0;
+    cpu->clock = cpu->began = cpu->cycle_ends = 0;
     cpu->bus_returns = counted_from(origin, cpu->bus_returns);
     cpu->coming_master.from = counted_from(origin, cpu->coming_master.from);
     cpu->coming_master.until = counted_from(origin, cpu->coming_master.until);

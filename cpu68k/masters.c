@@ -33,6 +33,11 @@ void bt_m68k_yield_bus(bt_m68k *cpu, bt_time from, bt_time until)
     }
 }
 
+bt_time bt_m68k_bus_free(const bt_m68k *cpu)
+{
+    return cpu->cycle_ends;
+}
+
 void bt_m68k_sync_bus_at(bt_m68k *cpu, bt_time clock)
 {
     cpu->bus_sync_at = cpu->config.sync ? clock : BT_NEVER;

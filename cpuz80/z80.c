@@ -45,6 +45,11 @@ void bt_z80_set_pins(bt_z80 *cpu, bt_time clock, unsigned low)
     ask_for_attention(cpu);
 }
 
+void bt_z80_delay(bt_z80 *cpu, uint32_t clocks)
+{
+    cpu->clock += clocks;
+}
+
 void bt_z80_yield_bus(bt_z80 *cpu, bt_time until)
 {
     cpu->bus_returns = bt_later(cpu->bus_returns, until);

@@ -54,7 +54,7 @@ bt_beam bt_board_beam(const bt_board *board);
 const bt_board_config *bt_board_configuration(const bt_board *board);
 void *bt_board_cpu(bt_board *board);
 
-/* "68000", "6502" or "R3000A". */
+/* "68000", "6502", "R3000A" or "Z80". */
 const char *bt_board_cpu_name(const bt_board *board);
 
 /* Before the first run: the CPU starts this many of its clocks late, while the chips do not. */

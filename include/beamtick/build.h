@@ -49,6 +49,12 @@ extern const bt_cpu_type bt_board_m68k;
 extern const bt_cpu_type bt_board_m6502;
 enum { BT_LEVEL_IRQ = 1, BT_LEVEL_NMI, BT_LEVEL_RDY, BT_LEVEL_RES };
 
+/* bt_board_cpu is then a bt_z80. Its inputs INT, NMI, BUSREQ and RESET are wired as the same four
+ * levels. An I/O port's address is BT_IO_SPACE plus all 16 bits of its number. Where nobody
+ * answers, it reads $FF. An access is dated by the end of its cycle. */
+extern const bt_cpu_type bt_board_z80;
+enum { BT_IO_SPACE = 0x10000 };
+
 /* As timeout_clocks: the CPU would wait for ever, so the run stops with BT_CRASHED. */
 #define BT_NO_TIMEOUT UINT32_MAX
 
@@ -244,6 +250,32 @@ void bt_board_wire_reset(bt_board *board, bt_chip_id from, unsigned output);
 
 /* Makes an output bit `bit` of the bank's number. */
 void bt_board_wire_bank(bt_board *board, bt_chip_id from, unsigned output, unsigned bit);
+
+/* ---- A second CPU ---- */
+
+/* A second board's way out, of which it must have one. Its output N is the mount's input N, and its
+ * input N the mount's output N. Its registers are the bytes on the main board's bus. The data of an
+ * access moves as its cycle first starts, even if that must then wait. Its config may be NULL. */
+extern const bt_chip_type bt_connector_type;
+
+typedef struct {
+    /* Where on the main board a register leads; it may depend on the second board's chips. If this
+     * is NULL, the register's number is the address. */
+    uint32_t (*locate)(void *context, unsigned reg, bool write);
+    void *context;
+    /* These are in the main board's ticks. A cycle of the second CPU asks for the bus so long after
+     * its start, and is put off until the bus is granted. The main CPU has it back so long after
+     * the new start. If `hold_ticks` is 0, neither CPU waits, as with a memory that has two ports.
+     */
+    uint32_t request_ticks, hold_ticks;
+} bt_connector_config;
+
+/* Mounts a complete board, with any CPU and clock, as a chip. The chip's registers are the bytes on
+ * that board's bus. If that board stops, so does the main one.
+ *
+ * `second` then belongs to `board`, even on failure, and is part of its state. It runs ahead and
+ * may go back, so it must have no listener, tap or handler that acts outside it. */
+bt_chip_id bt_board_mount(bt_board *board, const char *name, bt_board *second);
 
 /* ---- Firmware ---- */
 

@@ -59,7 +59,7 @@ bt_status bt_board_run_to_beam(bt_board *board, uint32_t line, uint32_t dot);
 
 /* ---- Registers and memory ---- */
 
-/* The CPU's registers in turn, from 0; NULL after the last. All three CPUs have a "pc". */
+/* The CPU's registers in turn, from 0; NULL after the last. Every CPU has a "pc". */
 const char *bt_board_cpu_register(const bt_board *board, size_t index);
 
 /* Both return false if there is no such register. Setting "pc" drops the instruction that is under

@@ -138,6 +138,7 @@ typedef struct {
     bt_time plain_until; /* no cycle before this meets `until`, a master or a refresh */
     bt_time sync_at;
     bt_time began;                            /* the first clock of the present activity */
+    bt_time cycle_ends;                       /* see bt_m68k_bus_free */
     bt_time bus_returns;                      /* or 0, if the CPU has the bus */
     bt_time refresh_opens[BT_REFRESH_TIMERS]; /* where each timer's next window opens */
     uint8_t activity;
@@ -217,6 +218,10 @@ unsigned bt_m68k_refresh_wait(bt_m68k *cpu, bt_time clock, unsigned timers);
  * that have not gone past `from`, or from the `sync` that bt_m68k_sync_bus_at has asked for. Two
  * spans that are both still to come are joined into one. */
 void bt_m68k_yield_bus(bt_m68k *cpu, bt_time from, bt_time until);
+
+/* Between runs: if the last run ended inside a bus cycle, the clock after that cycle's last, when
+ * another master can have the bus. Otherwise 0. From `cycle`: no later than that cycle's start. */
+bt_time bt_m68k_bus_free(const bt_m68k *cpu);
 
 /* For a master that may take the bus in `clock`: the CPU calls `sync` once, with that clock, before
  * any step that starts in it or later. This costs as much as ending a run there. */

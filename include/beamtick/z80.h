@@ -160,6 +160,9 @@ void bt_z80_sync_at(bt_z80 *cpu, bt_time clock);
  * starts before clock `until`. This stands in for BUSREQ where the end is known in advance. */
 void bt_z80_yield_bus(bt_z80 *cpu, bt_time until);
 
+/* Between runs: the last machine cycle lasts so much longer, as if WAIT had been low. */
+void bt_z80_delay(bt_z80 *cpu, uint32_t clocks);
+
 /* Whether BUSACK is low in `clock`, which is where the last run ended. */
 bool bt_z80_grants_bus(const bt_z80 *cpu, bt_time clock);
 

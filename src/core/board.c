@@ -48,9 +48,13 @@ bt_board *bt_board_create(const bt_board_config *config)
 
 void bt_board_destroy(bt_board *board)
 {
-    for (int i = 0; board && i < board->allocation_count; i++)
-        free(board->allocations[i]);
-    free(board);
+    while (board) {
+        bt_board *next = board->next_mounted;
+        for (int i = 0; i < board->allocation_count; i++)
+            free(board->allocations[i]);
+        free(board);
+        board = next;
+    }
 }
 
 void *bt_board_allocate(bt_board *board, size_t size)
@@ -181,7 +185,7 @@ bool bt_board_delay_cpu(bt_board *board, uint32_t clocks)
 {
     if (!bt_core_accept(board, board->time == 0, "the CPU has already started"))
         return false;
-    *(bt_time *)(void *)((char *)board->port + board->config.cpu->clock_offset) += clocks;
+    board->config.cpu->delay(board->port, clocks);
     return true;
 }
 

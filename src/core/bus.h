@@ -73,6 +73,15 @@ INLINE void bt_core_write_chip(bt_board *board, board_chip *chip, bt_time tick, 
         bt_core_follow_master(board, chip, tick);
 }
 
+/* For a page table: the memory that serves all of these addresses with no callback, or NULL. */
+static inline uint8_t *plain_bytes(const bt_board *board, uint32_t address, uint32_t count,
+                                   bool write)
+{
+    uint8_t *bytes;
+    bus_access access = {.address = address, .write = write, .supervisor = true};
+    return bt_core_plain_memory(board, &access, count, &bytes) ? bytes : NULL;
+}
+
 uint32_t bt_core_access_in_full(bt_board *board, const bus_route *route, uint32_t data,
                                 bt_time start, bt_time end);
 

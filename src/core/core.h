@@ -19,7 +19,8 @@ enum {
     WIRE_CAPACITY = 16,
     MOST_NESTED_INTERRUPTS = 32,
     MOST_FIRMWARE_REGIONS = 4,
-    IRQ_LEVELS = 8
+    IRQ_LEVELS = 8,
+    PART_NAME_BYTES = 80
 };
 
 /* ---- Chips and wires ---- */
@@ -28,7 +29,7 @@ typedef struct {
     const bt_chip_type *type;
     const char *name;
     void *state;
-    const uint8_t *power_on; /* a copy of the state, from just after `init` */
+    uint8_t *power_on; /* a copy of the state, from just after `init` */
     bt_chip_id id;
     uint32_t wave_wires;   /* a bit for each wire that starts at one of its waves */
     uint32_t levels;       /* of its outputs, as last sent */
@@ -242,7 +243,7 @@ struct bt_board {
     bt_board_config config;
     void *port;
 
-    /* Emulated state. */
+    /* Emulated state, and what follows from it. A snapshot copies all from here to `trace`. */
     bt_time time; /* that the host has run to */
     bt_time now;  /* that events have been handled to: a little later, where an access is */
     uint64_t frame;
@@ -253,9 +254,9 @@ struct bt_board {
     bt_status status;
     uint8_t exit_status;
     char message[160];
-
     board_schedule schedule;
     board_requests requests;
+
     board_trace trace;
     board_pauses pauses;
     bool drawing;
@@ -278,6 +279,7 @@ struct bt_board {
     size_t button_count;
 
     char label[BT_LABEL_BYTES];
+    bt_board *next_mounted; /* a chain of the second boards that go with the main one */
     part_list *parts;
     uint8_t *cpu_power_on;
     bool is_built;          /* it has been told to run, if only for no time, or been restored */
@@ -289,6 +291,11 @@ struct bt_board {
 static inline uint32_t last_address(const bt_board *board)
 {
     return UINT32_MAX >> (32 - board->config.cpu->address_bits);
+}
+
+static inline bt_time cpu_clock(const bt_board *board)
+{
+    return board->config.cpu->look(board->port).next.clock;
 }
 
 static inline uint32_t output_levels(const board_chip *chip)
@@ -406,6 +413,16 @@ bt_time bt_core_next_stop(const bt_board *board);
 
 /* The tick from which no master has the bus, as far as is known. It may be in the past. */
 bt_time bt_core_bus_free(const bt_board *board);
+
+/* ---- mount.c ---- */
+
+/* The second board that a chip stands for, or NULL if it is no mount. */
+bt_board *bt_core_mounted_board(const board_chip *chip);
+
+/* Puts a mount's board at the main one's `now`. The first runs it there. The second only sets its
+ * time, for a state that has none for it. */
+void bt_core_settle_mount(const board_chip *chip);
+void bt_core_start_mount_now(const board_chip *chip);
 
 /* ---- map.c ---- */
 
@@ -526,5 +543,15 @@ void bt_core_draw(bt_board *board, bt_time tick);
 /* The first follows the CPU's `init`, and the second any change to the board's set of parts. */
 void bt_core_prepare_parts(bt_board *board);
 void bt_core_forget_parts(bt_board *board);
+bool bt_core_has_room_for_parts(const bt_board *board, const bt_board *second);
+
+/* ---- state/snapshot.c ---- */
+
+typedef struct board_snapshot board_snapshot;
+
+/* For a board that is complete. The snapshot goes with it. NULL if there is no memory. */
+board_snapshot *bt_core_prepare_snapshot(bt_board *board);
+void bt_core_take_snapshot(board_snapshot *snapshot);
+void bt_core_return_to_snapshot(const board_snapshot *snapshot);
 
 #endif

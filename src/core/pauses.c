@@ -42,16 +42,16 @@ bool bt_board_set_breakpoint(bt_board *board, uint32_t address, uint32_t count, 
 
 bool bt_core_pauses_here(bt_board *board)
 {
-    cpu_view view = board->config.cpu->look(board->port, board);
-    if (board->pauses.has_paused_here || !view.starts_instruction || view.is_interrupted ||
-        view.clock * board->config.cpu_ticks != board->time)
+    bt_look next = board->config.cpu->look(board->port).next;
+    if (board->pauses.has_paused_here || !next.starts_instruction || next.is_interrupted ||
+        next.clock * board->config.cpu_ticks != board->time)
         return false;
-    bt_pause pause = {board->pauses.goal, view.address};
-    if (pause.why == BT_ON_INTERRUPT && !view.starts_handler)
+    bt_pause pause = {board->pauses.goal, next.address};
+    if (pause.why == BT_ON_INTERRUPT && !next.starts_handler)
         pause.why = 0;
     if (board->pauses.hit.why)
         pause = board->pauses.hit;
-    else if (bt_core_taps_on(board, view.address & last_address(board), 1) & TAP_EXECUTE)
+    else if (bt_core_taps_on(board, next.address & last_address(board), 1) & TAP_EXECUTE)
         pause.why = BT_ON_EXECUTE;
     board->pauses.hit.why = 0;
     board->pauses.last = pause.why ? pause : (bt_pause){0};

@@ -86,7 +86,8 @@ bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
     board->is_built = true;
     board->pauses.last.why = 0;
     board->schedule.until = until;
-    while (board->status == BT_RUNNING && board->time < until && board->frame < until_frame) {
+    while (board->status == BT_RUNNING && board->time < board->schedule.until &&
+           board->frame < until_frame) {
         if (may_pause && bt_core_pauses_here(board))
             break;
         board->pauses.has_paused_here = false;
@@ -108,8 +109,8 @@ static bool can_restart_clock(const bt_board *board)
     for (const board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++)
         if (chip->type->run && !chip->type->restart_clock)
             return false;
-    cpu_view view = board->config.cpu->look(board->port, board);
-    return view.starts_instruction && !view.is_interrupted;
+    bt_look next = board->config.cpu->look(board->port).next;
+    return next.starts_instruction && !next.is_interrupted;
 }
 
 bool bt_board_restart_clock(bt_board *board)

@@ -57,24 +57,25 @@ void bt_core_release_instruction(bt_board *board)
 void bt_core_step(bt_board *board)
 {
     const bt_cpu_type *cpu = board->config.cpu;
-    cpu_view view = cpu->look(board->port, board);
-    bt_time tick = view.clock * board->config.cpu_ticks;
+    cpu_view view = cpu->look(board->port);
+    bt_time tick = view.next.clock * board->config.cpu_ticks;
     bool is_due = tick == board->time && board->schedule.end > tick;
-    if (is_due && view.starts_instruction && bt_core_traces(board, BT_STEP_EVENTS)) {
-        board->trace.instruction = (bt_event){.kind = BT_EVENT_INSTRUCTION,
-                                              .flags = view.flags,
-                                              .tick = tick,
-                                              .beam = bt_core_beam_at(board, tick),
-                                              .level = view.masked_levels,
-                                              .address = view.address,
-                                              .value = view.stack};
+    if (is_due && view.next.starts_instruction && bt_core_traces(board, BT_STEP_EVENTS)) {
+        board->trace.instruction =
+            (bt_event){.kind = BT_EVENT_INSTRUCTION,
+                       .flags = view.next.returns * BT_RETURNS | view.next.traps * BT_TRAPS,
+                       .tick = tick,
+                       .beam = bt_core_beam_at(board, tick),
+                       .level = view.masked_levels,
+                       .address = view.next.address,
+                       .value = view.stack};
         board->trace.holds_instruction = true;
     }
     board->schedule.end = bt_earlier(board->schedule.end, bt_later(tick, board->time + 1));
     bt_core_reschedule(board);
     if (is_due && cpu->step) {
         cpu->step(board->port);
-        if (board->status == BT_RUNNING && cpu->look(board->port, board).clock == view.clock)
+        if (board->status == BT_RUNNING && cpu_clock(board) == view.next.clock)
             board->schedule.end = board->time;
     } else {
         cpu->run(board->port, board->schedule.end);

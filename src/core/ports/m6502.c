@@ -69,13 +69,6 @@ static void on_write(void *context, bt_time clock, uint16_t address, uint8_t val
     carry_out(context, clock, address, true, value);
 }
 
-static uint8_t *plain_bytes(const bt_board *board, uint32_t address, uint32_t count, bool write)
-{
-    uint8_t *bytes;
-    bus_access access = {.address = address, .write = write, .supervisor = true};
-    return bt_core_plain_memory(board, &access, count, &bytes) ? bytes : NULL;
-}
-
 /* Page 0 is fast even with a 6510's port at its start, if the RAM goes on beneath that. */
 static void map_zero_page(const bt_board *board, bt_m6502_map *map)
 {
@@ -166,7 +159,7 @@ static void stop_at_jam(m6502_port *port, bt_time tick)
 {
     char message[80];
     snprintf(message, sizeof message, "JAM: the 6502 has halted on opcode $%02X at $%04X",
-             port->cpu.core.opcode, (uint16_t)(port->cpu.core.pc - 1));
+             bt_m6502_opcode(&port->cpu), (uint16_t)(bt_m6502_get(&port->cpu).pc - 1));
     bt_core_advance(port->board, tick);
     bt_board_stop(port->board, BT_CRASHED, message);
 }
@@ -182,10 +175,10 @@ static void on_notice(void *context, bt_time clock, bt_m6502_notice what)
     else if (!bt_core_traces(port->board, BT_INTERRUPT_EVENTS))
         return;
     else if (what == BT_M6502_HANDLER_BEGINS)
-        bt_core_trace_handler(port->board, tick, port->cpu.core.pc);
+        bt_core_trace_handler(port->board, tick, bt_m6502_get(&port->cpu).pc);
     else if (what == BT_M6502_RETURNED)
-        bt_core_trace_return(port->board, tick, port->cpu.core.pc,
-                             STACK_PAGE | (uint8_t)(port->cpu.core.s - FRAME_BYTES));
+        bt_core_trace_return(port->board, tick, bt_m6502_get(&port->cpu).pc,
+                             STACK_PAGE | (uint8_t)(bt_m6502_get(&port->cpu).s - FRAME_BYTES));
     else
         trace_taken(port, tick, what == BT_M6502_TAKES_NMI ? BT_LEVEL_NMI : BT_LEVEL_IRQ);
 }
@@ -210,7 +203,8 @@ static void port_resume_trace(void *context)
     m6502_port *port = context;
     const bt_board *board = port->board;
     bt_time clock = bt_m6502_clock(&port->cpu);
-    port->entry_began = (clock - bt_earlier(port->cpu.core.step, clock)) * port->clock_ticks;
+    port->entry_began =
+        (clock - bt_earlier(bt_m6502_cycles_done(&port->cpu), clock)) * port->clock_ticks;
     port->levels = 0;
     for (const board_wire *wire = board->wires; wire < board->wires + board->wire_count; wire++) {
         if (wire->to != TO_CPU || !wire->level)
@@ -239,27 +233,30 @@ static void port_yield_bus(void *context, bt_time from, bt_time until)
     bt_m6502_stretch(&port->cpu, clocks_between(from, until, port->clock_ticks));
 }
 
-static void port_restart_clock(void *context)
+static void port_delay(void *context, uint32_t clocks)
 {
-    ((bt_m6502 *)context)->clock = 0;
+    bt_m6502_stretch(context, clocks);
 }
 
-static cpu_view port_look(const void *context, const bt_board *board)
+static void port_restart_clock(void *context)
+{
+    bt_m6502_restart_clock(context);
+}
+
+/* The board can read an opcode that the CPU's map does not cover. */
+static cpu_view port_look(const void *context)
 {
     enum { BRK = 0x00, RTI = 0x40, FLAG_I = 0x04 };
-    const bt_m6502 *cpu = context;
-    bt_m6502_registers registers = bt_m6502_get(cpu);
-    bt_m6502_activity doing = bt_m6502_doing(cpu);
-    cpu_view view = {.clock = bt_m6502_clock(cpu),
-                     .starts_instruction = doing != BT_M6502_GOES_ON,
-                     .is_interrupted = doing == BT_M6502_STARTS_ENTRY,
-                     .starts_handler = doing == BT_M6502_STARTS_HANDLER,
-                     .address = registers.pc,
+    const m6502_port *port = context;
+    bt_m6502_registers registers = bt_m6502_get(&port->cpu);
+    cpu_view view = {.next = bt_m6502_look(&port->cpu),
                      .stack = STACK_PAGE | registers.s,
                      .masked_levels = registers.p & FLAG_I ? 1 << BT_LEVEL_IRQ : 0};
     uint8_t opcode;
-    if (view.starts_instruction && bt_board_peek(board, registers.pc, &opcode, 1))
-        view.flags = opcode == RTI ? BT_RETURNS : opcode == BRK ? BT_TRAPS : 0;
+    if (view.next.starts_instruction && bt_board_peek(port->board, registers.pc, &opcode, 1)) {
+        view.next.returns = opcode == RTI;
+        view.next.traps = opcode == BRK;
+    }
     return view;
 }
 
@@ -297,7 +294,7 @@ static void port_quiet_until(void *context, bt_time tick)
 const bt_cpu_type bt_board_m6502 = {
     .name = "6502",
     .size = sizeof(m6502_port),
-    .clock_offset = offsetof(bt_m6502, clock),
+    .core_size = sizeof(bt_m6502),
     .holding_levels = 1 << BT_LEVEL_RDY,
     .look = port_look,
     .register_names = register_names,
@@ -314,6 +311,7 @@ const bt_cpu_type bt_board_m6502 = {
     .quiet_until = port_quiet_until,
     .set_requests = port_set_requests,
     .yield_bus = port_yield_bus,
+    .delay = port_delay,
     .restart_clock = port_restart_clock,
     .remap = port_remap,
     .switch_bank = port_switch_bank,

@@ -261,7 +261,7 @@ static void port_run(void *context, bt_time until)
         return;
     char message[80];
     snprintf(message, sizeof message, "double fault: the 68000 has halted on an access to $%06X",
-             (unsigned)(port->cpu.fault.address & BT_M68K_ADDRESS_MASK));
+             (unsigned)(bt_m68k_get(&port->cpu, BT_M68K_FAULT_ADDRESS) & BT_M68K_ADDRESS_MASK));
     on_sync(port, clock);
     bt_board_stop(port->board, BT_CRASHED, message);
 }
@@ -274,9 +274,7 @@ static void port_run_until(void *context, bt_time until)
 
 static void port_reset(void *context)
 {
-    m68k_port *port = context;
-    bt_m68k_restart(&port->cpu);
-    port->cpu.activity = BT_M68K_RESET;
+    bt_m68k_reset(context);
 }
 
 static void port_yield_bus(void *context, bt_time from, bt_time until)
@@ -285,33 +283,29 @@ static void port_yield_bus(void *context, bt_time from, bt_time until)
     bt_m68k_yield_bus(&port->cpu, clock_of(port, from), clock_of(port, until));
 }
 
-static void port_restart_clock(void *context)
+static bt_time port_cycle_end(const void *context)
 {
-    bt_m68k *cpu = context;
-    cpu->clock = cpu->began = cpu->bus_returns = cpu->ipl.changed_at = 0;
-    cpu->ipl.history = (cpu->ipl.history & 7) * 0x11111111;
-    for (unsigned timer = 0; timer < BT_REFRESH_TIMERS; timer++)
-        if (cpu->config.refresh[timer].period_clocks)
-            cpu->refresh_opens[timer] = cpu->config.refresh[timer].period_clocks;
+    const m68k_port *port = context;
+    return bt_m68k_bus_free(&port->cpu) * port->clock_ticks;
 }
 
-static cpu_view port_look(const void *context, const bt_board *board)
+static void port_delay(void *context, uint32_t clocks)
 {
-    enum { RTE = 0x4E73, TRAP = 0x4E40, TRAP_NUMBER = 0x000F, LINE_A = 0xA, NMI_LEVEL = 7 };
-    const bt_m68k *cpu = context;
-    uint32_t opcode = bt_m68k_get(cpu, BT_M68K_IR);
-    uint32_t mask = bt_m68k_get(cpu, BT_M68K_SR) >> 8 & NMI_LEVEL;
-    bool traps = (opcode & ~(uint32_t)TRAP_NUMBER) == TRAP || opcode >> 12 == LINE_A;
-    bt_time start;
-    (void)board;
-    bool is_instruction = bt_m68k_doing(cpu, &start) == BT_M68K_INSTRUCTION;
-    return (cpu_view){.clock = cpu->clock,
-                      .starts_instruction = is_instruction && !cpu->cut.active,
-                      .starts_handler = cpu->handler_is_next && !cpu->has_returned,
-                      .address = bt_m68k_get(cpu, BT_M68K_PC),
-                      .stack = bt_m68k_get(cpu, BT_M68K_SSP),
-                      .masked_levels = ((2U << mask) - 1) & ~(1U << NMI_LEVEL),
-                      .flags = opcode == RTE ? BT_RETURNS : traps * BT_TRAPS};
+    bt_m68k_delay(context, clocks);
+}
+
+static void port_restart_clock(void *context)
+{
+    bt_m68k_restart_clock(context);
+}
+
+static cpu_view port_look(const void *context)
+{
+    enum { NMI_LEVEL = 7 };
+    uint32_t mask = bt_m68k_get(context, BT_M68K_SR) >> 8 & NMI_LEVEL;
+    return (cpu_view){.next = bt_m68k_look(context),
+                      .stack = bt_m68k_get(context, BT_M68K_SSP),
+                      .masked_levels = ((2U << mask) - 1) & ~(1U << NMI_LEVEL)};
 }
 
 /* In the order of bt_m68k_register. */
@@ -371,7 +365,7 @@ static void port_remap(void *context, uint32_t first, uint32_t last)
 const bt_cpu_type bt_board_m68k = {
     .name = "68000",
     .size = sizeof(m68k_port),
-    .clock_offset = offsetof(bt_m68k, clock),
+    .core_size = sizeof(bt_m68k),
     .look = port_look,
     .register_names = register_names,
     .register_count = sizeof register_names / sizeof register_names[0],
@@ -390,6 +384,8 @@ const bt_cpu_type bt_board_m68k = {
     .quiet_until = port_quiet_until,
     .set_requests = port_set_requests,
     .yield_bus = port_yield_bus,
+    .cycle_end = port_cycle_end,
+    .delay = port_delay,
     .restart_clock = port_restart_clock,
     .remap = port_remap,
     .reset = port_reset,

@@ -3,16 +3,13 @@
 #define BT_CORE_PORT_H
 
 #include <beamtick/board.h>
+#include <beamtick/look.h>
 
 /* A CPU between runs, as the trace and the breakpoints see it. */
 typedef struct {
-    bt_time clock; /* of its next step */
-    bool starts_instruction;
-    bool is_interrupted; /* an entry will take that one's place */
-    bool starts_handler; /* it is the first after an interrupt's entry */
-    uint32_t address, stack;
+    bt_look next;
+    uint32_t stack;
     unsigned masked_levels;
-    unsigned flags; /* BT_RETURNS, BT_TRAPS */
 } cpu_view;
 
 enum { LONGEST_INSTRUCTION_BYTES = 10 }; /* of any CPU */
@@ -21,11 +18,11 @@ enum { LONGEST_INSTRUCTION_BYTES = 10 }; /* of any CPU */
  * with the CPU's own struct. */
 struct bt_cpu_type {
     const char *name;
-    size_t size;
+    size_t size, core_size; /* of the port, and of the CPU's own struct */
     const bt_field *fields;
-    size_t clock_offset;     /* of the bt_time that holds the clock of its next step */
     unsigned holding_levels; /* a bit for each input that stalls it */
-    cpu_view (*look)(const void *port, const bt_board *board);
+    /* In a bus cycle only the clock holds: it is that on which the CPU's present step began. */
+    cpu_view (*look)(const void *port);
     const char *const *register_names;
     unsigned register_count;
     uint32_t (*get)(const void *port, unsigned index);
@@ -56,6 +53,11 @@ struct bt_cpu_type {
     /* A master has the bus from one tick to the other. The CPU is in the bus cycle that is dated
      * `from` or later, or has stopped there. */
     void (*yield_bus)(void *port, bt_time from, bt_time until);
+    /* At a master's event: the tick on which a bus cycle that the CPU is still in will end, or any
+     * earlier tick if there is none. May be NULL. */
+    bt_time (*cycle_end)(const void *port);
+    /* Between runs: the next step starts so many of the CPU's clocks later. */
+    void (*delay)(void *port, uint32_t clocks);
     /* What answers at these addresses has changed. */
     void (*remap)(void *port, uint32_t first, uint32_t last);
     /* The board is in another bank. If NULL, `remap` is told of each region that came or went. */

@@ -130,29 +130,24 @@ static void port_yield_bus(void *context, bt_time from, bt_time until)
     bt_r3000_stall(&port->cpu, clocks_between(from, until, port->clock_ticks));
 }
 
+static void port_delay(void *context, uint32_t clocks)
+{
+    bt_r3000_stall(context, clocks);
+}
+
 static void port_restart_clock(void *context)
 {
-    bt_r3000 *cpu = context;
-    cpu->clock = cpu->product_ready = cpu->gte_ready = cpu->queue.empty_at = 0;
-    memset(cpu->queue.done, 0, sizeof cpu->queue.done);
+    bt_r3000_restart_clock(context);
 }
 
 /* No frame goes on a stack, so the stack pointer is of no account. */
-static cpu_view port_look(const void *context, const bt_board *board)
+static cpu_view port_look(const void *context)
 {
-    enum { SR_IEC = 1, REQUESTS = 0xFF00 };
-    const bt_r3000 *cpu = context;
-    uint32_t status = bt_r3000_get(cpu, BT_R3000_SR);
-    uint32_t requests = bt_r3000_get(cpu, BT_R3000_CAUSE) & status & REQUESTS;
-    cpu_view view = {.clock = bt_r3000_clock(cpu),
-                     .starts_instruction = !cpu->fetched,
-                     .is_interrupted = (status & SR_IEC) && requests,
-                     .starts_handler = cpu->notices >> BT_R3000_HANDLER_BEGINS & 1,
-                     .address = bt_r3000_get(cpu, BT_R3000_PC),
-                     .masked_levels =
-                         ~(status & SR_IEC ? status >> LEVEL_0_BIT : 0) & ((1U << IRQ_LEVELS) - 1)};
-    (void)board;
-    return view;
+    enum { SR_IEC = 1 };
+    uint32_t status = bt_r3000_get(context, BT_R3000_SR);
+    return (cpu_view){.next = bt_r3000_look(context),
+                      .masked_levels = ~(status & SR_IEC ? status >> LEVEL_0_BIT : 0) &
+                                       ((1U << IRQ_LEVELS) - 1)};
 }
 
 static const char *const register_names[] = {
@@ -232,7 +227,7 @@ static void port_remap(void *context, uint32_t first, uint32_t last)
 const bt_cpu_type bt_board_r3000 = {
     .name = "R3000A",
     .size = sizeof(r3000_port),
-    .clock_offset = offsetof(bt_r3000, clock),
+    .core_size = sizeof(bt_r3000),
     .look = port_look,
     .register_names = register_names,
     .register_count = sizeof register_names / sizeof register_names[0],
@@ -250,6 +245,7 @@ const bt_cpu_type bt_board_r3000 = {
     .quiet_until = port_quiet_until,
     .set_requests = port_set_requests,
     .yield_bus = port_yield_bus,
+    .delay = port_delay,
     .restart_clock = port_restart_clock,
     .remap = port_remap,
 };

@@ -35,6 +35,7 @@ static board_part *add_part(part_list *list, const board_part *plan, size_t size
 {
     board_part *part = &list->parts[list->count++];
     *part = *plan;
+    part->is_mounted = plan->board != list->parts[0].board;
     part->repeats = larger(plan->repeats, 1);
     if (!plan->fields) {
         part->whole[0] = (bt_field){"bytes", 0, 1, size, 0};
@@ -96,7 +97,7 @@ static void add_memory(part_list *list, bt_board *board, int index)
     add_part(list, &plan, memory->size);
 }
 
-static void add_board(part_list *list, bt_board *board)
+static void add_board_and_cpu(part_list *list, bt_board *board)
 {
     add_part(list,
              &(board_part){"board", BOARD_PART, board, .bytes = (uint8_t *)board,
@@ -106,19 +107,67 @@ static void add_board(part_list *list, bt_board *board)
              &(board_part){"cpu", CPU_PART, board, .bytes = board->port,
                            .power_on = board->cpu_power_on, .fields = board->config.cpu->fields},
              0);
-    for (int i = 0; i < board->chip_count; i++)
-        add_chip(list, board, &board->chips[i]);
+}
+
+static void add_wires_and_memories(part_list *list, bt_board *board)
+{
     for (int i = 0; i < board->wire_count; i++)
         add_wire(list, board, i);
     for (int i = 0; i < board->memory_count; i++)
         add_memory(list, board, i);
 }
 
+static void list_parts(part_list *list, bt_board *board)
+{
+    add_board_and_cpu(list, board);
+    for (const board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        bt_board *second = bt_core_mounted_board(chip);
+        add_chip(list, board, chip);
+        if (!second)
+            continue;
+        add_board_and_cpu(list, second);
+        for (int i = 0; i < second->chip_count; i++)
+            add_chip(list, second, &second->chips[i]);
+        add_wires_and_memories(list, second);
+    }
+    add_wires_and_memories(list, board);
+}
+
 const part_list *bt_core_parts(const bt_board *board)
 {
     if (board->parts->count == 0)
-        add_board(board->parts, (bt_board *)board);
+        list_parts(board->parts, (bt_board *)board);
     return board->parts;
+}
+
+static int most_parts_of(const bt_board *board)
+{
+    return 2 + board->chip_count + 2 * board->wire_count + board->memory_count;
+}
+
+bool bt_core_has_room_for_parts(const bt_board *board, const bt_board *second)
+{
+    int count = most_parts_of(second);
+    for (const bt_board *other = board->next_mounted; other; other = other->next_mounted)
+        count += most_parts_of(other);
+    return count <= MOST_OWN_PARTS;
+}
+
+/* "chip fm" and "flags" give "fm.flags", and "memory ram" and its one field give "ram". */
+const char *bt_core_join_names(const board_part *part, const char *name,
+                               char room[FIELD_NAME_BYTES])
+{
+    bool has_kind = part->kind == CHIP_PART || part->kind == MEMORY_PART;
+    const char *first = has_kind ? strchr(part->name, ' ') + 1 : part->name;
+    if (part->kind == MEMORY_PART)
+        return first;
+    size_t length = strlen(first);
+    size_t rest = (size_t)smaller(strlen(name), FIELD_NAME_BYTES - length - 2);
+    memcpy(room, first, length + 1);
+    room[length] = '.';
+    memcpy(room + length + 1, name, rest);
+    room[length + 1 + rest] = '\0';
+    return room;
 }
 
 void bt_core_prepare_parts(bt_board *board)
@@ -144,7 +193,7 @@ size_t bt_core_extent(const bt_field *fields)
     return extent;
 }
 
-void bt_core_settle(bt_board *board)
+static void settle_one(bt_board *board)
 {
     bt_core_run_chips(board);
     board->saved_bank = board->bank;
@@ -152,4 +201,15 @@ void bt_core_settle(bt_board *board)
         if (wire->irq.delay_ticks)
             memset(wire->changes + wire->in_flight, 0,
                    (size_t)(WIRE_CAPACITY - wire->in_flight) * sizeof wire->changes[0]);
+}
+
+void bt_core_settle(bt_board *board)
+{
+    settle_one(board);
+    for (const board_chip *chip = board->chips; chip < board->chips + board->chip_count; chip++) {
+        if (bt_core_mounted_board(chip)) {
+            bt_core_settle_mount(chip);
+            settle_one(bt_core_mounted_board(chip));
+        }
+    }
 }

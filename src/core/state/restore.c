@@ -87,13 +87,24 @@ static bool fits(const board_part *part, const bt_field *field, const saved_reco
 
 /* ---- Parts ---- */
 
+typedef struct {
+    const board_part *part;
+    record_list *fields;
+    bool has_any; /* the chip has found something of its own there */
+} saved_part;
+
+/* A chip of a second board may once have been a share of a chip of the main one. */
 static bool get_saved_number(void *context, const char *name, size_t index, uint64_t *number)
 {
+    saved_part *old = context;
+    char room[FIELD_NAME_BYTES];
     saved_record saved;
-    if (!bt_core_find_record(context, name, &saved) || index >= saved.count)
+    bool is_found = bt_core_find_record(old->fields, saved_name(old->part, name, room), &saved) ||
+                    bt_core_find_record(old->fields, name, &saved);
+    if (!is_found || index >= saved.count)
         return false;
     *number = load_little(saved.numbers + index * saved.size, saved.size);
-    return true;
+    return old->has_any = true;
 }
 
 static bool is_within_limits(const board_part *part)
@@ -105,26 +116,33 @@ static bool is_within_limits(const board_part *part)
     return true;
 }
 
-static bool upgrade(const restoring *r, const board_part *part, record_list *fields)
+static bool upgrade(restoring *r, size_t index, record_list *fields)
 {
+    const board_part *part = &r->list->parts[index];
     const bt_chip_type *type =
         part->kind == CHIP_PART ? part->board->chips[part->index].type : NULL;
     if (!type || !type->upgrade)
         return true;
-    type->upgrade(part->bytes, &(bt_saved_fields){get_saved_number, fields});
+    saved_part old = {part, fields, false};
+    type->upgrade(part->bytes, &(bt_saved_fields){get_saved_number, &old});
+    r->is_missing[index] &= !old.has_any;
     return is_within_limits(part) ||
            bt_core_refuse_state(r->error, "the state is damaged: its %s is out of range",
                                 part->name);
 }
 
-/* Sets `*lacking` to the name of a field that the state lacks, if there is one. A memory's bytes
- * are only found. */
+/* Sets `*lacking` to the name of a field that the state lacks, if there is one. A part of which it
+ * has none is missing. A memory's bytes are only found. */
 static bool load_fields(restoring *r, size_t index, record_list *fields, const char **lacking)
 {
     const board_part *part = &r->list->parts[index];
+    r->is_missing[index] = part->fields->name;
     for (const bt_field *field = part->fields; field->name; field++) {
+        char room[FIELD_NAME_BYTES];
         saved_record saved;
-        if (!bt_core_find_record(fields, field->name, &saved)) {
+        bool is_found = bt_core_find_record(fields, saved_name(part, field->name, room), &saved);
+        r->is_missing[index] &= !is_found;
+        if (!is_found) {
             *lacking = field->name;
             if (part->kind != MEMORY_PART)
                 reset_field(part, field, 0);
@@ -140,7 +158,7 @@ static bool load_fields(restoring *r, size_t index, record_list *fields, const c
                                         part->name, field->name);
         }
     }
-    return upgrade(r, part, fields);
+    return upgrade(r, index, fields);
 }
 
 /* A state that was saved before a memory had a name knows it by its number. */
@@ -160,47 +178,57 @@ static bool is_required(const board_part *part)
            (part->kind == CHIP_PART && part->index == part->board->beam_chip);
 }
 
-static bool load_part(restoring *r, size_t index)
-{
-    const board_part *part = &r->list->parts[index];
-    saved_record saved = {.numbers = r->parts.end, .size = 1};
-    saved_record found;
-    r->is_missing[index] = !find_part(r, part, &found);
-    if (!r->is_missing[index])
-        saved = found;
-    else if (is_required(part))
-        return bt_core_refuse_state(r->error, OTHER_BOARD "it has no %s", part->name);
-    else if (part->kind == CHIP_PART)
-        return true;
-    record_list fields;
-    const char *lacking = NULL;
-    bool is_whole = saved.size == 1 && bt_core_open_records(saved.numbers, saved.count, &fields);
-    if (is_whole && !load_fields(r, index, &fields, &lacking))
-        return false;
-    return (is_whole && !bt_core_find_other_record(&fields, &found)) ||
-           bt_core_refuse_state(r->error, OTHER_BOARD "its %s differs%s%s", part->name,
-                                lacking ? " in " : "", lacking ? lacking : "");
-}
-
 static bool starts_with(const saved_record *saved, const char *text)
 {
     return saved->name_length >= strlen(text) && memcmp(saved->name, text, strlen(text)) == 0;
 }
 
-/* A wire only repeats a chip's output, so nothing is lost with one that the board no longer has. */
+/* Finds a record that the board has no place for. Those of wires do not count: a wire only repeats
+ * a chip's output, so nothing is lost with one that the board no longer has. */
+static bool find_unplaced(record_list *list, saved_record *other)
+{
+    while (bt_core_find_other_record(list, other))
+        if (!starts_with(other, "wire ") && !starts_with(other, "on wire "))
+            return true;
+    return false;
+}
+
+/* Loads a part, and those of a second board that share its record: all from `first` to `end`. */
+static bool load_record(restoring *r, size_t first, size_t end)
+{
+    const board_part *part = &r->list->parts[first];
+    saved_record saved;
+    if (!find_part(r, part, &saved))
+        saved = (saved_record){.numbers = r->parts.end, .size = 1};
+    record_list fields;
+    const char *lacking = NULL;
+    bool is_whole = saved.size == 1 && bt_core_open_records(saved.numbers, saved.count, &fields);
+    for (size_t i = first; is_whole && i < end; i++)
+        if (!load_fields(r, i, &fields, &lacking))
+            return false;
+    if (!is_whole || find_unplaced(&fields, &saved))
+        return bt_core_refuse_state(r->error, OTHER_BOARD "its %s differs%s%s", part->name,
+                                    lacking ? " in " : "", lacking ? lacking : "");
+    if (r->is_missing[first] && is_required(part))
+        return bt_core_refuse_state(r->error, OTHER_BOARD "it has no %s", part->name);
+    if (end > first + 1) { /* a mount, and then its board's time */
+        if (r->is_missing[first + 1])
+            bt_core_start_mount_now(&part->board->chips[part->index]);
+        r->is_missing[first] = r->is_missing[first + 1] = false;
+    }
+    return true;
+}
+
 static bool has_room_for_all(restoring *r)
 {
     saved_record other;
-    while (bt_core_find_other_record(&r->parts, &other)) {
-        if (starts_with(&other, "wire ") || starts_with(&other, "on wire "))
-            continue;
-        const char *name = (const char *)other.name;
-        if (!bt_core_is_printable(name, other.name_length))
-            return bt_core_refuse_state(r->error, "the state is damaged: a name is no text");
-        return bt_core_refuse_state(r->error, OTHER_BOARD "it has a %.*s, and this one has none",
-                                    (int)smaller(other.name_length, PART_NAME_BYTES), name);
-    }
-    return true;
+    if (!find_unplaced(&r->parts, &other))
+        return true;
+    const char *name = (const char *)other.name;
+    if (!bt_core_is_printable(name, other.name_length))
+        return bt_core_refuse_state(r->error, "the state is damaged: a name is no text");
+    return bt_core_refuse_state(r->error, OTHER_BOARD "it has a %.*s, and this one has none",
+                                (int)smaller(other.name_length, PART_NAME_BYTES), name);
 }
 
 /* ---- Once nothing can fail ---- */
@@ -230,15 +258,17 @@ static void power_on_chip(const board_part *part)
 static void finish(const restoring *r, bt_board *board)
 {
     uint32_t new_wires = 0;
+    const board_part *parts = r->list->parts;
     for (size_t i = 0; i < r->list->count; i++)
-        if (r->list->parts[i].kind == MEMORY_PART)
+        if (parts[i].board == board && parts[i].kind == MEMORY_PART)
             fill_memory(r, i);
     for (size_t i = 0; i < r->list->count; i++) {
-        const board_part *part = &r->list->parts[i];
-        if (r->is_missing[i] && part->kind == CHIP_PART)
-            power_on_chip(part);
-        else if (r->is_missing[i] && part->kind == WIRE_PART)
-            new_wires |= UINT32_C(1) << part->index;
+        if (parts[i].board != board || !r->is_missing[i])
+            continue;
+        if (parts[i].kind == CHIP_PART)
+            power_on_chip(&parts[i]);
+        else if (parts[i].kind == WIRE_PART)
+            new_wires |= UINT32_C(1) << parts[i].index;
     }
     bt_core_resume(board, new_wires);
 }
@@ -247,11 +277,16 @@ static void finish(const restoring *r, bt_board *board)
 
 static bool load_board(restoring *r, bt_board *board)
 {
-    for (size_t i = 0; i < r->list->count; i++)
-        if (!load_part(r, i))
+    for (size_t first = 0, end = 1; first < r->list->count; first = end++) {
+        while (end < r->list->count && r->list->parts[end].is_mounted)
+            end++;
+        if (!load_record(r, first, end))
             return false;
+    }
     if (!has_room_for_all(r) || !bt_core_resume_parts(r->list, r->is_missing, r->error))
         return false;
+    for (bt_board *second = board->next_mounted; second; second = second->next_mounted)
+        finish(r, second);
     finish(r, board);
     return true;
 }

@@ -18,9 +18,11 @@ static size_t state_bytes(const bt_board *board, const part_list *list)
 {
     size_t size = HEADER_BYTES + record_bytes(LABEL_NAME, strlen(board->label)) + CHECKSUM_BYTES;
     for (const board_part *part = list->parts; part < list->parts + list->count; part++) {
-        size += record_bytes(part->name, 0);
+        char room[FIELD_NAME_BYTES];
+        size += part->is_mounted ? 0 : record_bytes(part->name, 0);
         for (const bt_field *field = part->fields; field->name; field++)
-            size += record_bytes(field->name, field->size * field->count * part->repeats);
+            size += record_bytes(saved_name(part, field->name, room),
+                                 field->size * field->count * part->repeats);
     }
     return size;
 }
@@ -57,7 +59,8 @@ static uint8_t *begin_record(uint8_t *at, const char *name, size_t size, size_t 
 static uint8_t *put_field(uint8_t *at, const board_part *part, const bt_field *field)
 {
     const size_t size = field->size;
-    at = begin_record(at, field->name, size, field->count * part->repeats);
+    char room[FIELD_NAME_BYTES];
+    at = begin_record(at, saved_name(part, field->name, room), size, field->count * part->repeats);
     for (size_t repeat = 0; repeat < part->repeats; repeat++) {
         const uint8_t *member = field_in(part, field, repeat);
         const uint8_t *end = member + field->count * size;
@@ -69,12 +72,16 @@ static uint8_t *put_field(uint8_t *at, const board_part *part, const bt_field *f
     return at;
 }
 
-static uint8_t *put_part(uint8_t *at, const board_part *part)
+static uint8_t *put_parts(uint8_t *at, const part_list *list)
 {
-    uint8_t *content = at = begin_record(at, part->name, 1, 0);
-    for (const bt_field *field = part->fields; field->name; field++)
-        at = put_field(at, part, field);
-    put_number(content - COUNT_BYTES, (size_t)(at - content), COUNT_BYTES);
+    uint8_t *content = at;
+    for (const board_part *part = list->parts; part < list->parts + list->count; part++) {
+        if (!part->is_mounted)
+            content = at = begin_record(at, part->name, 1, 0);
+        for (const bt_field *field = part->fields; field->name; field++)
+            at = put_field(at, part, field);
+        put_number(content - COUNT_BYTES, (size_t)(at - content), COUNT_BYTES);
+    }
     return at;
 }
 
@@ -92,8 +99,7 @@ bool bt_board_save(bt_board *board, void *buffer, size_t size)
     at = put_number(at, length, HEADER_BYTES - LENGTH_AT);
     at = begin_record(at, LABEL_NAME, 1, strlen(board->label));
     at = put_bytes(at, board->label, strlen(board->label));
-    for (size_t i = 0; i < list->count; i++)
-        at = put_part(at, &list->parts[i]);
+    at = put_parts(at, list);
     put_number(at, bt_core_checksum(buffer, length - CHECKSUM_BYTES), CHECKSUM_BYTES);
     return true;
 }

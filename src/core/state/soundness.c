@@ -10,7 +10,7 @@ static bool is_close_after(bt_time later, bt_time earlier)
 static bool clocks_agree(const bt_board *board)
 {
     const bt_cpu_type *cpu = board->config.cpu;
-    bt_time clock = *(const bt_time *)(const void *)((char *)board->port + cpu->clock_offset);
+    bt_time clock = cpu_clock(board);
     return is_close_after(board->now, board->time) &&
            (board->status != BT_RUNNING || (clock <= 2 * BT_LATEST / board->config.cpu_ticks &&
                                             clock * board->config.cpu_ticks >= board->time)) &&
@@ -70,6 +70,8 @@ bool bt_core_resume_parts(const part_list *list, const bool *is_missing, char *e
     for (size_t i = 0; i < list->count; i++)
         if (!(is_missing && is_missing[i]) && !resume_part(&list->parts[i], error))
             return false;
-    return frames_agree(list->parts[0].board) ||
-           bt_core_refuse_state(error, "the state is damaged: its frames disagree");
+    for (const bt_board *board = list->parts[0].board; board; board = board->next_mounted)
+        if (!frames_agree(board))
+            return bt_core_refuse_state(error, "the state is damaged: its frames disagree");
+    return true;
 }

@@ -21,8 +21,6 @@ enum { COUNT_BYTES = 4, RECORD_OVERHEAD_BYTES = 2 + COUNT_BYTES };
 
 typedef enum { BOARD_PART, CPU_PART, CHIP_PART, WIRE_PART, QUEUE_PART, MEMORY_PART } part_kind;
 
-enum { PART_NAME_BYTES = 80 };
-
 /* A struct or a memory, and which of its bytes are emulated state. */
 typedef struct {
     char name[PART_NAME_BYTES];
@@ -34,9 +32,16 @@ typedef struct {
     const bt_field *fields;
     size_t repeats, stride; /* it is an array of so many structs, so far apart */
     bt_field whole[2];      /* the fields of a part that is only bytes */
+    /* It is of a second board. Its fields are in the record of that board's mount, which is listed
+     * before it, and have its name in front of theirs. */
+    bool is_mounted;
 } board_part;
 
-enum { MOST_PARTS = 2 + MOST_CHIPS + 2 * MOST_WIRES + MOST_MEMORIES };
+/* The second boards together may have as many as the main one. */
+enum {
+    MOST_OWN_PARTS = 2 + MOST_CHIPS + 2 * MOST_WIRES + MOST_MEMORIES,
+    MOST_PARTS = 2 * MOST_OWN_PARTS
+};
 
 struct part_list {
     size_t count; /* 0 if the board has gained a part since they were listed */
@@ -44,6 +49,17 @@ struct part_list {
 };
 
 const part_list *bt_core_parts(const bt_board *board);
+
+/* The name of a field's record, which may be written in `room`. */
+enum { FIELD_NAME_BYTES = 256 };
+const char *bt_core_join_names(const board_part *part, const char *name,
+                               char room[FIELD_NAME_BYTES]);
+
+static inline const char *saved_name(const board_part *part, const char *name,
+                                     char room[FIELD_NAME_BYTES])
+{
+    return part->is_mounted ? bt_core_join_names(part, name, room) : name;
+}
 
 /* Brings every field up to the board's `now`, and clears those that mean nothing. */
 void bt_core_settle(bt_board *board);

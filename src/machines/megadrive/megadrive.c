@@ -17,8 +17,6 @@ static const bt_machine_option options[] = {
 enum {
     NTSC_HZ = 53693175,
     PAL_HZ = 53203424,
-    CPU_TICKS = 7,
-    RAM_ADDRESS = 0xE00000,
     RAM_BYTES = 0x10000,
     PAGE_BYTES = 1 << BT_VDP_PAGE_BITS,
     EVERY_BIT = 0xFFFF
@@ -47,7 +45,6 @@ enum { WHEN_GRANTED = 1 << 1 | 1 << 3, WHEN_UNLOCKED = 1 << 2 | 1 << 3 };
 typedef struct {
     bt_board *board;
     bt_chip_id vdp, io, serial, arbiter, z80;
-    md_sound_config cartridge;
     bt_vdp_links links;
     bt_picture picture;
     bt_vdp_screen screen;
@@ -62,7 +59,7 @@ static void add_chips(machine *md, uint8_t version)
     bt_board_add_buttons(board, md->io, 0, bt_md_button_names, MD_BUTTONS);
     md->serial = bt_board_add_chip(board, "serial", &bt_md_serial, &vdp.pal);
     md->arbiter = bt_board_add_chip(board, "arbiter", &bt_md_arbiter, NULL);
-    md->z80 = bt_board_add_chip(board, "z80", &bt_md_sound, &md->cartridge);
+    md->z80 = bt_md_mount_sound(board);
 }
 
 /* VPA comes together with AS, so entry takes 49 to 58 clocks. Probes: hint_entry, wrong_ack. */
@@ -83,7 +80,8 @@ static void add_wires(const machine *md)
                   &(bt_wire){.active_low = true});
     bt_board_wire(board, md->vdp, BT_VDP_Z80_INT, md->z80, MD_SOUND_INTERRUPT, NULL);
     bt_board_wire(board, md->arbiter, MD_ARBITER_Z80_RUNS, md->vdp, BT_VDP_Z80_LISTENS, NULL);
-    bt_board_wire(board, md->arbiter, MD_ARBITER_Z80_RUNS, md->z80, MD_SOUND_RUNS, NULL);
+    bt_board_wire(board, md->arbiter, MD_ARBITER_Z80_RUNS, md->z80, MD_SOUND_HOLD,
+                  &(bt_wire){.active_low = true});
     bt_board_wire(board, md->arbiter, MD_ARBITER_Z80_RESET, md->z80, MD_SOUND_RESET, NULL);
     bt_board_wire_bank(board, md->arbiter, MD_ARBITER_GRANTED, GRANTED_BIT);
 }
@@ -95,7 +93,7 @@ static void map_memory(machine *md, const md_cartridge *cartridge, machine_order
 {
     bt_board *board = md->board;
     uint32_t rom_bytes = PAGE_BYTES;
-    while (rom_bytes < bt_later(cartridge->size, order->cartridge_bytes))
+    while (rom_bytes < larger(cartridge->size, order->cartridge_bytes))
         rom_bytes *= 2;
     order->cartridge_bytes = rom_bytes;
     bt_memory_id rom = bt_board_add_named_memory(board, "cartridge", rom_bytes);
@@ -104,15 +102,14 @@ static void map_memory(machine *md, const md_cartridge *cartridge, machine_order
                                                  .period = rom_bytes, .refresh = 1 << CARTRIDGE_TIMER});
     bt_board_map_nothing(board,     &(bt_region){0x000000, 0x7FFFFF, .floating_bits = EVERY_BIT,
                                                  .refresh = 1 << CARTRIDGE_TIMER});
-    bt_board_map_memory(board, ram, &(bt_region){RAM_ADDRESS, 0xFFFFFF, .period = RAM_BYTES,
+    bt_board_map_memory(board, ram, &(bt_region){MD_RAM_ADDRESS, 0xFFFFFF, .period = RAM_BYTES,
                                                  .refresh = 1 << RAM_TIMER});
     if (bt_board_status(board) != BT_RUNNING)
         return;
     bt_md_copy_cartridge(cartridge, bt_board_memory(board, rom), rom_bytes);
-    md->cartridge = (md_sound_config){bt_board_memory(board, rom), rom_bytes};
     for (uint32_t page = 0; page < MD_CARTRIDGE_BYTES / PAGE_BYTES; page++)
         md->links.pages[page] = bt_board_memory(board, rom) + page * PAGE_BYTES % rom_bytes;
-    for (uint32_t page = RAM_ADDRESS / PAGE_BYTES; page < BT_VDP_PAGES; page++)
+    for (uint32_t page = MD_RAM_ADDRESS / PAGE_BYTES; page < BT_VDP_PAGES; page++)
         md->links.pages[page] = bt_board_memory(board, ram);
 }
 
@@ -133,7 +130,9 @@ static void map_peripherals(const machine *md)
 {
     enum { ALL_BUT_BIT_8 = 0xFEFF };
     bt_board *board = md->board;
-    bt_board_map_chip(board, md->z80,     &(bt_region){0xA00000, 0xA0FFFF, .period = 0x8000,
+    bt_chip_id z80_bus = bt_board_add_chip(board, "z80-bus", &bt_md_sound_bus,
+                                           &(md_sound_bus_config){board, md->z80});
+    bt_board_map_chip(board, z80_bus,     &(bt_region){0xA00000, 0xA0FFFF, .period = 0x8000,
                                                        .wait_clocks = 1, .banks = WHEN_GRANTED});
     bt_board_map_nothing(board,           &(bt_region){0xA00000, 0xA0FFFF, .wait_clocks = 1,
                                                        .floating_bits = EVERY_BIT});
@@ -175,8 +174,8 @@ static bt_time draw(void *context, bt_time now)
     bt_board_catch_up(md->board, md->vdp, now);
     md->picture = (bt_picture){.pixels = &md->screen.pixels[0][0],
                                .stride = BT_VDP_ROW_DOTS,
-                               .width = (uint32_t)bt_later(md->screen.width, 1),
-                               .height = (uint32_t)bt_later(md->screen.height, 1),
+                               .width = (uint32_t)larger(md->screen.width, 1),
+                               .height = (uint32_t)larger(md->screen.height, 1),
                                .dot_pixels = 1,
                                .line_pixels = 1};
     return BT_NEVER;
@@ -220,7 +219,7 @@ static bool make(machine_order *order, bool pal)
     bt_board *board = order->board = bt_board_create(&(bt_board_config){
         .cpu = &bt_board_m68k,
         .ticks_per_second = pal ? PAL_HZ : NTSC_HZ,
-        .cpu_ticks = CPU_TICKS,
+        .cpu_ticks = MD_CPU_TICKS,
         .timeout_clocks = BT_NO_TIMEOUT,
         .irq_lead_clocks = 1,
         .e_phase_clocks = order->choices[OPTION_E_PHASE],

@@ -4,7 +4,7 @@
 
 #include "../maker.h"
 
-enum { MD_CARTRIDGE_BYTES = 0x400000 };
+enum { MD_CPU_TICKS = 7, MD_CARTRIDGE_BYTES = 0x400000, MD_RAM_ADDRESS = 0xE00000 };
 
 /* ---- peripherals.c ---- */
 
@@ -37,16 +37,26 @@ enum { MD_TMSS_OPEN };
 extern const bt_chip_type bt_md_serial;
 enum { MD_SERIAL_HL };
 
+/* ---- fm.c ---- */
+
+/* Its one input is active high. */
+extern const bt_chip_type bt_md_fm;
+enum { MD_FM_RESET };
+
 /* ---- sound.c ---- */
 
-/* The Z80 and its bus. A register is a byte of its address space. All inputs are active high. */
-extern const bt_chip_type bt_md_sound;
-enum { MD_SOUND_RUNS, MD_SOUND_RESET, MD_SOUND_INTERRUPT, MD_SOUND_PINS };
+/* Mounts the Z80's board. Its inputs are active high. In states of version 1, inputs 0 to 2 had
+ * other meanings. */
+bt_chip_id bt_md_mount_sound(bt_board *board);
+enum { MD_SOUND_HOLD = 3, MD_SOUND_RESET, MD_SOUND_INTERRUPT };
+
+/* The Z80's address space as the 68000 reaches it, a byte in each register. */
+extern const bt_chip_type bt_md_sound_bus;
 
 typedef struct {
-    const uint8_t *rom;
-    uint32_t rom_bytes; /* a power of 2 */
-} md_sound_config;
+    bt_board *board;
+    bt_chip_id sound;
+} md_sound_bus_config;
 
 /* ---- cartridge.c ---- */
 

@@ -177,15 +177,12 @@ static void scramble(const bt_chip_type *type, uint8_t *chip, uint64_t *seed)
     }
 }
 
-TEST(no_state_makes_the_z80_or_a_serial_port_go_astray)
+TEST(no_state_makes_a_serial_port_go_astray)
 {
-    static const uint8_t rom[0x10000];
-    const bt_chip_type *types[] = {&bt_md_sound, &bt_md_serial};
-    const void *configs[] = {&(md_sound_config){rom, sizeof rom}, &(bool){false}};
-    for (uint64_t round = 0, seed = 0; round < 1000; round++) {
-        const bt_chip_type *type = types[round % 2];
+    const bt_chip_type *type = &bt_md_serial;
+    for (uint64_t round = 0, seed = 0; round < 500; round++) {
         uint8_t *chip = calloc(1, type->size);
-        type->init(chip, configs[round % 2]);
+        type->init(chip, &(bool){false});
         scramble(type, chip, &seed);
         bt_time now = round % 4 < 2 ? 0 : UINT64_C(1) << 56;
         bool accepted = !type->resume || type->resume(chip, now);
@@ -207,7 +204,7 @@ int main(void)
         cmocka_unit_test(
             a_port_that_is_off_and_a_glitch_give_nothing_and_a_missing_stop_bit_an_error),
         cmocka_unit_test(the_fm_timers_raise_their_flags_if_enabled_until_cleared_or_reset),
-        cmocka_unit_test(no_state_makes_the_z80_or_a_serial_port_go_astray),
+        cmocka_unit_test(no_state_makes_a_serial_port_go_astray),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
     bt_board_destroy(board);
