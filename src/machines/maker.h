@@ -4,6 +4,7 @@
 
 #include "../../common/bytes.h"
 #include "../../common/numbers.h"
+#include "host_calls.h"
 
 #include <beamtick/frontend.h>
 #include <beamtick/machine.h>

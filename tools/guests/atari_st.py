@@ -2,7 +2,7 @@
 import struct
 from pathlib import Path
 
-from guests import ROOT, AssembledFiles, c_initialiser, m68k, sources
+from guests import ROOT, AssembledFiles, m68k, sources
 
 TOS_ADDRESS = 0xFC0000
 
@@ -25,8 +25,7 @@ def program(source: Path) -> bytes:
 
 
 def assembled_files() -> AssembledFiles:
-    tos = ROOT / "src/machines/atari-st/firmware/tos.s"
-    yield c_initialiser(tos, m68k.assemble(tos, TOS_ADDRESS)[0])
+    yield m68k.firmware(ROOT / "src/machines/atari-st/firmware/tos.s", TOS_ADDRESS)
     for source in sources("docs/examples/atari-st/*.s", "tests/probes/atari-st/*.s",
                           "tests/bench/atari-st.s"):
         yield source.with_suffix(".prg"), program(source)

@@ -38,7 +38,10 @@ bool bt_st_load_program(machine_order *order, uint8_t *ram, uint32_t basepage, u
 
 enum { ST_BASEPAGE_BYTES = 0x100 };
 
-/* tos.c: maps the stand-in, loads the program, and leaves everything as TOS does to start it. */
+/* tos.c: the requests of host_port.s. */
+void bt_st_add_host_port(bt_board *board);
+
+/* Maps the stand-in, loads the program, and leaves everything as TOS does to start it. */
 bool bt_st_start_stand_in(machine_order *order, const st_machine *st);
 
 #endif

@@ -43,7 +43,7 @@ bool bt_neo_is_cartridge(const bt_file *file);
 bt_memory_id bt_neo_load_program(machine_order *order, uint32_t ram_bytes, uint32_t *bytes);
 bt_memory_id bt_neo_load_system_rom(machine_order *order, uint32_t bytes);
 
-/* system_rom.c: adds the stand-in's memory and maps its port. Map the memory after that. */
+/* system_rom.c: adds the stand-in's host port, and its memory, which is yet to be mapped. */
 typedef enum { NEO_MVS, NEO_AES, NEO_CD } neo_system;
 bt_memory_id bt_neo_add_stand_in(bt_board *board, uint32_t bytes, neo_system system, bool pal);
 

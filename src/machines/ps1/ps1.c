@@ -121,7 +121,7 @@ static bool make(machine_order *order, const bt_ps1gpu_config *video)
     add_wires(ps1);
     map_chips(ps1);
     if (stand_in)
-        bt_ps1_map_host_port(ps1);
+        bt_ps1_add_host_port(ps1);
     map_memory(ps1);
     bt_board_mark_firmware(ps1->board, &(bt_region){.first = 0x00000000, .last = 0x0000FFFF});
     bt_board_mark_firmware(ps1->board, &(bt_region){.first = 0x1FC00000, .last = 0x1FC7FFFF});

@@ -12,6 +12,9 @@ enum {
     PS1_IO_WAIT_CLOCKS = 4
 };
 
+/* An address of the CPU's, as the board knows it. */
+#define PS1_PHYSICAL(address) ((address)&0x1FFFFFFFU)
+
 typedef struct {
     bt_board *board;
     uint8_t *ram, *rom;
@@ -50,7 +53,7 @@ bool bt_ps1_load_program(machine_order *order, const ps1_machine *ps1);
 
 /* bios.c: maps the port through which the stand-in calls the host, which must come before the ROM;
  * and leaves everything as the kernel does to start the program. */
-void bt_ps1_map_host_port(ps1_machine *ps1);
+void bt_ps1_add_host_port(ps1_machine *ps1);
 bool bt_ps1_start_stand_in(machine_order *order, const ps1_machine *ps1);
 
 /* call_names.c: the name of a kernel call, or "function". `table` is $A0, $B0 or $C0. */

@@ -257,8 +257,8 @@ class StandIn(C64Test):
         self.assertEqual(self.dump(code, RESULTS, 1), [3])
 
     def test_what_is_missing_stops_the_run_with_its_name_and_its_caller(self):
-        for code, cause in (("jsr $ffd5", "no LOAD at $FFD5, called from $080D"),
-                            ("nop | jsr $b79e", "no routine at $B79E, called from $080E"),
+        for code, cause in (("jsr $ffd5", "lacks LOAD at $FFD5, called at $080D"),
+                            ("nop | jsr $b79e", "lacks the routine at $B79E, called at $080E"),
                             ("nop | brk", "BRK at $080E"), (".byte 2", "JAM")):
             done = beamtick("run", self.assemble(code), "--frames", 1)
             self.assertEqual((done.returncode, done.stderr.count("\n")), (3, 1))

@@ -184,7 +184,7 @@ class StandIn(NeoTest):
     def test_an_exception_or_a_missing_call_stops_the_run_and_is_named(self):
         for body, message in (("illegal", "illegal instruction near $000122"),
                               ("tst.w 1.w", "address error near $000126"),
-                              ("jsr 0xc00552", "lacks the call at $C00552, made from $000128")):
+                              ("jsr 0xc00552", "lacks the routine at $C00552, called at $000122")):
             done = beamtick("run", self.cartridge(body), "--frames", 1)
             self.assertEqual(done.returncode, 3)
             self.assertIn(message, done.stderr)

@@ -8,31 +8,11 @@
 #include <beamtick/mfp.h>
 #include <beamtick/shifter.h>
 
-#include <stdio.h>
 #include <string.h>
 
-static const uint8_t image[] = {
 #include "tos.inc"
-};
 
-/* These agree with tos.s. */
-enum {
-    IMAGE_LOW_MEMORY =
-        0x30, /* holds the address of the first contents of the vectors and variables */
-    LOW_MEMORY_BYTES = 0x500,
-    HOST_PORT = ST_ROM_ADDRESS + ST_ROM_BYTES - 0x10,
-    PHYSTOP = 0x42E,
-    MEMBOT = 0x432,
-    MEMTOP = 0x436,
-    SSHIFTMD = 0x44C,
-    V_BAS_AD = 0x44E,
-    RUN = 0x900,
-    BLOCKS = 0xA00,
-    SUPERVISOR_STACK = 0x4000,
-    DEFAULT_BASEPAGE = 0x10000
-};
-
-enum { HOST_PRINT, HOST_EXIT, HOST_MISSING, HOST_EXCEPTION, HOST_REQUESTS };
+enum { SUPERVISOR_STACK = 0x4000, DEFAULT_BASEPAGE = 0x10000 };
 
 /* ---- Requests from the stand-in ---- */
 
@@ -61,13 +41,11 @@ static const char *const exception_names[] = {
     "privilege violation", "trace", "line A", "line F"};
 /* clang-format on */
 
-#define NAME_IN(names, number, otherwise) \
-    ((number) < sizeof(names) / sizeof(names)[0] && (names)[number] ? (names)[number] : (otherwise))
-
-static void describe_missing_call(char *message, size_t size, unsigned trap, unsigned function,
-                                  unsigned caller)
+static void report_missing_call(const host_call *call)
 {
     enum { GEMDOS = 1, GEM = 2, BIOS = 13, XBIOS = 14 };
+    uint32_t trap = call->value;
+    unsigned function = bt_host_register(call, "d0") & UINT16_MAX;
     const char *system = trap == GEMDOS  ? "GEMDOS"
                          : trap == GEM   ? "GEM"
                          : trap == BIOS  ? "BIOS"
@@ -77,30 +55,26 @@ static void describe_missing_call(char *message, size_t size, unsigned trap, uns
                        : trap == BIOS  ? NAME_IN(bios_names, function, "function")
                        : trap == XBIOS ? NAME_IN(xbios_names, function, "function")
                                        : "function";
-    snprintf(message, size, "the stand-in TOS lacks %s %s ($%02X), called at $%06X", system, name,
-             function, caller);
+    bt_host_lacks(call, bt_host_register(call, "a0"), "%s %s ($%02X)", system, name, function);
 }
 
-/* D0 and A0 carry what does not fit in the word written. */
-static void serve(void *context, bt_time now, unsigned request, uint32_t value)
+static void report_exception(const host_call *call)
 {
-    bt_board *board = context;
-    unsigned d0 = bt_m68k_get(bt_board_cpu(board), BT_M68K_D0) & UINT16_MAX;
-    unsigned a0 = bt_m68k_get(bt_board_cpu(board), BT_M68K_A0) & BT_M68K_ADDRESS_MASK;
-    char message[BT_ERROR_BYTES];
-    if (request == HOST_PRINT) {
-        bt_board_output(board, now, (uint8_t)value);
-        return;
-    }
-    if (request == HOST_EXIT)
-        snprintf(message, sizeof message, "the program ended with code %d", (int16_t)value);
-    else if (request == HOST_MISSING)
-        describe_missing_call(message, sizeof message, value, d0, a0);
-    else
-        snprintf(message, sizeof message,
-                 "%s (vector %u) near $%06X, and the program has no handler for it",
-                 NAME_IN(exception_names, value, "exception"), (unsigned)value, a0);
-    bt_board_stop(board, request == HOST_EXIT ? BT_EXITED : BT_CRASHED, message);
+    bt_host_fault(call, bt_host_register(call, "a0"), "%s (vector %u) near",
+                  NAME_IN(exception_names, call->value, "exception"), (unsigned)call->value);
+}
+
+void bt_st_add_host_port(bt_board *board)
+{
+    static const host_request requests[] = {{TOS_HOST_PRINT, bt_host_print},
+                                            {TOS_HOST_EXIT, bt_host_exit},
+                                            {TOS_HOST_MISSING, report_missing_call},
+                                            {TOS_HOST_EXCEPTION, report_exception},
+                                            {0}};
+    static const host_port port = {"TOS", 6, requests, TOS_HOST_EXCEPTION + 1, BT_TAP_WRITTEN, 0};
+    bt_board_map_nothing(board, &(bt_region){requests[0].address, port.last_address,
+                                             .flags = BT_WRITE_ONLY | BT_SUPERVISOR_ONLY});
+    bt_add_host_port(board, &port, NULL);
 }
 
 /* ---- The state that TOS leaves ---- */
@@ -108,14 +82,12 @@ static void serve(void *context, bt_time now, unsigned request, uint32_t value)
 static bool map_rom(const st_machine *st)
 {
     bt_memory_id memory = bt_board_add_named_memory(st->board, "rom", ST_ROM_BYTES);
-    bt_board_map_handler(st->board, serve, st->board,
-                         &(bt_region){HOST_PORT, HOST_PORT + 2 * HOST_REQUESTS - 1,
-                                      .flags = BT_WORDS | BT_WRITE_ONLY | BT_SUPERVISOR_ONLY});
+    bt_st_add_host_port(st->board);
     bt_board_map_memory(
         st->board, memory,
         &(bt_region){ST_ROM_ADDRESS, ST_ROM_ADDRESS + ST_ROM_BYTES - 1, .flags = BT_READ_ONLY});
     if (memory >= 0)
-        memcpy(bt_board_memory(st->board, memory), image, sizeof image);
+        memcpy(bt_board_memory(st->board, memory), tos_image, sizeof tos_image);
     return memory >= 0;
 }
 
@@ -134,22 +106,22 @@ static void set_up_chips(const st_machine *st)
     for (unsigned i = 0; i < BT_SHIFTER_COLOURS; i++)
         bt_board_write_register(st->board, st->shifter, i, palette[i]);
     bt_board_write_register(st->board, st->shifter, BT_SHIFTER_RESOLUTION,
-                            (uint32_t)st->ram[SSHIFTMD] << 8);
+                            (uint32_t)st->ram[TOS_SSHIFTMD] << 8);
     bt_board_write_register(st->board, st->keyboard, BT_ACIA_CONTROL, KEYBOARD_7812_BAUD);
     bt_board_write_register(st->board, st->midi, BT_ACIA_CONTROL, MIDI_31250_BAUD);
 }
 
 static void set_up_memory(const st_machine *st, uint32_t basepage, uint32_t screen)
 {
-    const uint32_t longs[][2] = {{PHYSTOP, st->ram_bytes}, {MEMBOT, basepage}, {MEMTOP, screen},
-                                 {V_BAS_AD, screen},       {RUN, basepage},    {BLOCKS, basepage},
-                                 {BLOCKS + 4, screen}};
-    memcpy(st->ram, image + (load_big_endian(image + IMAGE_LOW_MEMORY, 4) - ST_ROM_ADDRESS),
-           LOW_MEMORY_BYTES);
-    memcpy(st->ram, image, ST_RESET_VECTOR_BYTES);
+    const uint32_t longs[][2] = {{TOS_PHYSTOP, st->ram_bytes}, {TOS_MEMBOT, basepage},
+                                 {TOS_MEMTOP, screen},         {TOS_V_BAS_AD, screen},
+                                 {TOS_RUN, basepage},          {TOS_BLOCKS, basepage},
+                                 {TOS_BLOCKS + 4, screen}};
+    memcpy(st->ram, tos_image + (TOS_LOW_MEMORY - ST_ROM_ADDRESS), TOS_LOW_MEMORY_BYTES);
+    memcpy(st->ram, tos_image, ST_RESET_VECTOR_BYTES);
     for (size_t i = 0; i < sizeof longs / sizeof longs[0]; i++)
         store_big_endian(st->ram + longs[i][0], 4, longs[i][1]);
-    st->ram[SSHIFTMD] = st->mono ? BT_GLUE_RESOLUTION_MONO : 0;
+    st->ram[TOS_SSHIFTMD] = st->mono ? BT_GLUE_RESOLUTION_MONO : 0;
 }
 
 /* The program starts in user mode with mask 3, and finds its basepage at 4(SP). */

@@ -3,14 +3,15 @@
 |
 | A call's code finds its arguments at (a0). It may change d0-d2 and a0-a2, and returns d0.
 
-| The host's port: a word written here prints or ends the run.
-	.equ	HOST_PRINT,0xfefff0
-	.equ	HOST_EXIT,0xfefff2
-	.equ	HOST_MISSING,0xfefff4	| the trap's number; d0 the function, a0 the caller
-	.equ	HOST_EXCEPTION,0xfefff6	| the vector's number; a0 the place
+	.include "host_port.s"
+
+| For tos.c.
+	.globl	low_memory,LOW_MEMORY_BYTES,phystop,membot,memtop,sshiftmd,v_bas_ad,run,blocks
+	.globl	HOST_PRINT,HOST_EXIT,HOST_MISSING,HOST_EXCEPTION
 
 | TOS's documented variables.
 	.equ	etv_timer,0x400
+	.equ	phystop,0x42e
 	.equ	membot,0x432
 	.equ	memtop,0x436
 	.equ	timr_ms,0x442
@@ -69,23 +70,14 @@ header:	bra.s	reboot
 	.long	reboot,header
 	.org	0x28
 	.long	run
-	.org	0x30
-	.long	low_memory
+	.org	0x34
 
 reboot:	clr.w	HOST_EXIT
 
 | ---- Exceptions ----
 
-| The top byte of the vector, and so of the PC, is the vector's number.
 unhandled:
-	bsr.w	1f
-1:	moveq	#0,d0
-	move.b	(sp),d0
-	move.l	4+2(sp),a0
-	cmp.w	#3,d0
-	bhi.s	2f
-	move.l	4+10(sp),a0		| the longer frame of a bus or address error
-2:	move.w	d0,HOST_EXCEPTION
+	report_exception
 
 hbl:	move.w	d0,-(sp)		| a program that runs with mask 0 gets mask 3
 	move.w	2(sp),d0
@@ -336,7 +328,8 @@ Random:	move.w	seed.w,d1		| seed = seed * 3141592621 + 1
 
 | ---- Console and keyboard ----
 
-| No key is ever pressed. The caller's mask holds meanwhile.
+| Takes the byte in d0, which the keyboard has sent. A joystick's event goes to joyvec, a shift key
+| changes shift_keys, and any other key that goes down is put in the ring.
 from_keyboard:
 	lea	joystick_packet.w,a0
 	tst.b	(a0)
@@ -752,6 +745,7 @@ timer_channels:
 	.\size	\value
 	.endm
 
+	.equ	LOW_MEMORY_BYTES,0x500
 low_memory:
 	.set	number,0
 	.rept	256
@@ -777,4 +771,4 @@ low_memory:
 	variable nvbls,word,8
 	variable vblqueue,long,vbl_list
 	variable 0x4f2,long,header	| _sysbase
-	.org	low_memory+0x500
+	.org	low_memory+LOW_MEMORY_BYTES

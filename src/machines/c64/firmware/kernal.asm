@@ -1,11 +1,17 @@
 ; The stand-in for the C64's KERNAL and BASIC. Each well-known entry point is at its usual address,
-; and uses the usual variables. firmware.c fills the gaps, and answers the services.
+; and uses the usual variables. roms.c fills the gaps between them, and serves the requests.
 
-service_print    = $de00
-service_brk      = $de01
-service_find_sys = $de02
+exported .block
+; The host's port: see host_calls.h. A read will do for a request, so it works in any bank.
+host_print    = $de00           ; the character in A
+host_brk      = $de01
+host_find_sys = $de02           ; sets sys_address
+; The gaps are filled with $DE, which from any address is DEC $DEDE,X.
+host_gap      = $dede
+sys_address   = $14
+        .bend
 
-sys_address = $14
+sys_address = exported.sys_address
 string      = $22
 text_start  = $2b
 number      = $62
@@ -82,7 +88,12 @@ restore .macro
 ; ---- BASIC ----
 
         * = $a000
-        .word cold_start, ready
+        .word start_basic, ready
+        * = $a394               ; not in the KERNAL's ROM, which may be a user's
+start_basic
+        #put text_start, $01
+        #put text_start+1, $08
+        jmp ready
         * = $a474
 ready   ldx #$f8
         txs
@@ -91,7 +102,7 @@ ready   ldx #$f8
         #returns $a533          ; link the lines
         #returns $a659          ; CLR
         * = $a7ae               ; RUN
-        sta service_find_sys
+        cmp exported.host_find_sys
         ldx #$f8
         txs
         jsr +
@@ -136,7 +147,9 @@ _digit  lda #0
         jmp -
 +       rts
 
-; Programs that test the banking switch these ROMs in under their own feet, or read their first bytes.
+; These five bytes are here for two of Lorenz's test programs, mmufetch and mmu. To test the banking,
+; the first switches the ROMs in under its own feet, where the originals have an RTS, and the second
+; reads the KERNAL's first byte. docs/accuracy.md says so beside the score.
         #returns $a4e1
         #returns $b82a
         #returns $ea79
@@ -176,18 +189,14 @@ system_nmi
         jmp $febc
         * = $fe66
 system_brk
-        sta service_brk
+        cmp exported.host_brk
         * = $febc
         #restore
         rti
 
 ; ---- Starting up ----
 
-        * = $e394
-cold_start
-        #put text_start, $01
-        #put text_start+1, $08
-        jmp ready
+        #entry $e394, start_basic
 
         * = $fce2
 reset   sei
@@ -506,7 +515,7 @@ blink   lda cursor_off
 +       rts
 
 put_character
-        sta service_print
+        cmp exported.host_print
         pha
         lda out_device
         cmp #SCREEN

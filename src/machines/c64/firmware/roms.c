@@ -1,34 +1,46 @@
-/* The C64's ROMs: a user's, or the stand-in of kernal.asm with the services that it asks for. */
+/* The C64's ROMs: a user's, or the stand-in of kernal.asm with the requests that it makes. */
 #include "../c64.h"
 
 #include <beamtick/m6502.h>
 
-#include <stdio.h>
 #include <string.h>
 
-enum { BASIC = 0xA000, CHARACTERS = 0xD000, KERNAL = 0xE000, STACK = 0x100 };
-
-/* The stand-in writes to these, where nothing else answers. */
-enum { SERVICES = 0xDE00, SERVICE_PRINT = 0, SERVICE_BRK, SERVICE_FIND_SYS, SERVICES_END = 0xDFFF };
-enum { SYS_ADDRESS = 0x14, BASIC_START = 0x0801, LONGEST_LINE_BYTES = 256 };
-
-/* Fills the gaps. From any address it reads DEC $DEDE,X, which writes among the services. */
-enum { GAP = 0xDE, GAP_INSTRUCTION_BYTES = 3 };
-
-/* Pieces, each after its length and its address, up to a length of 0. */
-static const uint8_t stand_in[] = {
+/* The image is in pieces, each after its length and its address, up to a length of 0. */
 #include "kernal.inc"
-};
 
-/* ---- Services ---- */
+enum { BASIC = 0xA000, CHARACTERS = 0xD000, KERNAL = 0xE000, STACK = 0x100 };
+enum { BASIC_START = 0x0801, LONGEST_LINE_BYTES = 256 };
+enum { GAP = KERNAL_HOST_GAP >> 8, REQUEST_BYTES = 3 };
 
-static unsigned stacked_word(const c64_machine *c64, unsigned depth)
+/* ---- Requests ---- */
+
+/* The address of the instruction that makes the request; or 0 if that is none of the stand-in's,
+ * since a program's own accesses to the port must do nothing. */
+static unsigned requester(const host_call *call, unsigned request)
 {
-    unsigned s = bt_m6502_get(bt_board_cpu(c64->board)).s + depth;
+    const c64_machine *c64 = call->machine;
+    unsigned address = (uint16_t)(bt_host_register(call, "pc") - REQUEST_BYTES);
+    bool is_in_kernal = address - KERNAL <= C64_LARGE_ROM_BYTES - REQUEST_BYTES;
+    bool is_in_basic = address - BASIC <= C64_LARGE_ROM_BYTES - REQUEST_BYTES;
+    if (!is_in_basic && !(is_in_kernal && c64->has_stand_in_kernal))
+        return 0;
+    const uint8_t *rom = c64->roms + (is_in_basic ? C64_BASIC_OFFSET + address - BASIC
+                                                  : C64_KERNAL_OFFSET + address - KERNAL);
+    uint8_t seen[REQUEST_BYTES];
+    bt_board_peek(c64->board, address, seen, sizeof seen);
+    bool is_request =
+        request == KERNAL_HOST_GAP ? rom[0] == GAP : load_little_endian(rom + 1, 2) == request;
+    return is_request && memcmp(seen, rom, sizeof seen) == 0 ? address : 0;
+}
+
+static unsigned stacked_word(const host_call *call, unsigned depth)
+{
+    const c64_machine *c64 = call->machine;
+    unsigned s = bt_host_register(call, "s") + depth;
     return c64->ram[STACK + (uint8_t)(s + 1)] | (unsigned)c64->ram[STACK + (uint8_t)(s + 2)] << 8;
 }
 
-static void stop_at_gap(const c64_machine *c64, unsigned address)
+static void report_gap(const host_call *call)
 {
     enum { JUMP_TABLE = 0xFF81, JSR_BYTES = 2 };
     static const char *const names[] = {"CINT",   "IOINIT", "RAMTAS", "RESTOR", "VECTOR", "SETMSG",
@@ -36,77 +48,63 @@ static void stop_at_gap(const c64_machine *c64, unsigned address)
                                         "ACPTR",  "CIOUT",  "UNTLK",  "UNLSN",  "LISTEN", "TALK",
                                         "READST", "SETLFS", "SETNAM", "OPEN",   "CLOSE",  "CHKIN",
                                         "CHKOUT", "CLRCHN", "CHRIN",  "CHROUT", "LOAD",   "SAVE"};
-    unsigned entry = (address - JUMP_TABLE) / 3;
-    bool is_named = entry < sizeof names / sizeof names[0] && address == JUMP_TABLE + 3 * entry;
-    char message[120];
-    snprintf(message, sizeof message,
-             "the stand-in ROM has no %s at $%04X, called from $%04X; give --firmware",
-             is_named ? names[entry] : "routine", address,
-             (uint16_t)(stacked_word(c64, 0) - JSR_BYTES));
-    bt_board_stop(c64->board, BT_CRASHED, message);
+    unsigned address = requester(call, KERNAL_HOST_GAP);
+    unsigned entry = (address - JUMP_TABLE) % 3 ? UINT16_MAX : (address - JUMP_TABLE) / 3;
+    if (address)
+        bt_host_lacks(call, stacked_word(call, 0) - JSR_BYTES, "%s at $%04X",
+                      NAME_IN(names, entry, "the routine"), address);
 }
 
-static void stop_at_brk(const c64_machine *c64)
+static void report_brk(const host_call *call)
 {
     enum { Y_X_A_AND_P = 4, BRK_BYTES = 2 };
-    char message[80];
-    snprintf(message, sizeof message, "BRK at $%04X, with no handler at $0316",
-             (uint16_t)(stacked_word(c64, Y_X_A_AND_P) - BRK_BYTES));
-    bt_board_stop(c64->board, BT_CRASHED, message);
+    if (requester(call, KERNAL_HOST_BRK))
+        bt_host_fault(call, stacked_word(call, Y_X_A_AND_P) - BRK_BYTES, "BRK at");
 }
 
-static void find_sys(const c64_machine *c64)
+static void find_sys(const host_call *call)
 {
+    const c64_machine *c64 = call->machine;
+    if (!requester(call, KERNAL_HOST_FIND_SYS))
+        return;
     int32_t address = bt_c64_find_sys(c64->ram + BASIC_START, LONGEST_LINE_BYTES);
     if (address < 0)
         bt_board_stop(c64->board, BT_CRASHED,
                       "the stand-in ROM runs no BASIC but a SYS line; give --firmware");
-    c64->ram[SYS_ADDRESS] = (uint8_t)address;
-    c64->ram[SYS_ADDRESS + 1] = (uint8_t)((uint32_t)address >> 8);
+    store_little_endian(c64->ram + KERNAL_SYS_ADDRESS, 2, (uint32_t)address);
 }
 
 /* PETSCII's letters, shifted or not, become capitals. Its controls and graphics are dropped. */
-static void print(const c64_machine *c64, bt_time now, unsigned character)
+static void print_petscii(const host_call *call)
 {
+    unsigned character = bt_host_register(call, "a");
     unsigned unshifted = character & 0x7F;
     if (unshifted == '\r')
-        bt_board_output(c64->board, now, '\n');
+        bt_board_output(call->board, call->now, '\n');
     else if (character >= ' ' && character <= '_')
-        bt_board_output(c64->board, now, (uint8_t)character);
+        bt_board_output(call->board, call->now, (uint8_t)character);
     else if ((unshifted >= 'A' && unshifted <= 'Z') || (character >= 'a' && character <= 'z'))
-        bt_board_output(c64->board, now, (uint8_t)(unshifted & ~0x20U));
+        bt_board_output(call->board, call->now, (uint8_t)(unshifted & ~0x20U));
 }
 
-/* The stand-in's byte at an address, or -1 if that is not in it. */
-static int stand_in_byte(const c64_machine *c64, unsigned address)
+static void print(const host_call *call)
 {
-    uint8_t byte;
-    bt_board_peek(c64->board, address, &byte, 1);
-    if (address >= KERNAL)
-        return c64->has_stand_in_kernal && byte == c64->roms[C64_KERNAL_OFFSET + address - KERNAL]
-                   ? byte
-                   : -1;
-    return address - BASIC < C64_LARGE_ROM_BYTES &&
-                   byte == c64->roms[C64_BASIC_OFFSET + address - BASIC]
-               ? byte
-               : -1;
+    if (requester(call, KERNAL_HOST_PRINT))
+        print_petscii(call);
 }
 
-/* A program's own writes here do nothing. */
-static void serve(void *context, bt_time now, unsigned service, uint32_t value)
+/* The stand-in of release 0.1.0, which saved states hold, makes its requests by writing. */
+static void add_host_port(c64_machine *c64)
 {
-    const c64_machine *c64 = context;
-    unsigned address =
-        (uint16_t)(bt_m6502_get(bt_board_cpu(c64->board)).pc - GAP_INSTRUCTION_BYTES);
-    int opcode = stand_in_byte(c64, address);
-    if (opcode == GAP)
-        stop_at_gap(c64, address);
-    else if (opcode >= 0 && service == SERVICE_PRINT)
-        print(c64, now, value);
-    else if (opcode >= 0 && service == SERVICE_BRK)
-        stop_at_brk(c64);
-    else if (opcode >= 0 && service == SERVICE_FIND_SYS)
-        find_sys(c64);
+    static const host_request requests[] = {{KERNAL_HOST_PRINT, print},
+                                            {KERNAL_HOST_BRK, report_brk},
+                                            {KERNAL_HOST_FIND_SYS, find_sys},
+                                            {KERNAL_HOST_FIND_SYS + 1, report_gap},
+                                            {0}};
+    static const host_port port = {
+        "ROM",          4, requests, KERNAL_HOST_GAP + UINT8_MAX, BT_TAP_READ | BT_TAP_WRITTEN,
+        C64_WITH_KERNAL};
+    bt_add_host_port(c64->board, &port, c64);
 }
 
 /* ---- Filling the ROMs ---- */
@@ -116,7 +114,7 @@ static void fit_stand_in(uint8_t *roms)
     enum { HALF_SET_BYTES = 0x400 };
     uint8_t *characters = roms + C64_CHARACTERS_OFFSET;
     memset(roms, GAP, C64_ROM_BYTES);
-    for (const uint8_t *piece = stand_in; piece[0] | piece[1];) {
+    for (const uint8_t *piece = kernal_image; piece[0] | piece[1];) {
         size_t size = load_little_endian(piece, 2);
         size_t address = piece[2] | (size_t)piece[3] << 8;
         memcpy(address < CHARACTERS ? roms + (address - BASIC)
@@ -155,9 +153,7 @@ void bt_c64_fit_roms(c64_machine *c64, const bt_file *firmware)
     fit_stand_in(c64->roms);
     c64->has_stand_in_kernal = size == 0;
     if (size <= C64_LARGE_ROM_BYTES)
-        bt_board_map_handler(c64->board, serve, c64,
-                             &(bt_region){SERVICES, SERVICES_END, BT_EAVESDROPS,
-                                          .banks = C64_WITH_IO & C64_WITH_KERNAL});
+        add_host_port(c64);
     if (size == 0)
         return;
     /* BASIC comes first. The characters may come before the KERNAL or after it. */

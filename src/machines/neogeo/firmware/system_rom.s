@@ -1,7 +1,13 @@
 | The stand-in system ROM: it starts a cartridge, and has the entries that homebrew calls.
 | `./dev assemble` turns this file into system_rom.inc.
 
-	.equ	HOST_PORT,0xcffffe	| takes an entry's offset, with the place in a0, and ends the run
+| For system_rom.c.
+	.globl	HOST_STOP,kind,faults
+
+| The host's port: see host_calls.h. It takes the offset of an entry that cannot go on, with the
+| address that led there in a0.
+	.equ	HOST_STOP,0xcffffe
+
 	.equ	PAD_1,0x300000
 	.equ	PAD_2,0x340000
 	.equ	STATUS,0x380000
@@ -133,4 +139,4 @@ missing:
 	move.l	4(sp),a0
 1:	move.l	(sp),d0
 	subq.w	#6,d0
-	move.w	d0,HOST_PORT
+	move.w	d0,HOST_STOP

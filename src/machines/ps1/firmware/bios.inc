@@ -1,4 +1,16 @@
 /* Made from bios.s by ./dev assemble. */
+#define BIOS_HOST_EXCEPTION 0xBFC7FFF4U
+#define BIOS_HOST_EXIT 0xBFC7FFECU
+#define BIOS_HOST_IN_ROM 0xBFC7FFF8U
+#define BIOS_HOST_MISSING 0xBFC7FFF0U
+#define BIOS_HOST_PAD 0xBFC7FFFCU
+#define BIOS_HOST_PRINT 0xBFC7FFE0U
+#define BIOS_HOST_PRINTF 0xBFC7FFE8U
+#define BIOS_HOST_PUTS 0xBFC7FFE4U
+#define BIOS_PROGRAM_RETURNS 0x50U
+#define BIOS_ROM_STUB 0x40U
+#define BIOS_ROM_STUB_END 0x50U
+static const uint8_t bios_image[] = {
 0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,
 0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,
 0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,200,191,1,60,248,255,32,172,
@@ -197,3 +209,4 @@
 64,0,0,0,1,0,0,0,1,0,0,0,1,0,0,0,1,0,0,0,1,0,0,0,
 1,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,0,
 124,18,0,0,0,64,0,0,
+};

@@ -13,14 +13,12 @@
         .equ GP1, 0x814
         .equ CACHE_CONTROL, 0xFFFE0130
 
-        .equ HOST_PUTCHAR, 0xBFC7FFE0
-        .equ HOST_PUTS, HOST_PUTCHAR + 4
-        .equ HOST_PRINTF, HOST_PUTCHAR + 8
-        .equ HOST_EXIT, HOST_PUTCHAR + 12
-        .equ HOST_MISSING, HOST_PUTCHAR + 16
-        .equ HOST_EXCEPTION, HOST_PUTCHAR + 20
-        .equ HOST_ROM, HOST_PUTCHAR + 24
-        .equ HOST_PAD, HOST_PUTCHAR + 28        # takes a buffer, with the slot in bit 31
+        .include "host_port.s"
+
+# For bios.c.
+        .globl  rom_stub, rom_stub_end, program_returns
+        .globl  HOST_PRINT, HOST_PUTS, HOST_PRINTF, HOST_EXIT, HOST_MISSING, HOST_EXCEPTION
+        .globl  HOST_IN_ROM, HOST_PAD
 
         .equ CRITICAL_BITS, 0x404       # SR bits 10 and 0, as they stand inside an exception
         .equ COUNTER_CLASS, 0xF2000000
@@ -103,10 +101,13 @@
 
         .text
         .org    0x40                    # bios.c copies this to the ROM's two vectors
-        sw      $zero, HOST_ROM
+rom_stub:
+        sw      $zero, HOST_IN_ROM
 1:      b       1b
+rom_stub_end:
 
-        .org    0x50                    # the program returns here
+        .org    0x50
+program_returns:
         move    $a0, $v0
         j       exit
 
@@ -620,7 +621,7 @@ printf: sw      $zero, HOST_PRINTF
 puts:   sw      $zero, HOST_PUTS
         jr      $ra
 putchar:
-        sw      $a0, HOST_PUTCHAR
+        sw      $a0, HOST_PRINT
         move    $v0, $a0
         jr      $ra
 
@@ -630,7 +631,7 @@ write:  li      $v0, -1
         move    $v0, $a2
 1:      blez    $a2, 2f
         lbu     $t0, 0($a1)
-        sw      $t0, HOST_PUTCHAR
+        sw      $t0, HOST_PRINT
         addiu   $a1, 1
         addiu   $a2, -1
         b       1b

@@ -31,12 +31,9 @@ static const char *const c_names[] = {
     "FlushStdInOutPut", [0x1C] = "AdjustA0Table"};
 /* clang-format on */
 
-#define NAME_IN(names) (number < sizeof(names) / sizeof(names)[0] ? (names)[number] : NULL)
-
 const char *bt_ps1_call_name(uint32_t table, uint32_t number)
 {
-    const char *name = table == 0xA0   ? NAME_IN(a_names)
-                       : table == 0xB0 ? NAME_IN(b_names)
-                                       : NAME_IN(c_names);
-    return name ? name : "function";
+    return table == 0xA0   ? NAME_IN(a_names, number, "function")
+           : table == 0xB0 ? NAME_IN(b_names, number, "function")
+                           : NAME_IN(c_names, number, "function");
 }
