@@ -16,8 +16,8 @@ typedef struct {
     bt_board *board;                   /* once there is one */
     /* A state is to be restored to the board. There is no program, and any firmware is blank. */
     bool resumes;
-    /* The size of a memory that depends on the program. A maker sets it, or is given it to resume.
-     */
+    /* The size of a memory that depends on the program: its cartridge, or the launcher that starts
+     * it under a user's ROM. A maker sets it, or is given it to resume. */
     uint32_t cartridge_bytes;
     char *error;
 } machine_order;
@@ -53,6 +53,16 @@ LIKE_PRINTF(3) bool bt_refuse(machine_order *order, const bt_file *file, const c
 /* presses.c. `others` is "", or further names that the machine takes, each after a comma. */
 bool bt_script_presses(machine_order *order);
 bool bt_refuse_press(machine_order *order, const bt_press *press, const char *others);
+
+/* boot.c, for firmware that boots unseen. Runs until the instruction at `address` is about to
+ * start. Returns false if the board stops first, or `seconds` of its time pass. */
+bool bt_run_to_address(bt_board *board, uint32_t address, unsigned seconds);
+
+/* Refuses the firmware: with the board's message if that has stopped, or else with `reason`. */
+bool bt_refuse_boot(machine_order *order, const char *reason);
+
+/* The program's first instruction is next, and time counts from here. Fails as bt_refuse does. */
+bool bt_end_boot(machine_order *order);
 
 /* Whether the bytes from `first` on are all 0, all $FF, or all the $1A of a file transfer. */
 bool bt_is_padding(const uint8_t *bytes, size_t first, size_t size);

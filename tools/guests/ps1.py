@@ -1,4 +1,4 @@
-"""PlayStation programs, and the stand-in BIOS, from the GNU tools."""
+"""PlayStation programs, and our firmware for it, from the GNU tools."""
 import tempfile
 from pathlib import Path
 
@@ -6,6 +6,7 @@ from guests import ROOT, AssembledFiles, Symbols, c_source, global_symbols, run_
 
 TOOL = "mipsel-linux-gnu-"
 HEADER_ADDRESS = 0x8000F800  # a program's source has its own header, and its image follows
+LAUNCHER_ADDRESS = 0xBF07FC00
 
 
 def link(source: Path, address: int) -> tuple[bytes, Symbols]:
@@ -24,7 +25,8 @@ def assemble(source: Path, address: int = HEADER_ADDRESS) -> bytes:
 
 
 def assembled_files() -> AssembledFiles:
-    bios = ROOT / "src/machines/ps1/firmware/bios.s"
-    yield c_source(bios, *link(bios, 0))
+    for name, address in (("bios.s", 0), ("launcher.s", LAUNCHER_ADDRESS)):
+        source = ROOT / "src/machines/ps1/firmware" / name
+        yield c_source(source, *link(source, address))
     for source in sources("docs/examples/ps1/*.s", "tests/probes/ps1/*.s", "tests/bench/ps1.s"):
         yield source.with_suffix(".exe"), assemble(source)

@@ -5,7 +5,6 @@
 
 #include <stdio.h>
 
-enum { PAL_LINES = 312 };
 enum { OPTION_VIC, OPTION_CIA, OPTION_D7FF };
 
 /* clang-format off */
@@ -23,20 +22,15 @@ typedef struct {
 static const clocks pal = {17734475, 18, 50};
 static const clocks ntsc = {14318181, 14, 60};
 
-static void add_chips(c64_machine *c64, const c64_model *model, const clocks *clock,
-                      const c64_machine *booted)
+static void add_chips(c64_machine *c64, bt_vic2_model vic, bt_cia_model cias, const clocks *clock)
 {
     /* The banking lines and the cassette's switch are pulled up, and its motor's line down. */
     const bt_port6510_config port = {.pulled_up = 0x17, .pulled_down = 0x20, .fade_ticks = 350000};
-    const bt_vic2 *vic = booted ? bt_board_chip(booted->board, booted->vic) : NULL;
-    bt_cia_config cia = {.model = model->cia,
-                         .mains = {clock->mains_hz * clock->divider, clock->crystal_hz}};
+    const bt_cia_config cia = {.model = cias,
+                               .mains = {clock->mains_hz * clock->divider, clock->crystal_hz}};
     bt_board *board = c64->board;
-    c64->vic =
-        bt_c64_add_vic(c64, &(bt_vic2_config){model->vic, .registers = vic ? vic->reg : NULL});
-    cia.like = booted ? bt_board_chip(booted->board, booted->cia1) : NULL;
+    c64->vic = bt_c64_add_vic(c64, &(bt_vic2_config){.model = vic});
     c64->cia1 = bt_board_add_chip(board, "cia1", &bt_cia_type, &cia);
-    cia.like = booted ? bt_board_chip(booted->board, booted->cia2) : NULL;
     c64->cia2 = bt_board_add_chip(board, "cia2", &bt_cia_type, &cia);
     c64->port = bt_board_add_chip(board, "port", &bt_port6510_type, &port);
     c64->restore = bt_board_add_chip(board, "restore", &bt_c64_restore, NULL);
@@ -111,49 +105,38 @@ static void map(c64_machine *c64, bool exits_on_d7ff, bt_memory_id ram, bt_memor
 }
 /* clang-format on */
 
-c64_machine *bt_c64_build(const c64_model *model, const c64_machine *booted, bt_board **made)
-{
-    const clocks *clock = bt_vic2_geometry_of(model->vic)->lines == PAL_LINES ? &pal : &ntsc;
-    bt_board *board = *made =
-        bt_board_create(&(bt_board_config){.cpu = &bt_board_m6502,
-                                           .ticks_per_second = clock->crystal_hz / clock->divider,
-                                           .cpu_ticks = 1});
-    if (!board)
-        return NULL;
-    c64_machine *c64 = bt_board_allocate(board, sizeof *c64);
-    bt_memory_id ram = bt_board_add_named_memory(board, "ram", C64_RAM_BYTES);
-    bt_memory_id colours = bt_board_add_named_memory(board, "colours", C64_COLOUR_BYTES);
-    bt_memory_id roms = bt_board_add_named_memory(board, "rom", C64_ROM_BYTES);
-    if (bt_board_status(board) != BT_RUNNING)
-        return NULL;
-    c64->board = board;
-    c64->geometry = bt_vic2_geometry_of(model->vic);
-    c64->ram = bt_board_memory(board, ram);
-    c64->colours = bt_board_memory(board, colours);
-    c64->roms = bt_board_memory(board, roms);
-    add_chips(c64, model, clock, booted);
-    add_wires(c64);
-    bt_c64_add_buttons(c64);
-    bt_board_mark_firmware(board, &(bt_region){0xE000, 0xFFFF, .banks = C64_WITH_KERNAL});
-    map(c64, model->exits_on_d7ff, ram, colours, roms);
-    bt_c64_fit_roms(c64, model->firmware);
-    return bt_board_status(board) == BT_RUNNING ? c64 : NULL;
-}
-
 static bool make(machine_order *order)
 {
     static const bt_vic2_model pal_vics[] = {BT_VIC2_6569, BT_VIC2_8565, BT_VIC2_6569R1};
     static const bt_vic2_model ntsc_vics[] = {BT_VIC2_6567R8, BT_VIC2_6567R56A, BT_VIC2_8562};
     static const bt_cia_model cias[] = {BT_CIA_6526, BT_CIA_8521, BT_CIA_6526_4485};
-    const c64_model model = {
-        .vic = (order->machine == &bt_c64 ? pal_vics : ntsc_vics)[order->choices[OPTION_VIC]],
-        .cia = cias[order->choices[OPTION_CIA]],
-        .exits_on_d7ff = order->choices[OPTION_D7FF],
-        .firmware = &order->setup->firmware};
-    if (!bt_c64_check_firmware(order))
+    bool is_pal = order->machine == &bt_c64;
+    const clocks *clock = is_pal ? &pal : &ntsc;
+    bt_vic2_model vic = (is_pal ? pal_vics : ntsc_vics)[order->choices[OPTION_VIC]];
+    bt_board *board = order->board =
+        bt_board_create(&(bt_board_config){.cpu = &bt_board_m6502,
+                                           .ticks_per_second = clock->crystal_hz / clock->divider,
+                                           .cpu_ticks = 1});
+    if (!board)
         return false;
-    return order->setup->program.bytes ? bt_c64_start_program(order, &model)
-                                       : bt_c64_build(&model, NULL, &order->board);
+    c64_machine *c64 = bt_board_allocate(board, sizeof *c64);
+    bt_memory_id ram = bt_board_add_named_memory(board, "ram", C64_RAM_BYTES);
+    bt_memory_id colours = bt_board_add_named_memory(board, "colours", C64_COLOUR_BYTES);
+    bt_memory_id roms = bt_board_add_named_memory(board, "rom", C64_ROM_BYTES);
+    if (bt_board_status(board) != BT_RUNNING)
+        return false;
+    c64->board = board;
+    c64->geometry = bt_vic2_geometry_of(vic);
+    c64->ram = bt_board_memory(board, ram);
+    c64->colours = bt_board_memory(board, colours);
+    c64->roms = bt_board_memory(board, roms);
+    add_chips(c64, vic, cias[order->choices[OPTION_CIA]], clock);
+    add_wires(c64);
+    bt_c64_add_buttons(c64);
+    bt_board_mark_firmware(board, &(bt_region){0xE000, 0xFFFF, .banks = C64_WITH_KERNAL});
+    map(c64, order->choices[OPTION_D7FF], ram, colours, roms);
+    return bt_c64_fit_roms(order, c64) && bt_board_status(board) == BT_RUNNING &&
+           (!order->setup->program.bytes || bt_c64_start_program(order, c64));
 }
 
 const bt_machine bt_c64 = {

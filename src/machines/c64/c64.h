@@ -28,29 +28,16 @@ enum {
 };
 
 typedef struct {
-    bt_vic2_model vic;
-    bt_cia_model cia;
-    bool exits_on_d7ff;
-    const bt_file *firmware;
-} c64_model;
-
-typedef struct {
     bt_board *board;
     const bt_vic2_geometry *geometry;
     uint8_t *ram, *colours, *roms;
-    bool has_stand_in_kernal;
+    bool has_stand_in_kernal, has_stand_in_basic;
     bt_chip_id port, vic, cia1, cia2, restore;
     bt_vic2_view view;
     bt_tap_id fetch_taps[2];
     bt_picture picture;
     uint32_t pixels[BT_VIC2_MOST_LINES * BT_VIC2_STRIDE];
 } c64_machine;
-
-/* ---- c64.c ---- */
-
-/* Makes a board in `*made`, and returns the machine that lives in it; or NULL. Its VIC and CIAs are
- * as in `booted`, unless that is NULL. The rest is about to come out of reset. */
-c64_machine *bt_c64_build(const c64_model *model, const c64_machine *booted, bt_board **made);
 
 /* ---- peripherals.c ---- */
 
@@ -63,12 +50,10 @@ extern const bt_chip_type bt_c64_restore;
 
 bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config);
 
-/* ---- firmware.c ---- */
+/* ---- roms.c ---- */
 
-bool bt_c64_check_firmware(machine_order *order);
-
-/* Fills the ROMs: from the file, if it has bytes, and otherwise with the stand-in's. */
-void bt_c64_fit_roms(c64_machine *c64, const bt_file *firmware);
+/* Fills the ROMs: with those in the order's firmware, and the others with the stand-in's. */
+bool bt_c64_fit_roms(machine_order *order, c64_machine *c64);
 
 /* ---- program.c ---- */
 
@@ -77,8 +62,8 @@ bool bt_c64_is_program(const bt_file *program);
 /* The address in the SYS statement of a BASIC program that is at $0801, or -1. */
 int32_t bt_c64_find_sys(const uint8_t *text, size_t size);
 
-/* Makes order->board with the firmware booted and the program about to start. */
-c64_machine *bt_c64_start_program(machine_order *order, const c64_model *model);
+/* Boots the finished board, and leaves the order's program about to start. */
+bool bt_c64_start_program(machine_order *order, const c64_machine *c64);
 
 /* ---- keys.c ---- */
 

@@ -1,9 +1,7 @@
-/* Loads and starts a .prg. The firmware boots on a board of its own, and the program's board takes
- * over what that left, so that the program starts at tick 0. */
+/* Loads and starts a .prg, once the firmware has booted unseen. */
 #include "c64.h"
 
 #include <beamtick/m6502.h>
-#include <beamtick/port6510.h>
 
 #include <string.h>
 
@@ -26,7 +24,8 @@ enum {
     KEY_COUNT = 0xC6,
     CURSOR_IS_OFF = 0xCC,
     STACK = 0x100,
-    KEY_BUFFER = 0x277
+    KEY_BUFFER = 0x277,
+    SCREEN = 0x400
 };
 
 enum { STAND_IN_BOOT_FRAMES = 5, BOOT_FRAMES = 200, MOST_HANDLER_CYCLES = 40000, FLAG_I = 0x04 };
@@ -115,10 +114,19 @@ int32_t bt_c64_find_sys(const uint8_t *text, size_t size)
     return -1;
 }
 
+/* The bytes may begin below BASIC's start, as in a file that also fills the screen. */
+static int32_t find_sys_in_file(const uint8_t *bytes, size_t size, uint32_t address)
+{
+    size_t skipped = BASIC_START - address;
+    bool covers_basic = address >= SCREEN && address <= BASIC_START && size > skipped;
+    return covers_basic ? bt_c64_find_sys(bytes + skipped, size - skipped) : -1;
+}
+
 bool bt_c64_is_program(const bt_file *program)
 {
-    return program->size > HEADER_BYTES && load_word(program->bytes) == BASIC_START &&
-           bt_c64_find_sys(program->bytes + HEADER_BYTES, program->size - HEADER_BYTES) >= 0;
+    return program->size > HEADER_BYTES &&
+           find_sys_in_file(program->bytes + HEADER_BYTES, program->size - HEADER_BYTES,
+                            load_word(program->bytes)) >= 0;
 }
 
 /* ---- Booting ---- */
@@ -126,36 +134,21 @@ bool bt_c64_is_program(const bt_file *program)
 /* Runs until the firmware waits for a key, between instructions and outside any handler. A real RUN
  * starts a program thousands of cycles after the interrupt that read RETURN, so this stops halfway
  * between two. */
-static bool boot(const c64_machine *c64, uint64_t frames)
+static bool wait_for_prompt(machine_order *order, const c64_machine *c64)
 {
-    const bt_m6502 *cpu = bt_board_cpu(c64->board);
-    const bt_cia *cia = bt_board_chip(c64->board, c64->cia1);
-    bt_board_run(c64->board, BT_NEVER, frames);
-    bt_time now = bt_board_time(c64->board);
-    bt_board_catch_up(c64->board, c64->cia1, now);
-    bt_status status =
-        bt_board_run(c64->board, now + cia->timers[0].counter + cia->timers[0].latch / 2, BT_NEVER);
-    for (int i = 0; status == BT_RUNNING && i < MOST_HANDLER_CYCLES; i++) {
+    bt_board *board = c64->board;
+    const bt_m6502 *cpu = bt_board_cpu(board);
+    const bt_cia *cia = bt_board_chip(board, c64->cia1);
+    bt_board_run(board, BT_NEVER, c64->has_stand_in_kernal ? STAND_IN_BOOT_FRAMES : BOOT_FRAMES);
+    bt_time now = bt_board_time(board);
+    bt_board_catch_up(board, c64->cia1, now);
+    bt_board_run(board, now + cia->timers[0].counter + cia->timers[0].latch / 2, BT_NEVER);
+    for (int i = 0; bt_board_status(board) == BT_RUNNING && i < MOST_HANDLER_CYCLES; i++) {
         if (bt_m6502_fetches_opcode(cpu) && !(bt_m6502_get(cpu).p & FLAG_I))
             return true;
-        status = bt_board_run(c64->board, bt_board_time(c64->board) + 1, BT_NEVER);
+        bt_board_run(board, bt_board_time(board) + 1, BT_NEVER);
     }
-    return false;
-}
-
-static c64_machine *take_over(const c64_machine *booted, const c64_model *model, bt_board **board)
-{
-    const bt_port6510 *port = bt_board_chip(booted->board, booted->port);
-    bt_board_catch_up(booted->board, booted->cia1, bt_board_time(booted->board));
-    bt_board_catch_up(booted->board, booted->cia2, bt_board_time(booted->board));
-    c64_machine *c64 = bt_c64_build(model, booted, board);
-    if (!c64)
-        return NULL;
-    memcpy(c64->ram, booted->ram, C64_RAM_BYTES);
-    memcpy(c64->colours, booted->colours, C64_COLOUR_BYTES);
-    bt_board_write_register(*board, c64->port, BT_PORT6510_DATA, port->data);
-    bt_board_write_register(*board, c64->port, BT_PORT6510_DIRECTION, port->direction);
-    return c64;
+    return bt_refuse_boot(order, "interrupts are never turned on");
 }
 
 /* ---- Starting ---- */
@@ -164,10 +157,10 @@ typedef struct {
     const uint8_t *bytes;
     size_t size;
     uint32_t address;
-    int32_t start; /* or -1 to type RUN */
+    int32_t start; /* or -1 if only BASIC can tell */
 } program;
 
-static bool examine(machine_order *order, program *p)
+static bool examine(machine_order *order, const c64_machine *c64, program *p)
 {
     const bt_setup *setup = order->setup;
     const bt_file *file = &setup->program;
@@ -187,52 +180,57 @@ static bool examine(machine_order *order, program *p)
                bt_refuse(order, NULL, "the start, $%X, is outside the C64's 64 KB",
                          (unsigned)setup->start_address);
     }
-    if (p->address != BASIC_START)
+    p->start = find_sys_in_file(p->bytes, p->size, p->address);
+    if (p->start < 0 && p->address != BASIC_START)
         return bt_refuse(order, file, "it loads at $%04X, not as BASIC; say where to --start",
                          (unsigned)p->address);
-    p->start = bt_c64_find_sys(p->bytes, p->size);
-    return p->start >= 0 || setup->firmware.size > C64_LARGE_ROM_BYTES ||
+    return p->start >= 0 || !c64->has_stand_in_basic ||
            bt_refuse(order, file,
                      "it does not begin with a SYS line; give --start, or --firmware with a BASIC");
 }
 
-/* `waiting` is where the firmware was, and where the program returns to. */
-static void load(const c64_machine *c64, const program *p, bt_m6502_registers waiting)
+/* Leaves memory as LOAD does. */
+static void load(const c64_machine *c64, const program *p)
 {
     static const uint8_t ends[] = {VARIABLES_START, ARRAYS_START, ARRAYS_END, LOAD_END};
-    static const uint8_t run[] = {'R', 'U', 'N', '\r'};
-    uint8_t *ram = c64->ram;
     for (size_t i = 0; i < sizeof ends; i++)
-        store_word(ram + ends[i], p->address + p->size);
-    bt_m6502_registers registers = waiting;
-    if (p->start < 0) {
-        memcpy(ram + KEY_BUFFER, run, sizeof run);
-        ram[KEY_COUNT] = sizeof run;
-    } else {
-        registers = (bt_m6502_registers){.pc = (uint16_t)p->start, .s = (uint8_t)(waiting.s - 2)};
-        store_word(ram + STACK + (uint8_t)(waiting.s - 1), waiting.pc - 1U);
-        ram[CURSOR_IS_OFF] = 1;
-    }
-    memcpy(ram + p->address, p->bytes, p->size);
-    bt_m6502_set(bt_board_cpu(c64->board), &registers);
+        store_word(c64->ram + ends[i], p->address + p->size);
+    memcpy(c64->ram + p->address, p->bytes, p->size);
 }
 
-c64_machine *bt_c64_start_program(machine_order *order, const c64_model *model)
+/* The program is a subroutine of the loop in which the firmware waits, and returns there. */
+static void load_and_call(const c64_machine *c64, const program *p)
+{
+    bt_m6502 *cpu = bt_board_cpu(c64->board);
+    bt_m6502_registers waiting = bt_m6502_get(cpu);
+    store_word(c64->ram + STACK + (uint8_t)(waiting.s - 1), waiting.pc - 1U);
+    c64->ram[CURSOR_IS_OFF] = 1;
+    load(c64, p);
+    bt_m6502_set(cpu,
+                 &(bt_m6502_registers){.pc = (uint16_t)p->start, .s = (uint8_t)(waiting.s - 2)});
+}
+
+/* Goes on to the address in the SYS line, if there is one. Returns false if BASIC does not. */
+static bool load_and_type_run(const c64_machine *c64, const program *p)
+{
+    static const uint8_t run[] = {'R', 'U', 'N', '\r'};
+    load(c64, p);
+    memcpy(c64->ram + KEY_BUFFER, run, sizeof run);
+    c64->ram[KEY_COUNT] = sizeof run;
+    return p->start < 0 || bt_run_to_address(c64->board, (uint32_t)p->start, 1);
+}
+
+bool bt_c64_start_program(machine_order *order, const c64_machine *c64)
 {
     program p = {0};
-    if (!examine(order, &p))
-        return NULL;
-    bt_board *first;
-    const c64_machine *booted = bt_c64_build(model, NULL, &first);
-    c64_machine *c64 = NULL;
-    if (booted && boot(booted, model->firmware->bytes ? BOOT_FRAMES : STAND_IN_BOOT_FRAMES))
-        c64 = take_over(booted, model, &order->board);
-    else if (booted)
-        bt_refuse(order, model->firmware, "it does not boot: %s",
-                  bt_board_status(first) == BT_RUNNING ? "interrupts are never turned on"
-                                                       : bt_board_message(first));
-    if (c64)
-        load(c64, &p, bt_m6502_get(bt_board_cpu(first)));
-    bt_board_destroy(first);
-    return c64;
+    if (!examine(order, c64, &p) || !wait_for_prompt(order, c64))
+        return false;
+    bool types_run = !c64->has_stand_in_basic && !order->setup->has_start_address;
+    if (types_run && load_and_type_run(c64, &p))
+        return bt_end_boot(order);
+    /* Open ROMs' BASIC answers some SYS lines with an error, and is then back at its prompt. */
+    if (types_run && !wait_for_prompt(order, c64))
+        return false;
+    load_and_call(c64, &p);
+    return bt_end_boot(order);
 }

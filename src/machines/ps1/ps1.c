@@ -73,9 +73,13 @@ static void map_bystanders(bt_board *board)
     }
     bt_board_map_memory(board, io, &(bt_region){0x1F801050, 0x1F801063, IO, .offset = 0x050});
     bt_board_map_memory(board, io, &(bt_region){0x1F801C00, 0x1F801FFF, NARROW(2, 20, 18), .offset = 0xC00});
-    bt_board_map_nothing(board,    &(bt_region){0x1F000000, 0x1F7FFFFF, NARROW(1, 9, 6)});
-    bt_board_map_nothing(board,    &(bt_region){0x1F802000, 0x1F803FFF, NARROW(1, 13, 15)});
-    bt_board_map_nothing(board,    &(bt_region){0x1FA00000, 0x1FBFFFFF, NARROW(2, 8, 4)});
+}
+
+static void map_expansions(bt_board *board)
+{
+    bt_board_map_nothing(board, &(bt_region){0x1F000000, 0x1F7FFFFF, NARROW(1, 9, 6)});
+    bt_board_map_nothing(board, &(bt_region){0x1F802000, 0x1F803FFF, NARROW(1, 13, 15)});
+    bt_board_map_nothing(board, &(bt_region){0x1FA00000, 0x1FBFFFFF, NARROW(2, 8, 4)});
 }
 
 static void map_memory(ps1_machine *ps1)
@@ -94,23 +98,33 @@ static void map_memory(ps1_machine *ps1)
 
 /* clang-format on */
 
-/* A user's ROM boots from reset. It finds no disc, so it cannot be given a program. */
-static bool start_firmware(machine_order *order, const ps1_machine *ps1)
+/* A user's ROM may come without a program, and then just boots from reset. */
+static bool add_firmware(machine_order *order, ps1_machine *ps1, bool has_program)
 {
     const bt_file *rom = &order->setup->firmware;
-    if (order->setup->program.bytes)
-        return bt_refuse(order, rom,
-                         "a boot ROM has no disc to load a program from; leave out one of the two");
     if (rom->size > PS1_ROM_BYTES)
         return bt_refuse(order, rom, "a PlayStation's ROM has 512 KB at most, not %zu bytes",
                          rom->size);
-    memcpy(ps1->rom, rom->bytes, rom->size);
+    bt_board_mark_firmware(ps1->board, &(bt_region){.first = 0x00000000, .last = 0x0000FFFF});
+    bt_board_mark_firmware(ps1->board, &(bt_region){.first = 0x1FC00000, .last = 0x1FC7FFFF});
+    if (has_program) {
+        ps1->kernel = bt_board_memory(
+            ps1->board, bt_board_add_named_memory(ps1->board, "kernel", PS1_KERNEL_BYTES));
+        bt_board_test_firmware(ps1->board, bt_ps1_is_firmware, ps1);
+    }
+    if (bt_board_status(ps1->board) != BT_RUNNING)
+        return false;
+    if (rom->bytes)
+        memcpy(ps1->rom, rom->bytes, rom->size);
+    else
+        bt_ps1_fit_stand_in(ps1);
     return true;
 }
 
 static bool make(machine_order *order, const bt_ps1gpu_config *video)
 {
     bool stand_in = !order->setup->firmware.bytes;
+    bool has_program = stand_in || order->setup->program.bytes || order->cartridge_bytes;
     order->board = bt_board_create(
         &(bt_board_config){.cpu = &bt_board_r3000, .ticks_per_second = CPU_HZ, .cpu_ticks = 1});
     ps1_machine *ps1 = order->board ? bt_board_allocate(order->board, sizeof *ps1) : NULL;
@@ -120,16 +134,18 @@ static bool make(machine_order *order, const bt_ps1gpu_config *video)
     add_chips(ps1, video);
     add_wires(ps1);
     map_chips(ps1);
-    if (stand_in)
+    if (has_program)
         bt_ps1_add_host_port(ps1);
     map_memory(ps1);
-    bt_board_mark_firmware(ps1->board, &(bt_region){.first = 0x00000000, .last = 0x0000FFFF});
-    bt_board_mark_firmware(ps1->board, &(bt_region){.first = 0x1FC00000, .last = 0x1FC7FFFF});
     map_bystanders(ps1->board);
+    if (has_program && !stand_in)
+        bt_ps1_add_launcher(order, ps1);
+    map_expansions(ps1->board);
     bt_ps1_add_display(ps1);
-    return bt_board_status(ps1->board) == BT_RUNNING &&
-           (order->resumes ||
-            (stand_in ? bt_ps1_start_stand_in(order, ps1) : start_firmware(order, ps1)));
+    if (!add_firmware(order, ps1, has_program))
+        return false;
+    return !order->setup->program.bytes ||
+           (stand_in ? bt_ps1_start_stand_in(order, ps1) : bt_ps1_launch(order, ps1));
 }
 
 static bool make_ntsc(machine_order *order)

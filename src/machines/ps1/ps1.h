@@ -18,6 +18,7 @@ enum {
 typedef struct {
     bt_board *board;
     uint8_t *ram, *rom;
+    uint8_t *kernel; /* the first 64 KB of RAM, as they were before the program was loaded */
     bt_chip_id gpu, counters, irq, dma, pads;
 } ps1_machine;
 
@@ -48,13 +49,21 @@ void bt_ps1_add_display(const ps1_machine *ps1);
 bool bt_ps1_is_ntsc_program(const bt_file *file);
 bool bt_ps1_is_pal_program(const bt_file *file);
 
-/* Puts the order's program in RAM, and sets the registers that its header gives. */
-bool bt_ps1_load_program(machine_order *order, const ps1_machine *ps1);
+/* With a kernel in RAM: loads the order's program, and sets the CPU to call it. */
+bool bt_ps1_start_program(machine_order *order, const ps1_machine *ps1, uint32_t return_address);
 
-/* bios.c: maps the port through which the stand-in calls the host, which must come before the ROM;
- * and leaves everything as the kernel does to start the program. */
+/* Whether the code at a physical address is still as it was before the program was loaded. */
+bool bt_ps1_is_firmware(void *context, uint32_t address);
+
+/* bios.c: the requests of host_port.s, which must be mapped before the ROM; and the stand-in. */
 void bt_ps1_add_host_port(ps1_machine *ps1);
+void bt_ps1_fit_stand_in(const ps1_machine *ps1);
 bool bt_ps1_start_stand_in(machine_order *order, const ps1_machine *ps1);
+
+/* launcher.c: for a program under a user's ROM. The first must come before the expansion port is
+ * mapped, and the second boots the finished board. */
+void bt_ps1_add_launcher(machine_order *order, const ps1_machine *ps1);
+bool bt_ps1_launch(machine_order *order, const ps1_machine *ps1);
 
 /* call_names.c: the name of a kernel call, or "function". `table` is $A0, $B0 or $C0. */
 const char *bt_ps1_call_name(uint32_t table, uint32_t number);

@@ -8,7 +8,7 @@
 /* The image is in pieces, each after its length and its address, up to a length of 0. */
 #include "kernal.inc"
 
-enum { BASIC = 0xA000, CHARACTERS = 0xD000, KERNAL = 0xE000, STACK = 0x100 };
+enum { BASIC = 0xA000, CHARACTERS = 0xD000, KERNAL = 0xE000, CHROUT = 0xFFD2, STACK = 0x100 };
 enum { BASIC_START = 0x0801, LONGEST_LINE_BYTES = 256 };
 enum { GAP = KERNAL_HOST_GAP >> 8, REQUEST_BYTES = 3 };
 
@@ -93,8 +93,16 @@ static void print(const host_call *call)
         print_petscii(call);
 }
 
+/* A user's KERNAL makes no requests, but whatever is printed passes CHROUT's JMP. The CPU reads
+ * the last byte of that only to carry it out, unless a program reads the ROM as data. */
+static void overhear_chrout(const host_call *call)
+{
+    if (bt_host_register(call, "pc") - (CHROUT + 1) < REQUEST_BYTES)
+        print_petscii(call);
+}
+
 /* The stand-in of release 0.1.0, which saved states hold, makes its requests by writing. */
-static void add_host_port(c64_machine *c64)
+static void add_host_ports(c64_machine *c64)
 {
     static const host_request requests[] = {{KERNAL_HOST_PRINT, print},
                                             {KERNAL_HOST_BRK, report_brk},
@@ -104,7 +112,12 @@ static void add_host_port(c64_machine *c64)
     static const host_port port = {
         "ROM",          4, requests, KERNAL_HOST_GAP + UINT8_MAX, BT_TAP_READ | BT_TAP_WRITTEN,
         C64_WITH_KERNAL};
-    bt_add_host_port(c64->board, &port, c64);
+    static const host_request overheard[] = {{CHROUT + 2, overhear_chrout}, {0}};
+    static const host_port chrout = {"ROM", 4, overheard, CHROUT + 2, BT_TAP_READ, C64_WITH_KERNAL};
+    if (c64->has_stand_in_basic)
+        bt_add_host_port(c64->board, &port, c64);
+    if (!c64->has_stand_in_kernal)
+        bt_add_host_port(c64->board, &chrout, c64);
 }
 
 /* ---- Filling the ROMs ---- */
@@ -134,38 +147,36 @@ static bool ends_like_kernal(const uint8_t *end)
     return end[-1] >= KERNAL >> 8 && end[-3] >= KERNAL >> 8 && end[-5] >= KERNAL >> 8;
 }
 
-bool bt_c64_check_firmware(machine_order *order)
+/* A file holds the characters or not, and none, one or two of the large ROMs. BASIC comes first,
+ * and only with a KERNAL. The characters may come before the KERNAL or after it. */
+bool bt_c64_fit_roms(machine_order *order, c64_machine *c64)
 {
     const bt_file *file = &order->setup->firmware;
-    return !file->bytes || file->size == C64_LARGE_ROM_BYTES ||
-           file->size == (size_t)2 * C64_LARGE_ROM_BYTES || file->size == C64_ROM_BYTES ||
-           bt_refuse(
-               order, file,
-               "%zu bytes is neither a KERNAL (8 KB), BASIC and KERNAL (16 KB), nor those and "
-               "the characters (20 KB)",
-               file->size);
-}
-
-void bt_c64_fit_roms(c64_machine *c64, const bt_file *firmware)
-{
-    const uint8_t *bytes = firmware->bytes;
-    size_t size = bytes ? firmware->size : 0;
+    size_t size = file->bytes ? file->size : 0;
+    if (size > C64_ROM_BYTES || size % C64_CHARACTERS_BYTES)
+        return bt_refuse(order, file,
+                         "%zu bytes is neither a KERNAL (8 KB), BASIC and KERNAL (16 KB), the "
+                         "characters (4 KB), nor either with the characters",
+                         size);
     fit_stand_in(c64->roms);
-    c64->has_stand_in_kernal = size == 0;
-    if (size <= C64_LARGE_ROM_BYTES)
-        add_host_port(c64);
-    if (size == 0)
-        return;
-    /* BASIC comes first. The characters may come before the KERNAL or after it. */
-    const uint8_t *kernal = bytes + size - C64_LARGE_ROM_BYTES;
-    const uint8_t *characters = bytes + (size == C64_ROM_BYTES ? C64_CHARACTERS_OFFSET : 0);
-    if (size == C64_ROM_BYTES && ends_like_kernal(characters + C64_LARGE_ROM_BYTES)) {
-        kernal = characters;
-        characters += C64_LARGE_ROM_BYTES;
+    c64->has_stand_in_kernal = size < C64_LARGE_ROM_BYTES;
+    c64->has_stand_in_basic = size < (size_t)2 * C64_LARGE_ROM_BYTES;
+    add_host_ports(c64);
+    size_t at = 0;
+    if (!c64->has_stand_in_basic) {
+        memcpy(c64->roms + C64_BASIC_OFFSET, file->bytes, C64_LARGE_ROM_BYTES);
+        at = C64_LARGE_ROM_BYTES;
     }
-    memcpy(c64->roms + C64_KERNAL_OFFSET, kernal, C64_LARGE_ROM_BYTES);
-    if (size > C64_LARGE_ROM_BYTES)
-        memcpy(c64->roms + C64_BASIC_OFFSET, bytes, C64_LARGE_ROM_BYTES);
-    if (size == C64_ROM_BYTES)
-        memcpy(c64->roms + C64_CHARACTERS_OFFSET, characters, C64_CHARACTERS_BYTES);
+    bool has_characters = size % C64_LARGE_ROM_BYTES;
+    bool ends_in_characters = has_characters && !c64->has_stand_in_kernal &&
+                              ends_like_kernal(file->bytes + at + C64_LARGE_ROM_BYTES);
+    if (has_characters)
+        memcpy(c64->roms + C64_CHARACTERS_OFFSET,
+               file->bytes + (ends_in_characters ? size - C64_CHARACTERS_BYTES : at),
+               C64_CHARACTERS_BYTES);
+    if (!c64->has_stand_in_kernal)
+        memcpy(c64->roms + C64_KERNAL_OFFSET,
+               file->bytes + (ends_in_characters ? at : size - C64_LARGE_ROM_BYTES),
+               C64_LARGE_ROM_BYTES);
+    return true;
 }

@@ -2,7 +2,6 @@
  * kernel leaves it, and serves the stand-in's requests to print, read a pad and end the run. */
 #include "../ps1.h"
 
-#include <beamtick/ps1gpu.h>
 #include <beamtick/r3000.h>
 
 #include <stdio.h>
@@ -93,28 +92,20 @@ void bt_ps1_add_host_port(ps1_machine *ps1)
 
 /* ---- The state that the kernel leaves ---- */
 
+void bt_ps1_fit_stand_in(const ps1_machine *ps1)
+{
+    enum { BOOT_VECTOR = 0x180, STUB_BYTES = BIOS_ROM_STUB_END - BIOS_ROM_STUB };
+    memcpy(ps1->ram, bios_image, sizeof bios_image);
+    memcpy(ps1->kernel, bios_image, sizeof bios_image);
+    memcpy(ps1->rom, bios_image + BIOS_ROM_STUB, STUB_BYTES);
+    memcpy(ps1->rom + BOOT_VECTOR, bios_image + BIOS_ROM_STUB, STUB_BYTES);
+}
+
 bool bt_ps1_start_stand_in(machine_order *order, const ps1_machine *ps1)
 {
-    enum {
-        BOOT_VECTOR = 0x180,
-        CACHE_ON = 0x1E988,
-        GP1_PAL_MODE = 0x08000008,
-        GP1_PAL_LINES = 0x07000000 | 307 << 10 | 19
-    };
-    if (!bt_ps1_load_program(order, ps1))
-        return false;
-    memcpy(ps1->ram, bios_image, sizeof bios_image);
-    memcpy(ps1->rom, bios_image + BIOS_ROM_STUB, BIOS_ROM_STUB_END - BIOS_ROM_STUB);
-    memcpy(ps1->rom + BOOT_VECTOR, ps1->rom, BIOS_ROM_STUB_END - BIOS_ROM_STUB);
-    /* Libraries tell a PAL console by the mode that its kernel leaves. */
-    if (order->machine == &bt_ps1_pal) {
-        bt_board_write_register(ps1->board, ps1->gpu, BT_PS1GPU_GP1, GP1_PAL_MODE);
-        bt_board_write_register(ps1->board, ps1->gpu, BT_PS1GPU_GP1, GP1_PAL_LINES);
-    }
+    enum { CACHE_ON = 0x1E988 };
     bt_r3000 *cpu = bt_board_cpu(ps1->board);
     bt_r3000_set(cpu, BT_R3000_CACHE_CONTROL, CACHE_ON);
     bt_r3000_set(cpu, BT_R3000_SR, 0);
-    bt_r3000_set(cpu, BT_R3000_R0 + PS1_A0, 1);
-    bt_r3000_set(cpu, BT_R3000_R0 + PS1_RA, BIOS_PROGRAM_RETURNS);
-    return true;
+    return bt_ps1_start_program(order, ps1, BIOS_PROGRAM_RETURNS);
 }
