@@ -9,6 +9,7 @@
 #ifndef BEAMTICK_MACHINE_H
 #define BEAMTICK_MACHINE_H
 
+#include <beamtick/media.h>
 #include <beamtick/state.h>
 
 #ifdef __cplusplus
@@ -16,12 +17,6 @@ extern "C" {
 #endif
 
 enum { BT_MOST_OPTIONS = 8 };
-
-typedef struct {
-    const uint8_t *bytes; /* NULL if there is no such file. Needed only while the machine opens. */
-    size_t size;
-    const char *name; /* for error messages; may be NULL */
-} bt_file;
 
 /* A key or button that is held for `frames` frames from the start of `frame`. */
 typedef struct {
@@ -33,7 +28,8 @@ typedef struct {
     bt_file program;  /* in any of the forms in docs/files.md, but not in an archive */
     bt_file firmware; /* in place of the stand-in */
     /* A saved state to go on from. It has all that the two above and the addresses gave, so those
-     * are not looked at. Any option that is given must be as it was. */
+     * are not looked at, except that a disk image serves as the medium again. Any option that is
+     * given must be as it was. */
     bt_file state;
     bool has_load_address, has_start_address;
     uint32_t load_address, start_address;
@@ -41,6 +37,9 @@ typedef struct {
     const bt_press *presses;              /* needed only while the machine opens */
     size_t press_count;
     const char *member; /* which file of a disk or tape image is the program; may be NULL */
+    /* The files beside the program, or NULL. It is copied, and its context must outlive the board.
+     * A program that is taken from a disk image has that as its medium instead. */
+    const bt_medium *medium;
 } bt_setup;
 
 typedef struct {
@@ -56,7 +55,7 @@ typedef struct bt_machine {
     const char *name;
     const char *about;
     const bt_machine_option *options; /* up to one with no name */
-    const struct bt_machine *kin;     /* the first of those that take the same files */
+    const struct bt_machine *kin;     /* its family: the first machine that takes the same files */
     const bt_machine_maker *maker;    /* private */
 } bt_machine;
 

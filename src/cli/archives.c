@@ -1,7 +1,8 @@
-/* Takes a file out of an archive, one layer at a time, with libarchive. Nothing is written to disk.
- */
+/* Takes a file out of an archive, one layer at a time, with libarchive; and serves the files beside
+ * it to the guest. Nothing is written to disk. */
 #include "cli.h"
 
+#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -57,6 +58,17 @@ bool unpack(input_file *input, const bt_machine *machine, uint64_t *budget)
     (void)machine, (void)budget;
     return complain("%s: this is a %s archive, and this build has no libarchive; unpack it first",
                     input->name, find_kind(&input->file)->name);
+}
+
+bt_medium open_archive_medium(const input_file *input)
+{
+    (void)input;
+    return (bt_medium){0};
+}
+
+void close_archive_medium(bt_medium *medium)
+{
+    (void)medium;
 }
 
 #else
@@ -162,7 +174,7 @@ static bool read_entry(reader *r, bt_file *file)
     *file = (bt_file){.name = r->input->name};
     for (size_t room = 0; stated_size(r) <= MOST_INPUT_BYTES && file->size <= MOST_INPUT_BYTES;) {
         if (file->size == room) {
-            room = bt_earlier(2 * room + (1 << 16), MOST_INPUT_BYTES + 1);
+            room = smaller(2 * room + (1 << 16), MOST_INPUT_BYTES + 1);
             uint8_t *larger = realloc((void *)file->bytes, room);
             if (!larger)
                 return r->failed = true, complain("%s: out of memory", r->input->name);
@@ -302,6 +314,7 @@ static bool take_member(reader *r, const bt_machine *machine, bt_file *file)
     const char *name = entry_name(r);
     size_t used = strlen(input->name);
     snprintf(input->name + used, sizeof input->name - used, ":%s", name);
+    snprintf(input->folder, sizeof input->folder, "%.*s", (int)(last_part(name) - name), name);
     if (input->member) {
         input->member +=
             strlen(rank_by_name(input->member, name) > NAMED_BY_END ? name : last_part(name));
@@ -320,9 +333,106 @@ bool unpack(input_file *input, const bt_machine *machine, uint64_t *budget)
     bool taken =
         begin(&r) && (r.kind->filter ? take_packed(&r, &file) : take_member(&r, machine, &file));
     archive_read_free(r.archive);
-    free_file(input);
+    free((void *)(r.kind->filter ? input->file.bytes : input->archive.bytes));
+    if (!r.kind->filter)
+        input->archive = input->file;
     input->file = file;
     return taken;
+}
+
+/* ---- As a medium ---- */
+
+typedef struct {
+    char *path;
+    bt_file file; /* has no bytes if it could not be unpacked */
+} neighbour;
+
+typedef struct {
+    input_file input; /* whose file is the archive */
+    pthread_mutex_t lock;
+    bool is_unpacked;
+    size_t count;
+    neighbour files[MOST_MEMBERS];
+} neighbours;
+
+/* A file that cannot be unpacked is complained of, and is the last that the guest sees. */
+static void unpack_neighbours(neighbours *n)
+{
+    uint64_t budget = MOST_UNPACKED_BYTES;
+    reader r = {.input = &n->input, .kind = find_kind(&n->input.file), .budget = &budget};
+    size_t skipped = strlen(n->input.folder);
+    for (bool goes_on = r.kind && begin(&r); goes_on && next(&r);) {
+        if (strncmp(entry_name(&r), n->input.folder, skipped) != 0 ||
+            stated_size(&r) > MOST_INPUT_BYTES)
+            continue;
+        neighbour *added = &n->files[n->count];
+        if (!(added->path = strdup(entry_name(&r) + skipped)))
+            break;
+        n->count++;
+        if ((goes_on = read_entry(&r, &added->file))) {
+            void *fitted = realloc((void *)added->file.bytes, added->file.size + 1);
+            added->file.bytes = fitted ? fitted : added->file.bytes;
+        } else {
+            free((void *)added->file.bytes);
+            added->file = (bt_file){.size = (size_t)larger(stated_size(&r), 1)};
+        }
+    }
+    archive_read_free(r.archive);
+}
+
+static const neighbours *unpacked(neighbours *n)
+{
+    pthread_mutex_lock(&n->lock);
+    if (!n->is_unpacked)
+        unpack_neighbours(n);
+    n->is_unpacked = true;
+    pthread_mutex_unlock(&n->lock);
+    return n;
+}
+
+static void list_neighbours(void *context, bt_file_visit *visit, void *visitor)
+{
+    const neighbours *n = unpacked(context);
+    for (size_t i = 0; i < n->count && visit(visitor, n->files[i].path, n->files[i].file.size);)
+        i++;
+}
+
+static bool read_neighbour(void *context, const char *path, uint64_t offset, uint8_t *bytes,
+                           size_t count)
+{
+    const neighbours *n = unpacked(context);
+    for (size_t i = 0; i < n->count; i++) {
+        const bt_file *file = &n->files[i].file;
+        if (strcmp(n->files[i].path, path) == 0)
+            return file->bytes && offset + count <= file->size &&
+                   memcpy(bytes, file->bytes + offset, count);
+    }
+    return false;
+}
+
+bt_medium open_archive_medium(const input_file *input)
+{
+    neighbours *n = calloc(1, sizeof *n);
+    if (n) {
+        n->input = *input;
+        n->input.file = input->archive;
+        pthread_mutex_init(&n->lock, NULL);
+    }
+    return (bt_medium){n, list_neighbours, read_neighbour};
+}
+
+void close_archive_medium(bt_medium *medium)
+{
+    neighbours *n = medium->context;
+    if (!n)
+        return;
+    for (size_t i = 0; i < n->count; i++) {
+        free(n->files[i].path);
+        free((void *)n->files[i].file.bytes);
+    }
+    pthread_mutex_destroy(&n->lock);
+    free(n);
+    medium->context = NULL;
 }
 
 #endif

@@ -13,7 +13,7 @@ enum { MOST_NESTING = 8 };
 /* Returns 0 or an errno. The size need not be known, so pipes work too. */
 static int read_stream(FILE *stream, uint8_t **bytes, size_t *size)
 {
-    for (size_t room = 1 << 16;; room = bt_earlier(2 * room, MOST_INPUT_BYTES + 1)) {
+    for (size_t room = 1 << 16;; room = smaller(2 * room, MOST_INPUT_BYTES + 1)) {
         uint8_t *larger = realloc(*bytes, room);
         if (!larger)
             return ENOMEM;
@@ -61,6 +61,18 @@ static const char *split_member(const char *text, char path[PATH_BYTES])
     return text[strlen(path)] == ':' ? text + strlen(path) + 1 : NULL;
 }
 
+/* Standard input and other pipes have no folder. */
+static void note_folder(input_file *input, const char *path)
+{
+    struct stat status;
+    bool is_file = strcmp(path, "-") != 0 && stat(path, &status) == 0 && S_ISREG(status.st_mode);
+    char *whole = is_file ? realpath(path, NULL) : NULL;
+    if (whole)
+        snprintf(input->folder, sizeof input->folder, "%.*s",
+                 (int)(strrchr(whole, '/') + 1 - whole), whole);
+    free(whole);
+}
+
 bool read_program(const char *text, const bt_machine *machine, input_file *input)
 {
     char path[PATH_BYTES];
@@ -70,6 +82,7 @@ bool read_program(const char *text, const bt_machine *machine, input_file *input
     input->member = split_member(text, path);
     if (!read_path(input, path))
         return false;
+    note_folder(input, path);
     uint64_t budget = MOST_UNPACKED_BYTES;
     for (int depth = 0; is_archive(&input->file); depth++) {
         if (depth == MOST_NESTING)
@@ -85,11 +98,6 @@ bool read_file(const char *text, input_file *input)
     return read_program(text, NULL, input) &&
            (!input->member ||
             complain("%s: this is no archive, so it holds no '%s'", input->name, input->member));
-}
-
-static int is_visible(const struct dirent *entry)
-{
-    return entry->d_name[0] != '.';
 }
 
 static bool append_file(bt_file *whole, const char *folder, const char *name)
@@ -113,7 +121,7 @@ static bool append_file(bt_file *whole, const char *folder, const char *name)
 bool read_file_or_folder(const char *text, input_file *input)
 {
     struct dirent **entries;
-    int count = text ? scandir(text, &entries, is_visible, alphasort) : -1;
+    int count = text ? scan_folder(text, &entries) : -1;
     if (count < 0)
         return read_file(text, input);
     *input = (input_file){.file.name = text};
@@ -129,7 +137,8 @@ bool read_file_or_folder(const char *text, input_file *input)
 void free_file(input_file *input)
 {
     free((void *)input->file.bytes);
-    input->file.bytes = NULL;
+    free((void *)input->archive.bytes);
+    input->file.bytes = input->archive.bytes = NULL;
 }
 
 bool read_machine_files(const char *program, const char *firmware, const char *state,
@@ -142,11 +151,18 @@ bool read_machine_files(const char *program, const char *firmware, const char *s
     setup->member = files->program.member;
     setup->firmware = files->firmware.file;
     setup->state = files->state.file;
+    if (files->program.archive.bytes)
+        files->medium = open_archive_medium(&files->program);
+    else if (*files->program.folder)
+        files->medium = folder_medium(files->program.folder);
+    setup->medium = files->medium.context ? &files->medium : NULL;
     return true;
 }
 
 void free_machine_files(machine_files *files)
 {
+    if (files->program.archive.bytes)
+        close_archive_medium(&files->medium);
     free_file(&files->program);
     free_file(&files->firmware);
     free_file(&files->state);

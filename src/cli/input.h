@@ -1,4 +1,4 @@
-/* Reading the user's files: input.c and archives.c. */
+/* Reading the user's files: input.c, archives.c and folder.c. */
 #ifndef BT_CLI_INPUT_H
 #define BT_CLI_INPUT_H
 
@@ -16,6 +16,10 @@ typedef struct {
     bt_file file;
     const char *member; /* what is left of FILE:MEMBER once the archives are open; or NULL */
     char name[PATH_BYTES];
+    /* Where the files beside it are: in a folder of the archive that it came from, which is "" or
+     * ends with a slash; or else in a folder of the host's, which is "" if there is none. */
+    bt_file archive;
+    char folder[PATH_BYTES];
 } input_file;
 
 /* These read all of FILE, FILE:MEMBER or "-", and unpack it; or complain. NULL gives no file. Free
@@ -31,9 +35,22 @@ bool is_archive(const bt_file *file);
 /* Replaces an archive with a file from inside it, or complains. `budget` counts bytes down. */
 bool unpack(input_file *input, const bt_machine *machine, uint64_t *budget);
 
-/* What a machine is opened with. */
+/* The files that are beside `input` in its archive. They are unpacked when they are first asked
+ * for, from any thread. If there is no memory, the medium has no context. */
+bt_medium open_archive_medium(const input_file *input);
+void close_archive_medium(bt_medium *medium);
+
+/* The files in and below a folder, whose name must outlive the medium. */
+bt_medium folder_medium(char *root);
+
+/* As scandir, for the names that start with no dot, in the order of their bytes. */
+struct dirent;
+int scan_folder(const char *path, struct dirent ***entries);
+
+/* What a machine is opened with. It must stay where it is. */
 typedef struct {
     input_file program, firmware, state;
+    bt_medium medium;
 } machine_files;
 
 /* Reads the files at these paths, of which any may be NULL, and puts them in `setup`; or complains.

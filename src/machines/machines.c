@@ -1,7 +1,6 @@
 /* The list of built-in machines, and what opening any of them involves. */
-#include "../media/images.h"
+#include "maker.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,24 +43,10 @@ const bt_machine *bt_machine_for(const bt_file *program)
         after_first_word(label);
         return bt_machine_find(label);
     }
-    return bt_recognise(
-        &(machine_order){.setup = &(bt_setup){.program = *program}, .error = error});
-}
-
-bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ...)
-{
-    enum { MOST_NAME_BYTES = 70 }; /* of a long path, the end says most */
-    int used = 0;
-    if (file && file->name) {
-        size_t length = strlen(file->name);
-        size_t cut = length > MOST_NAME_BYTES ? length - MOST_NAME_BYTES : 0;
-        used = snprintf(order->error, BT_ERROR_BYTES, "%s%s: ", cut ? "..." : "", file->name + cut);
-    }
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(order->error + used, (size_t)(BT_ERROR_BYTES - used), format, arguments);
-    va_end(arguments);
-    return false;
+    machine_order order = {.setup = &(bt_setup){.program = *program}, .reader.error = error};
+    const bt_machine *machine = bt_recognise(&order);
+    bt_free_buffers(&order.reader);
+    return machine;
 }
 
 /* Which of "a|b|c" `value` is, or -1. */
@@ -91,7 +76,7 @@ static bool choose(machine_order *order, const char *text)
         return true;
     }
     return bt_refuse(order, NULL, "%s has no option '%.*s'", order->machine->name,
-                     (int)bt_earlier(length, 60), text);
+                     (int)smaller(length, 60), text);
 }
 
 /* The machine's name, and all else that the board's shape depends on and that is not as usual. */
@@ -144,13 +129,7 @@ static bool start(machine_order *order)
     if (!order->machine)
         return (!setup->program.bytes || bt_recognise(order)) &&
                bt_refuse(order, NULL, "no such machine");
-    unwrapping u = {.order = order};
-    bool made = bt_unwrap(&u);
-    order->setup = &u.setup;
-    made = made && make(order);
-    order->setup = setup;
-    bt_free_unwrapping(&u);
-    return made;
+    return bt_unwrap(order) && make(order);
 }
 
 /* ---- From a saved state ---- */
@@ -183,13 +162,14 @@ static bool follow_label(machine_order *order, char *label, size_t *firmware_byt
 
 static bool resume(machine_order *order)
 {
-    const bt_setup *setup = order->setup;
+    bt_setup *setup = order->setup;
     const bt_machine *wanted = order->machine;
     const bt_file *state = &setup->state;
     char label[BT_LABEL_BYTES];
     char words[BT_LABEL_BYTES];
     char reason[BT_ERROR_BYTES];
-    bt_setup blank = {.presses = setup->presses, .press_count = setup->press_count};
+    bt_setup blank = {
+        .presses = setup->presses, .press_count = setup->press_count, .medium = setup->medium};
     memcpy(blank.options, setup->options, sizeof blank.options);
     if (!bt_state_label(state->bytes, state->size, label, reason))
         return bt_refuse(order, state, "%s", reason);
@@ -205,6 +185,7 @@ static bool resume(machine_order *order)
     blank.firmware.name = state->name;
     order->setup = &blank;
     order->resumes = true;
+    bt_reopen_image(order, &setup->program);
     bool made = (zeros || !blank.firmware.size) && make(order);
     order->setup = setup;
     free(zeros);
@@ -215,10 +196,13 @@ static bool resume(machine_order *order)
 bt_board *bt_machine_open(const bt_machine *machine, const bt_setup *setup,
                           char error[BT_ERROR_BYTES])
 {
-    machine_order order = {.machine = machine, .setup = setup, .error = error};
+    bt_setup copy = *setup;
+    machine_order order = {.machine = machine, .setup = &copy, .reader.error = error};
     /* Stands if a maker fails for want of a board. */
     snprintf(error, BT_ERROR_BYTES, "out of memory");
-    if (!(setup->state.bytes ? resume(&order) : start(&order))) {
+    bool is_open = setup->state.bytes ? resume(&order) : start(&order);
+    bt_free_buffers(&order.reader);
+    if (!is_open) {
         bt_board_destroy(order.board);
         return NULL;
     }

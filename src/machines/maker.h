@@ -2,16 +2,13 @@
 #ifndef BT_MAKER_H
 #define BT_MAKER_H
 
-#include "../../common/bytes.h"
-#include "../../common/numbers.h"
+#include "forms.h"
 #include "host_calls.h"
 
-#include <beamtick/frontend.h>
-#include <beamtick/machine.h>
-
-typedef struct {
+/* All that is known while a machine is being opened. */
+struct machine_order {
     const bt_machine *machine;
-    const bt_setup *setup;
+    bt_setup *setup; /* a copy of the user's, whose files change as they are unwrapped */
     unsigned choices[BT_MOST_OPTIONS]; /* for each option, which of its values, from 0 */
     bt_board *board;                   /* once there is one */
     /* A state is to be restored to the board. There is no program, and any firmware is blank. */
@@ -19,8 +16,10 @@ typedef struct {
     /* The size of a memory that depends on the program: its cartridge, or the launcher that starts
      * it under a user's ROM. A maker sets it, or is given it to resume. */
     uint32_t cartridge_bytes;
-    char *error;
-} machine_order;
+    disk_image image;  /* that the program came from; otherwise it has no format */
+    image_file member; /* the program, on that image */
+    file_reader reader;
+};
 
 /* A pin goes down and up again, in each of so many frames in a row. */
 typedef struct {
@@ -30,6 +29,7 @@ typedef struct {
 
 struct bt_machine_maker {
     bool (*recognises)(const bt_file *program); /* may be NULL */
+    const file_forms *forms; /* may be NULL; a machine has those of the first of its family */
     /* Makes order->board. On failure, returns bt_refuse. */
     bool (*make)(machine_order *order);
     /* For a press that names no button. May be NULL. On failure, returns bt_refuse. */
@@ -48,7 +48,7 @@ extern const bt_machine bt_neogeo, bt_neogeo_pal, bt_neogeo_cd;
     }
 
 /* Sets the error, after the name of `file` if that is not NULL. Returns false. */
-LIKE_PRINTF(3) bool bt_refuse(machine_order *order, const bt_file *file, const char *format, ...);
+#define bt_refuse(order, file, ...) bt_refuse_file(&(order)->reader, file, __VA_ARGS__)
 
 /* presses.c. `others` is "", or further names that the machine takes, each after a comma. */
 bool bt_script_presses(machine_order *order);

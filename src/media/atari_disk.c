@@ -1,9 +1,9 @@
-/* Takes a program out of an ST's floppy image: a .st, which is the sectors of a FAT12 disk, or a
- * .msa, which packs them track by track. With no name given it is the only program on the disk, or
- * the only one in its AUTO folder. */
+/* The files on an ST's floppy image: a .st, which is the sectors of a FAT12 disk, or a .msa, which
+ * packs them track by track. */
+#include "fat.h"
 #include "images.h"
 
-enum { SECTOR_BYTES = 512, MOST_TRACKS = 86, MOST_TRACK_SECTORS = 40 };
+enum { MOST_TRACKS = 86, MOST_TRACK_SECTORS = 40 };
 
 /* ---- .st ---- */
 
@@ -15,15 +15,7 @@ enum {
     BOOT_ROOT_ENTRIES = 17,
     BOOT_FAT_SECTORS = 22
 };
-enum {
-    ENTRY_EXTENSION = 8,
-    ENTRY_FLAGS = 11,
-    ENTRY_CLUSTER = 26,
-    ENTRY_SIZE = 28,
-    ENTRY_BYTES = 32
-};
-enum { DELETED = 0xE5, IS_LABEL = 0x08, IS_FOLDER = 0x10, FIRST_CLUSTER = 2, LAST_CLUSTER = 0xFEF };
-enum { PROGRAM_MAGIC = 0x601A, MOST_FOLDERS = 256, PATH_BYTES = 128 };
+enum { DELETED = 0xE5, LAST_CLUSTER = 0xFEF, MOST_DEPTH = 16 };
 
 typedef struct {
     const bt_file *file;
@@ -33,30 +25,31 @@ typedef struct {
 static disk lay_out(const bt_file *file)
 {
     const uint8_t *boot = file->bytes;
-    disk d = {.file = file, .cluster_bytes = (size_t)boot[BOOT_CLUSTER_SECTORS] * SECTOR_BYTES};
-    d.fat = bt_later(load_little_endian(boot + BOOT_RESERVED_SECTORS, 2), 1) * SECTOR_BYTES;
-    d.root = d.fat + (size_t)boot[BOOT_FATS] * boot[BOOT_FAT_SECTORS] * SECTOR_BYTES;
+    disk d = {.file = file, .cluster_bytes = (size_t)boot[BOOT_CLUSTER_SECTORS] * FAT_SECTOR_BYTES};
+    d.fat = larger(load_little_endian(boot + BOOT_RESERVED_SECTORS, 2), 1) * FAT_SECTOR_BYTES;
+    d.root = d.fat + (size_t)boot[BOOT_FATS] * boot[BOOT_FAT_SECTORS] * FAT_SECTOR_BYTES;
     d.data = d.root + (size_t)load_little_endian(boot + BOOT_ROOT_ENTRIES, 2) * ENTRY_BYTES;
     return d;
 }
 
 static bool is_st(const bt_file *file)
 {
-    if (file->size < SECTOR_BYTES)
+    if (file->size < FAT_SECTOR_BYTES)
         return false;
     const uint8_t *boot = file->bytes;
     disk d = lay_out(file);
-    return load_little_endian(boot + BOOT_SECTOR_BYTES, 2) == SECTOR_BYTES &&
+    return load_little_endian(boot + BOOT_SECTOR_BYTES, 2) == FAT_SECTOR_BYTES &&
            boot[BOOT_CLUSTER_SECTORS] - 1U < 8 && boot[BOOT_FATS] - 1U < 2 && d.root > d.fat &&
-           d.data > d.root && d.data % SECTOR_BYTES == 0 && d.data <= file->size;
+           d.data > d.root && d.data % FAT_SECTOR_BYTES == 0 && d.data <= file->size;
 }
 
 /* NULL if the image does not hold it, as for the mark that ends a chain. */
 static const uint8_t *cluster_at(const disk *d, unsigned cluster)
 {
-    size_t at = d->data + (cluster - FIRST_CLUSTER) % LAST_CLUSTER * d->cluster_bytes;
+    size_t at = d->data + (cluster - FAT_FIRST_CLUSTER) % LAST_CLUSTER * d->cluster_bytes;
     bool fits = at + d->cluster_bytes <= d->file->size;
-    return cluster >= FIRST_CLUSTER && cluster <= LAST_CLUSTER && fits ? d->file->bytes + at : NULL;
+    return cluster >= FAT_FIRST_CLUSTER && cluster <= LAST_CLUSTER && fits ? d->file->bytes + at
+                                                                           : NULL;
 }
 
 static unsigned next_cluster(const disk *d, unsigned cluster)
@@ -66,21 +59,12 @@ static unsigned next_cluster(const disk *d, unsigned cluster)
                             : load_little_endian(d->file->bytes + at, 2) >> cluster % 2 * 4 & 0xFFF;
 }
 
+/* A folder that is being walked. */
 typedef struct {
-    char path[PATH_BYTES]; /* "" for the root, and otherwise with a slash at its end */
-    unsigned cluster;
+    const uint8_t *entry, *end; /* what is left of its present cluster */
+    unsigned cluster;           /* 0 for the root */
+    size_t path_length;
 } folder;
-
-typedef struct {
-    disk disk;
-    const char *wanted;
-    folder folders[MOST_FOLDERS];
-    size_t folder_count;
-    member_list programs;
-    /* Of those that fit the name, and of those that fit it best: whole paths, or those in AUTO. */
-    const uint8_t *found[2];
-    size_t counts[2];
-} search;
 
 static size_t append_name(char *path, size_t length, const uint8_t *name, size_t count)
 {
@@ -91,91 +75,86 @@ static size_t append_name(char *path, size_t length, const uint8_t *name, size_t
     return length;
 }
 
-static void consider(search *s, const char *folder_path, const uint8_t *entry)
+/* Returns the path's new length. */
+static size_t append_entry(char *path, size_t length, const uint8_t *entry)
 {
-    char path[PATH_BYTES] = "";
-    size_t start = strlen(folder_path);
-    if (start + sizeof "FILENAME.EXT/" > PATH_BYTES)
-        return;
-    memcpy(path, folder_path, start + 1);
-    size_t length = append_name(path, start, entry, ENTRY_EXTENSION);
+    length = append_name(path, length, entry, ENTRY_EXTENSION);
     if (entry[ENTRY_EXTENSION] != ' ') {
         path[length] = '.';
         length = append_name(path, length + 1, entry + ENTRY_EXTENSION, 3);
     }
-    unsigned cluster = load_little_endian(entry + ENTRY_CLUSTER, 2);
-    const uint8_t *contents = cluster_at(&s->disk, cluster);
-    if (entry[ENTRY_FLAGS] & IS_FOLDER) {
-        path[length] = '/';
-        if (s->folder_count < MOST_FOLDERS) {
-            memcpy(s->folders[s->folder_count].path, path, PATH_BYTES);
-            s->folders[s->folder_count++].cluster = cluster;
-        }
-    } else if (contents && load_big_endian(contents, 2) == PROGRAM_MAGIC) {
-        bt_list_member(&s->programs, path);
-        const bool fits[] = {!s->wanted || bt_is_member(path + start, s->wanted),
-                             s->wanted ? bt_is_member(path, s->wanted)
-                                       : strcmp(folder_path, "AUTO/") == 0};
-        for (size_t i = 0; i < 2; i++) {
-            s->found[i] = fits[i] ? entry : s->found[i];
-            s->counts[i] += fits[i];
-        }
-    }
+    path[length] = '\0';
+    return length;
 }
 
-/* Returns false at the entry that ends a folder. */
-static bool search_entries(search *s, const char *path, const uint8_t *entries, size_t size)
+/* A damaged disk's chains and folders may loop, so a listing enters only so many clusters. */
+static void enter_cluster(const disk *d, folder *f, unsigned cluster, unsigned *budget)
 {
-    for (const uint8_t *entry = entries; entry < entries + size; entry += ENTRY_BYTES) {
-        if (entry[0] == 0)
-            return false;
+    f->cluster = cluster;
+    f->entry = *budget ? cluster_at(d, cluster) : NULL;
+    f->end = f->entry ? f->entry + d->cluster_bytes : NULL;
+    *budget -= f->entry != NULL;
+}
+
+/* The folder's next file or folder, or NULL at its end. */
+static const uint8_t *next_entry(const disk *d, folder *f, unsigned *budget)
+{
+    for (;;) {
+        if (f->entry && f->entry == f->end && f->cluster)
+            enter_cluster(d, f, next_cluster(d, f->cluster), budget);
+        const uint8_t *entry = f->entry;
+        if (entry == f->end || entry[0] == 0)
+            return NULL;
+        f->entry += ENTRY_BYTES;
         if (entry[0] != DELETED && entry[0] != '.' && !(entry[ENTRY_FLAGS] & IS_LABEL))
-            consider(s, path, entry);
+            return entry;
     }
-    return true;
 }
 
-static void search_disk(search *s)
+static void list_st(const bt_file *image, image_visit *visit, void *visitor)
 {
-    const disk *d = &s->disk;
-    unsigned budget = LAST_CLUSTER; /* a damaged disk's chains may loop */
-    search_entries(s, "", d->file->bytes + d->root, d->data - d->root);
-    for (size_t i = 0; i < s->folder_count; i++)
-        for (unsigned cluster = s->folders[i].cluster;
-             budget && cluster_at(d, cluster) &&
-             search_entries(s, s->folders[i].path, cluster_at(d, cluster), d->cluster_bytes);
-             budget--)
-            cluster = next_cluster(d, cluster);
-}
-
-static bool read_entry(unwrapping *u, const disk *d, const uint8_t *entry)
-{
-    bt_file *file = &u->setup.program;
-    size_t size = load_little_endian(entry + ENTRY_SIZE, 4);
-    uint8_t *bytes = bt_unwrap_buffer(u, bt_earlier(size, file->size));
-    unsigned cluster = load_little_endian(entry + ENTRY_CLUSTER, 2);
-    for (size_t done = 0; bytes && done < size; done += d->cluster_bytes) {
-        const uint8_t *contents = cluster_at(d, cluster);
-        if (!contents || size > file->size)
-            return bt_refuse(u->order, file,
-                             "damaged or truncated: the program's clusters lead off the disk");
-        memcpy(bytes + done, contents, bt_earlier(size - done, d->cluster_bytes));
-        cluster = next_cluster(d, cluster);
+    const disk d = lay_out(image);
+    folder folders[MOST_DEPTH] = {{image->bytes + d.root, image->bytes + d.data, 0, 0}};
+    unsigned budget = LAST_CLUSTER;
+    image_file file = {0};
+    for (size_t depth = 1; depth;) {
+        folder *f = &folders[depth - 1];
+        if (!(file.entry = next_entry(&d, f, &budget))) {
+            depth--;
+            continue;
+        }
+        size_t length = append_entry(file.path, f->path_length, file.entry);
+        file.size = load_little_endian(file.entry + ENTRY_SIZE, 4);
+        if (!(file.entry[ENTRY_FLAGS] & IS_FOLDER)) {
+            if (!visit(visitor, &file))
+                return;
+        } else if (depth < MOST_DEPTH && length + sizeof "/FILENAME.EXT" <= IMAGE_PATH_BYTES) {
+            file.path[length] = '/';
+            folders[depth].path_length = length + 1;
+            enter_cluster(&d, &folders[depth++], load_little_endian(file.entry + ENTRY_CLUSTER, 2),
+                          &budget);
+        }
     }
-    *file = (bt_file){bytes, size, file->name};
-    return bytes;
 }
 
-static bool open_st(unwrapping *u)
+static const char *read_st(const bt_file *image, const image_file *file, size_t offset,
+                           uint8_t *bytes, size_t count)
 {
-    search *s = (search *)(void *)bt_unwrap_buffer(u, sizeof *s);
-    if (!s)
-        return false;
-    s->disk = lay_out(&u->setup.program);
-    s->wanted = u->setup.member;
-    search_disk(s);
-    const uint8_t *entry = s->counts[1] == 1 ? s->found[1] : s->counts[0] == 1 ? s->found[0] : NULL;
-    return entry ? read_entry(u, &s->disk, entry) : bt_refuse_members(u, &s->programs);
+    const disk d = lay_out(image);
+    unsigned cluster = load_little_endian(file->entry + ENTRY_CLUSTER, 2);
+    for (size_t at = 0; count; at += d.cluster_bytes, cluster = next_cluster(&d, cluster)) {
+        const uint8_t *contents = cluster_at(&d, cluster);
+        if (!contents || at > image->size)
+            return "damaged or truncated: the file's clusters lead off the disk";
+        if (offset - at >= d.cluster_bytes)
+            continue;
+        size_t part = (size_t)smaller(count, d.cluster_bytes - (offset - at));
+        memcpy(bytes, contents + (offset - at), part);
+        bytes += part;
+        offset += part;
+        count -= part;
+    }
+    return NULL;
 }
 
 /* ---- .msa ---- */
@@ -214,30 +193,27 @@ static bool unpack_track(const uint8_t *packed, size_t size, uint8_t *track, siz
     return done == track_bytes;
 }
 
-static bool open_msa(unwrapping *u)
+static bool open_msa(file_reader *r, bt_file *file)
 {
-    bt_file *file = &u->setup.program;
-    size_t track_bytes = msa_word(file, MSA_SECTORS) * SECTOR_BYTES;
+    size_t track_bytes = msa_word(file, MSA_SECTORS) * FAT_SECTOR_BYTES;
     size_t sides = msa_word(file, MSA_LAST_SIDE) + 1;
     size_t tracks = (msa_word(file, MSA_LAST_TRACK) + 1) * sides;
-    uint8_t *bytes = bt_unwrap_buffer(u, tracks * track_bytes);
+    uint8_t *bytes = bt_add_buffer(r, tracks * track_bytes);
     if (!bytes)
         return false;
     size_t at = (size_t)2 * MSA_WORDS;
     for (size_t track = msa_word(file, MSA_FIRST_TRACK) * sides; track < tracks; track++) {
         size_t size = at + 2 <= file->size ? load_big_endian(file->bytes + at, 2) : 0;
         if (at + 2 + size > file->size)
-            return bt_refuse(u->order, file, "truncated: this .msa ends in track %zu",
-                             track / sides);
+            return bt_refuse_file(r, file, "truncated: this .msa ends in track %zu", track / sides);
         if (!unpack_track(file->bytes + at + 2, size, bytes + track * track_bytes, track_bytes))
-            return bt_refuse(u->order, file, "damaged: track %zu of this .msa does not unpack",
-                             track / sides);
+            return bt_refuse_file(r, file, "damaged: track %zu of this .msa does not unpack",
+                                  track / sides);
         at += 2 + size;
     }
     *file = (bt_file){bytes, tracks * track_bytes, file->name};
-    return is_st(file) ? open_st(u)
-                       : bt_refuse(u->order, file, "this disk has no files; it would need a drive");
+    return is_st(file) || bt_refuse_file(r, file, "this disk has no files; it would need a drive");
 }
 
-const image_format bt_st_format = {&bt_atari_st, is_st, open_st};
-const image_format bt_msa_format = {&bt_atari_st, is_msa, open_msa};
+const image_format bt_st_format = {is_st, NULL, list_st, read_st};
+const image_format bt_msa_format = {is_msa, open_msa, list_st, read_st};

@@ -1,78 +1,57 @@
-/* The forms in which programs circulate. docs/files.md lists them. Contents decide, never names. */
-#ifndef BT_FILES_H
-#define BT_FILES_H
+/* Images of disks and tapes, as the files that they hold. Contents tell the format, never names. */
+#ifndef BT_IMAGES_H
+#define BT_IMAGES_H
 
-#include "../machines/maker.h"
+#include "reading.h"
 
-#include <string.h>
+enum { IMAGE_PATH_BYTES = 128, MOST_IMAGE_FILES = 4096 };
 
-#define STARTS_WITH(file, text) \
-    ((file)->size >= sizeof(text) - 1 && memcmp((file)->bytes, text, sizeof(text) - 1) == 0)
-
-/* ---- forms.c ---- */
-
-enum { MOST_BUFFERS = 4 };
-
-/* An order whose files are being turned into those that its machine's loader takes. */
 typedef struct {
-    machine_order *order;
-    bt_setup setup;
-    uint8_t *buffers[MOST_BUFFERS];
-    size_t buffer_count;
-} unwrapping;
+    char path[IMAGE_PATH_BYTES]; /* in printable ASCII */
+    size_t size;
+    bool is_data;         /* the directory says that it is no program */
+    const uint8_t *entry; /* for the format's own use */
+} image_file;
 
-/* Sets `u->setup` from the order's. On failure, returns bt_refuse. Free it either way. */
-bool bt_unwrap(unwrapping *u);
-void bt_free_unwrapping(unwrapping *u);
+/* Returns false if it wants no more. */
+typedef bool image_visit(void *visitor, const image_file *file);
 
-/* Zeroed bytes that last as long as `u`. On failure, NULL, and the order is refused. */
-uint8_t *bt_unwrap_buffer(unwrapping *u, size_t size);
-
-/* The machine that the order's program is for. Otherwise NULL, and the order is refused. */
-const bt_machine *bt_recognise(machine_order *order);
-
-/* ---- members.c ---- */
-
-/* Whether `wanted` names this file of an image, in any case of letters and with either slash. */
-bool bt_is_member(const char *name, const char *wanted);
-
-/* The names of an image's files, as far as they fit in an error. Start from all zeroes. */
 typedef struct {
-    char text[64];
-    size_t count;
-    bool is_full;
-} member_list;
-
-void bt_list_member(member_list *list, const char *name);
-
-/* Refuses an image that lacks the member asked for, or that has no one program. */
-bool bt_refuse_members(unwrapping *u, const member_list *list);
-
-/* ---- commodore.c, atari_disk.c ---- */
-
-/* `open` replaces the program with the one inside it. On failure, it returns bt_refuse. */
-typedef struct {
-    const bt_machine *machine;
-    bool (*recognises)(const bt_file *file);
-    bool (*open)(unwrapping *u);
+    bool (*recognises)(const bt_file *image);
+    /* Checks the image, and may replace it with an unpacked one. May be NULL. */
+    bool (*open)(file_reader *r, bt_file *image);
+    /* In the directory's order. Whatever the damage, it ends. */
+    void (*list)(const bt_file *image, image_visit *visit, void *visitor);
+    /* Copies bytes from within the file's size. Returns NULL, or what is wrong with the image. */
+    const char *(*read)(const bt_file *image, const image_file *file, size_t offset, uint8_t *bytes,
+                        size_t count);
 } image_format;
 
+/* commodore.c and atari_disk.c */
 extern const image_format bt_p00_format, bt_t64_format, bt_d64_format, bt_st_format, bt_msa_format;
 
-/* ---- elf.c ---- */
-
+/* An image that its format has opened. */
 typedef struct {
-    enum { ELF_M68K = 4, ELF_MIPS = 8 } processor;
-    uint32_t address, entry;
-    uint32_t zeroed_bytes; /* after the image */
-    bool can_move;         /* it has kept its relocations, or is linked at 0 */
-} elf_layout;
+    const image_format *format;
+    bt_file file;
+} disk_image;
 
-/* Replaces an ELF with its image in memory, as objcopy would, after `header_bytes` spare bytes. */
-bool bt_flatten_elf(unwrapping *u, bt_file *file, size_t header_bytes, elf_layout *layout);
+/* The medium lasts as long as `*image` and its bytes. It has the first MOST_IMAGE_FILES files. */
+bt_medium bt_image_medium(disk_image *image);
 
-/* For a 68000: changes the absolute addresses in the image of `elf` for a start at `address`. */
-void bt_move_elf(const bt_file *elf, uint8_t *image, size_t size, elf_layout *layout,
-                 uint32_t address);
+/* How well a file would do as the program, if the user names none. */
+typedef enum {
+    NO_PROGRAM,
+    ANY_PROGRAM,       /* it is taken if it is the only program */
+    PREFERRED_PROGRAM, /* it is taken if it is the only one of these */
+    FIRST_PROGRAM      /* the first of these is taken */
+} program_rank;
+
+typedef program_rank program_ranker(const disk_image *image, const image_file *file);
+
+/* Finds the program that `wanted` names, in any case of letters and with either slash; or if that
+ * is NULL the one that ranks best. Then reads it. A refusal lists the programs that there are. */
+bool bt_take_program(file_reader *r, const disk_image *image, const char *wanted,
+                     program_ranker *rank, image_file *chosen, bt_file *program);
 
 #endif

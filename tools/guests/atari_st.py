@@ -1,10 +1,11 @@
-"""Atari ST programs, and the stand-in TOS."""
+"""Atari ST programs, and our firmware for it."""
 import struct
 from pathlib import Path
 
 from guests import ROOT, AssembledFiles, m68k, sources
 
 TOS_ADDRESS = 0xFC0000
+CARTRIDGE_ADDRESS = 0xFA0000
 
 
 def relocation_table(offsets: list[int]) -> bytes:
@@ -25,7 +26,8 @@ def program(source: Path) -> bytes:
 
 
 def assembled_files() -> AssembledFiles:
-    yield m68k.firmware(ROOT / "src/machines/atari-st/firmware/tos.s", TOS_ADDRESS)
+    for name, address in (("tos.s", TOS_ADDRESS), ("launcher.s", CARTRIDGE_ADDRESS)):
+        yield m68k.firmware(ROOT / "src/machines/atari-st/firmware" / name, address)
     for source in sources("docs/examples/atari-st/*.s", "tests/probes/atari-st/*.s",
                           "tests/bench/atari-st.s"):
         yield source.with_suffix(".prg"), program(source)

@@ -4,24 +4,16 @@
 #include <string.h>
 
 enum {
-    MAGIC = 0x601A,
-    HEADER_TEXT = 2,
-    HEADER_DATA = 6,
-    HEADER_BSS = 10,
-    HEADER_SYMBOLS = 14,
-    HEADER_ABSOLUTE = 26,
-    HEADER_BYTES = 28,
     RELOCATION_END = 0,
     RELOCATION_SKIP = 1,
     RELOCATION_SKIP_BYTES = 254,
-    COMMAND_LINE = 0x80,
-    ENVIRONMENT = 0x7C, /* an unused part of the basepage serves as an empty environment */
+    BASEPAGE_SEGMENTS = 8,
     LEAST_STACK_BYTES = 0x100
 };
 
 bool bt_st_is_program(const bt_file *file)
 {
-    return file->size >= 2 && load_big_endian(file->bytes, 2) == MAGIC;
+    return file->size >= 2 && load_big_endian(file->bytes, 2) == ST_PROGRAM_MAGIC;
 }
 
 /* `image` holds `size` bytes of text and data, which belong at `address`. */
@@ -50,46 +42,44 @@ static bool relocate(machine_order *order, size_t at, uint8_t *image, uint32_t s
     return true;
 }
 
-bool bt_st_load_program(machine_order *order, uint8_t *ram, uint32_t basepage, uint32_t end)
+bool bt_st_place_program(machine_order *order, uint32_t first, uint32_t end, uint32_t *text)
+{
+    if (order->setup->has_load_address)
+        *text = order->setup->load_address;
+    return (*text % 2 == 0 && *text >= first && *text < end) ||
+           bt_refuse(order, NULL, "a program loads at an even address from $%X to $%X",
+                     (unsigned)first, (unsigned)end - 2);
+}
+
+bool bt_st_load_program(machine_order *order, uint8_t *ram, uint32_t basepage, uint32_t start,
+                        uint32_t end)
 {
     const bt_file *file = &order->setup->program;
     if (file->size >= 2 && !bt_st_is_program(file))
         return bt_refuse(order, file, "not an Atari ST program, which would start with $601A");
-    if (file->size < HEADER_BYTES)
+    if (file->size < ST_HEADER_BYTES)
         return bt_refuse(order, file, "truncated: %zu bytes, and a program's header alone has %d",
-                         file->size, HEADER_BYTES);
-    uint32_t text = load_big_endian(file->bytes + HEADER_TEXT, 4);
-    uint32_t data = load_big_endian(file->bytes + HEADER_DATA, 4);
-    uint32_t bss = load_big_endian(file->bytes + HEADER_BSS, 4);
+                         file->size, ST_HEADER_BYTES);
+    uint32_t text = load_big_endian(file->bytes + ST_HEADER_TEXT, 4);
+    uint32_t data = load_big_endian(file->bytes + ST_HEADER_DATA, 4);
+    uint32_t bss = load_big_endian(file->bytes + ST_HEADER_BSS, 4);
     unsigned long long table =
-        0ULL + HEADER_BYTES + text + data + load_big_endian(file->bytes + HEADER_SYMBOLS, 4);
+        0ULL + ST_HEADER_BYTES + text + data + load_big_endian(file->bytes + ST_HEADER_SYMBOLS, 4);
     if (table > file->size)
         return bt_refuse(order, file, "truncated: its header promises %llu bytes, and it has %zu",
                          table, file->size);
     if (text == 0)
         return bt_refuse(order, file, "the program has no code");
-    uint32_t start = basepage + ST_BASEPAGE_BYTES;
     unsigned long long needed = 0ULL + text + data + bss + LEAST_STACK_BYTES;
     if (needed > end - start)
         return bt_refuse(order, file,
                          "needs %llu bytes of memory, and %u are free; see the memory option",
                          needed, (unsigned)(end - start));
 
-    const uint32_t basepage_longs[] = {basepage,
-                                       end,
-                                       start,
-                                       text,
-                                       start + text,
-                                       data,
-                                       start + text + data,
-                                       bss,
-                                       basepage + COMMAND_LINE /* DTA */,
-                                       0 /* parent */,
-                                       0,
-                                       basepage + ENVIRONMENT};
-    for (size_t i = 0; i < sizeof basepage_longs / sizeof basepage_longs[0]; i++)
-        store_big_endian(ram + basepage + 4 * i, 4, basepage_longs[i]);
-    memcpy(ram + start, file->bytes + HEADER_BYTES, text + data);
-    return load_big_endian(file->bytes + HEADER_ABSOLUTE, 2) ||
+    const uint32_t segments[] = {start, text, start + text, data, start + text + data, bss};
+    for (size_t i = 0; i < sizeof segments / sizeof segments[0]; i++)
+        store_big_endian(ram + basepage + BASEPAGE_SEGMENTS + 4 * i, 4, segments[i]);
+    memcpy(ram + start, file->bytes + ST_HEADER_BYTES, text + data);
+    return load_big_endian(file->bytes + ST_HEADER_ABSOLUTE, 2) ||
            relocate(order, (size_t)table, ram + start, text + data, start);
 }

@@ -36,6 +36,8 @@ enum {
     EVERY_BIT = 0xFFFF
 };
 
+static const bt_region empty_cartridge_port = {0xFA0000, 0xFBFFFF, .flags = BT_READ_ONLY};
+
 static void add_chips(st_machine *st, uint32_t master_hz, bool stand_in, unsigned timer_phase)
 {
     bt_board *board = st->board;
@@ -91,7 +93,6 @@ static void map_memory(const st_machine *st, bt_memory_id ram)
         bt_board_map_nothing(board, &(bt_region){st->ram_bytes, RAM_SPACE_BYTES - 1,
                                                  .slot_clocks = RAM_SLOT_CLOCKS,
                                                  .floating_bits = EVERY_BIT});
-    bt_board_map_nothing(board,     &(bt_region){0xFA0000, 0xFBFFFF, .flags = BT_READ_ONLY});
 }
 
 static void map_registers(const st_machine *st)
@@ -128,13 +129,10 @@ static void map_registers(const st_machine *st)
 
 /* clang-format on */
 
-/* A user's TOS boots from reset. It finds no disk, so it cannot be given a program. */
-static bool start_firmware(machine_order *order, const st_machine *st)
+/* A user's TOS boots from reset. */
+static bool fit_firmware(machine_order *order, const st_machine *st)
 {
     const bt_file *rom = &order->setup->firmware;
-    if (order->setup->program.bytes)
-        return bt_refuse(order, rom,
-                         "a TOS ROM has no disk to load a program from; leave out one of the two");
     if (rom->size != ST_ROM_BYTES && rom->size != LATE_ROM_BYTES)
         return bt_refuse(order, rom, "an ST's ROM has 192 KB or 256 KB, not %zu bytes", rom->size);
     uint32_t address = rom->size == ST_ROM_BYTES ? ST_ROM_ADDRESS : LATE_ROM_ADDRESS;
@@ -177,8 +175,15 @@ static bool make(machine_order *order)
     bt_st_add_display(&st);
     bt_board_mark_firmware(st.board, &(bt_region){.first = LATE_ROM_ADDRESS,
                                                   .last = ST_ROM_ADDRESS + ST_ROM_BYTES - 1});
+    if (bt_board_status(st.board) != BT_RUNNING || (!stand_in && !fit_firmware(order, &st)))
+        return false;
+    bool has_launcher = !stand_in && (order->setup->program.bytes || order->cartridge_bytes);
+    const st_launcher *launcher = has_launcher ? bt_st_add_launcher(order) : NULL;
+    bt_board_map_nothing(st.board, &empty_cartridge_port);
+    if (stand_in)
+        return bt_st_start_stand_in(order, &st);
     return bt_board_status(st.board) == BT_RUNNING &&
-           (stand_in ? bt_st_start_stand_in(order, &st) : start_firmware(order, &st));
+           (!order->setup->program.bytes || bt_st_launch(order, &st, launcher));
 }
 
 const bt_machine bt_atari_st = {
@@ -186,5 +191,7 @@ const bt_machine bt_atari_st = {
     .about = "Atari ST: 68000, GLUE, Shifter and MFP 68901; runs a .prg or .tos",
     .options = options,
     .kin = &bt_atari_st,
-    .maker = &(const bt_machine_maker){.recognises = bt_st_is_program, .make = make},
+    .maker = &(const bt_machine_maker){.recognises = bt_st_is_program,
+                                       .forms = &bt_st_forms,
+                                       .make = make},
 };

@@ -30,13 +30,36 @@ bt_chip_id bt_st_add_keyboard(bt_board *board);
 /* video.c */
 void bt_st_add_display(const st_machine *st);
 
+/* forms.c */
+extern const file_forms bt_st_forms;
+bool bt_st_is_in_auto_folder(const char *path);
+
 /* program.c */
+enum {
+    ST_PROGRAM_MAGIC = 0x601A,
+    ST_HEADER_TEXT = 2,
+    ST_HEADER_DATA = 6,
+    ST_HEADER_BSS = 10,
+    ST_HEADER_SYMBOLS = 14,
+    ST_HEADER_ABSOLUTE = 26,
+    ST_HEADER_BYTES = 28,
+    ST_BASEPAGE_BYTES = 0x100
+};
+
 bool bt_st_is_program(const bt_file *file);
 
-/* Puts the order's program and its basepage in RAM, between `basepage` and `end`. */
-bool bt_st_load_program(machine_order *order, uint8_t *ram, uint32_t basepage, uint32_t end);
+/* Sets `*text` to the setup's load address, if it has one, which must be from `first` to `end`. */
+bool bt_st_place_program(machine_order *order, uint32_t first, uint32_t end, uint32_t *text);
 
-enum { ST_BASEPAGE_BYTES = 0x100 };
+/* Puts the order's program in RAM between `start` and `end`, and describes it in its basepage. */
+bool bt_st_load_program(machine_order *order, uint8_t *ram, uint32_t basepage, uint32_t start,
+                        uint32_t end);
+
+/* launcher.c: for a program under a user's TOS. The first must come before the cartridge port is
+ * mapped, and the second boots the finished board. */
+typedef struct st_launcher st_launcher;
+st_launcher *bt_st_add_launcher(machine_order *order);
+bool bt_st_launch(machine_order *order, const st_machine *st, const st_launcher *launcher);
 
 /* tos.c: the requests of host_port.s. */
 void bt_st_add_host_port(bt_board *board);

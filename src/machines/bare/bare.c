@@ -81,12 +81,23 @@ static bool make_6502(machine_order *order)
     return make(order, &bt_board_m6502, M6502_HZ, M6502_BYTES, load_for_6502);
 }
 
+/* An ELF at 0 starts by its reset vectors, and any other at its entry. */
+static bool take_elf(machine_order *order, const bt_file *elf, elf_layout *layout)
+{
+    (void)elf;
+    if (layout->address)
+        bt_place_as_linked(order, layout);
+    return true;
+}
+
+static const file_forms forms_for_68k = {.processor = ELF_M68K, .take_elf = take_elf};
+
 const bt_machine bt_bare68k = {
     .name = "bare68k",
     .about = "a 68000 at 8 MHz with 16 MB of RAM; runs a flat image",
     .options = (const bt_machine_option[]){{0}},
     .kin = &bt_bare68k,
-    .maker = &(const bt_machine_maker){.make = make_68k},
+    .maker = &(const bt_machine_maker){.forms = &forms_for_68k, .make = make_68k},
 };
 
 const bt_machine bt_bare6502 = {

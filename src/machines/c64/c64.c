@@ -145,6 +145,7 @@ const bt_machine bt_c64 = {
     .options = OPTIONS("6569|8565|6569r1"),
     .kin = &bt_c64,
     .maker = &(const bt_machine_maker){.recognises = bt_c64_is_program,
+                                       .forms = &bt_c64_forms,
                                        .make = make,
                                        .plan_press = bt_c64_plan_pen},
 };

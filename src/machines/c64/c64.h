@@ -55,6 +55,10 @@ bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config);
 /* Fills the ROMs: with those in the order's firmware, and the others with the stand-in's. */
 bool bt_c64_fit_roms(machine_order *order, c64_machine *c64);
 
+/* ---- forms.c ---- */
+
+extern const file_forms bt_c64_forms;
+
 /* ---- program.c ---- */
 
 bool bt_c64_is_program(const bt_file *program);

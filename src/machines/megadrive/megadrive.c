@@ -275,7 +275,9 @@ const bt_machine bt_megadrive = {
     .about = "Mega Drive or Genesis, 60 Hz: 68000 and VDP; runs a .bin, .md, .gen or .smd",
     .options = options,
     .kin = &bt_megadrive,
-    .maker = &(const bt_machine_maker){.recognises = is_for_ntsc, .make = make_ntsc},
+    .maker = &(const bt_machine_maker){.recognises = is_for_ntsc,
+                                       .forms = &bt_cartridge_forms,
+                                       .make = make_ntsc},
 };
 
 const bt_machine bt_megadrive_pal = {

@@ -236,7 +236,9 @@ const bt_machine bt_neogeo = {
     .about = "Neo Geo, NTSC: 68000 and LSPC; runs a P-ROM or a .neo",
     .options = cartridge_options,
     .kin = &bt_neogeo,
-    .maker = &(const bt_machine_maker){.recognises = bt_neo_is_cartridge, .make = make_ntsc},
+    .maker = &(const bt_machine_maker){.recognises = bt_neo_is_cartridge,
+                                       .forms = &bt_cartridge_forms,
+                                       .make = make_ntsc},
 };
 
 const bt_machine bt_neogeo_pal = {

@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#define MAGIC "PS-X EXE"
 #define DEFAULT_STACK UINT32_C(0x801FFF00)
 
 enum {
@@ -20,8 +21,7 @@ enum {
 
 static bool is_program(const bt_file *file)
 {
-    static const char magic[] = "PS-X EXE";
-    return file->size >= strlen(magic) && memcmp(file->bytes, magic, strlen(magic)) == 0;
+    return STARTS_WITH(file, MAGIC);
 }
 
 /* The header's text ends "for Japan area", "for North America area" or "for Europe area". */
@@ -43,6 +43,21 @@ bool bt_ps1_is_pal_program(const bt_file *file)
 {
     return is_program(file) && is_for_europe(file);
 }
+
+static bool take_elf(machine_order *order, const bt_file *elf, elf_layout *layout)
+{
+    size_t size = order->setup->program.size;
+    uint8_t *header = bt_add_header(order, HEADER_BYTES);
+    (void)elf;
+    if (!header)
+        return false;
+    memcpy(header, MAGIC, sizeof MAGIC);
+    store_word(header + HEADER_IMAGE + 4, (uint32_t)size);
+    bt_place_as_linked(order, layout);
+    return true;
+}
+
+const file_forms bt_ps1_forms = {.processor = ELF_MIPS, .take_elf = take_elf};
 
 /* A user's kernel may be overwritten, as on a console. The stand-in has no copy in ROM to fall back
  * on, so it may not. */

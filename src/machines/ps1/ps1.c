@@ -165,7 +165,9 @@ const bt_machine bt_ps1 = {
     .about = "PlayStation, NTSC: R3000A, root counters and video timing; runs a PS-EXE",
     .options = no_options,
     .kin = &bt_ps1,
-    .maker = &(const bt_machine_maker){.recognises = bt_ps1_is_ntsc_program, .make = make_ntsc},
+    .maker = &(const bt_machine_maker){.recognises = bt_ps1_is_ntsc_program,
+                                       .forms = &bt_ps1_forms,
+                                       .make = make_ntsc},
 };
 
 const bt_machine bt_ps1_pal = {

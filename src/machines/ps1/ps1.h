@@ -46,6 +46,7 @@ enum { PS1_PADS_IRQ };
 void bt_ps1_add_display(const ps1_machine *ps1);
 
 /* program.c */
+extern const file_forms bt_ps1_forms;
 bool bt_ps1_is_ntsc_program(const bt_file *file);
 bool bt_ps1_is_pal_program(const bt_file *file);
 

@@ -20,7 +20,8 @@ class bt_setup(Structure):
                 ("has_load_address", c_bool), ("has_start_address", c_bool),
                 ("load_address", c_uint32), ("start_address", c_uint32),
                 ("options", c_char_p * BT_MOST_OPTIONS),
-                ("presses", c_void_p), ("press_count", c_size_t), ("member", c_char_p)]
+                ("presses", c_void_p), ("press_count", c_size_t), ("member", c_char_p),
+                ("medium", c_void_p)]
 
 
 class bt_beam(Structure):

@@ -113,10 +113,19 @@ static void set_up_chips(const st_machine *st)
 
 static void set_up_memory(const st_machine *st, uint32_t basepage, uint32_t screen)
 {
-    const uint32_t longs[][2] = {{TOS_PHYSTOP, st->ram_bytes}, {TOS_MEMBOT, basepage},
-                                 {TOS_MEMTOP, screen},         {TOS_V_BAS_AD, screen},
-                                 {TOS_RUN, basepage},          {TOS_BLOCKS, basepage},
-                                 {TOS_BLOCKS + 4, screen}};
+    /* An unused part of the basepage serves as an empty environment. */
+    enum { P_LOWTPA, P_HITPA = 4, P_DTA = 32, P_ENV = 44, P_UNUSED = 0x7C, P_CMDLIN = 0x80 };
+    const uint32_t longs[][2] = {{TOS_PHYSTOP, st->ram_bytes},
+                                 {TOS_MEMBOT, basepage},
+                                 {TOS_MEMTOP, screen},
+                                 {TOS_V_BAS_AD, screen},
+                                 {TOS_RUN, basepage},
+                                 {TOS_BLOCKS, basepage},
+                                 {TOS_BLOCKS + 4, screen},
+                                 {basepage + P_LOWTPA, basepage},
+                                 {basepage + P_HITPA, screen},
+                                 {basepage + P_DTA, basepage + P_CMDLIN},
+                                 {basepage + P_ENV, basepage + P_UNUSED}};
     memcpy(st->ram, tos_image + (TOS_LOW_MEMORY - ST_ROM_ADDRESS), TOS_LOW_MEMORY_BYTES);
     memcpy(st->ram, tos_image, ST_RESET_VECTOR_BYTES);
     for (size_t i = 0; i < sizeof longs / sizeof longs[0]; i++)
@@ -142,13 +151,11 @@ bool bt_st_start_stand_in(machine_order *order, const st_machine *st)
         return map_rom(st);
     const bt_setup *setup = order->setup;
     uint32_t screen = st->ram_bytes - ST_SCREEN_BYTES;
-    uint32_t text =
-        setup->has_load_address ? setup->load_address : DEFAULT_BASEPAGE + ST_BASEPAGE_BYTES;
-    if (text % 2 || text < SUPERVISOR_STACK + ST_BASEPAGE_BYTES || text >= screen)
-        return bt_refuse(order, NULL, "a program loads at an even address from $%X to $%X",
-                         SUPERVISOR_STACK + ST_BASEPAGE_BYTES, (unsigned)screen - 2);
+    uint32_t text = DEFAULT_BASEPAGE + ST_BASEPAGE_BYTES;
+    if (!bt_st_place_program(order, SUPERVISOR_STACK + ST_BASEPAGE_BYTES, screen, &text))
+        return false;
     uint32_t basepage = text - ST_BASEPAGE_BYTES;
-    if (!bt_st_load_program(order, st->ram, basepage, screen) || !map_rom(st))
+    if (!bt_st_load_program(order, st->ram, basepage, text, screen) || !map_rom(st))
         return false;
     set_up_memory(st, basepage, screen);
     set_up_chips(st);

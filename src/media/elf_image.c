@@ -1,5 +1,5 @@
 /* Linked 32-bit ELF files, for the 68000 and for little-endian MIPS. */
-#include "images.h"
+#include "elf_image.h"
 
 enum {
     CLASS_AT = 4,
@@ -44,12 +44,12 @@ static uint32_t section(const bt_file *elf, uint64_t index, unsigned word)
 
 static uint32_t segment_count(const bt_file *elf)
 {
-    return (uint32_t)bt_earlier(number_at(elf, SEGMENT_COUNT_AT, 2), MOST_ENTRIES / 64);
+    return (uint32_t)smaller(number_at(elf, SEGMENT_COUNT_AT, 2), MOST_ENTRIES / 64);
 }
 
 static uint32_t section_count(const bt_file *elf)
 {
-    return (uint32_t)bt_earlier(number_at(elf, SECTION_COUNT_AT, 2), MOST_ENTRIES);
+    return (uint32_t)smaller(number_at(elf, SECTION_COUNT_AT, 2), MOST_ENTRIES);
 }
 
 typedef struct {
@@ -78,20 +78,20 @@ static piece piece_at(const bt_file *elf, uint32_t index)
     return (piece){address, offset, type == SHT_NOBITS ? 0 : size, size};
 }
 
-static bool check_header(machine_order *order, const bt_file *elf)
+static bool check_header(file_reader *r, const bt_file *elf)
 {
     if (elf->size < HEADER_BYTES)
-        return bt_refuse(order, elf, "truncated: it ends inside its ELF header");
+        return bt_refuse_file(r, elf, "truncated: it ends inside its ELF header");
     uint32_t processor = number_at(elf, PROCESSOR_AT, 2);
     if (elf->bytes[CLASS_AT] != ELFCLASS32 ||
         processor != (elf->bytes[ORDER_AT] == ELFDATA2MSB ? ELF_M68K : ELF_MIPS))
-        return bt_refuse(order, elf,
-                         "this ELF is for neither a 68000 nor little-endian 32-bit MIPS");
+        return bt_refuse_file(r, elf,
+                              "this ELF is for neither a 68000 nor little-endian 32-bit MIPS");
     if (number_at(elf, TYPE_AT, 2) == ET_REL)
-        return bt_refuse(order, elf, "this ELF is an object file; link it first, with ld");
+        return bt_refuse_file(r, elf, "this ELF is an object file; link it first, with ld");
     uint64_t end =
         number_at(elf, SECTIONS_AT, 4) + UINT64_C(4) * SECTION_WORDS * section_count(elf);
-    return end <= elf->size || bt_refuse(order, elf, "truncated: the ELF's sections are missing");
+    return end <= elf->size || bt_refuse_file(r, elf, "truncated: the ELF's sections are missing");
 }
 
 static bool holds_relocations(const bt_file *elf, uint32_t index)
@@ -100,9 +100,9 @@ static bool holds_relocations(const bt_file *elf, uint32_t index)
            section(elf, section(elf, index, SH_INFO), SH_FLAGS) & SHF_ALLOC;
 }
 
-bool bt_flatten_elf(unwrapping *u, bt_file *file, size_t header_bytes, elf_layout *layout)
+bool bt_flatten_elf(file_reader *r, bt_file *file, elf_layout *layout)
 {
-    if (!check_header(u->order, file))
+    if (!check_header(r, file))
         return false;
     uint32_t pieces = section_count(file) ? section_count(file) : segment_count(file);
     uint64_t first = UINT64_MAX;
@@ -113,36 +113,34 @@ bool bt_flatten_elf(unwrapping *u, bt_file *file, size_t header_bytes, elf_layou
     for (uint32_t i = 0; i < pieces; i++) {
         piece p = piece_at(file, i);
         has_relocations |= i < section_count(file) && holds_relocations(file, i);
-        memory_end = p.memory_bytes ? bt_later(memory_end, p.address + p.memory_bytes) : memory_end;
+        memory_end = p.memory_bytes ? larger(memory_end, p.address + p.memory_bytes) : memory_end;
         if (p.file_bytes == 0)
             continue;
         if (p.offset + p.file_bytes > file->size)
-            return bt_refuse(u->order, file, "truncated: a part of the ELF lies beyond its end");
-        first = bt_earlier(first, p.address);
-        end = bt_later(end, p.address + p.file_bytes);
+            return bt_refuse_file(r, file, "truncated: a part of the ELF lies beyond its end");
+        first = smaller(first, p.address);
+        end = larger(end, p.address + p.file_bytes);
         copied += p.file_bytes;
     }
     if (end == 0)
-        return bt_refuse(u->order, file, "this ELF has nothing to load");
-    if (bt_later(end - first, copied) > MOST_IMAGE_BYTES)
-        return bt_refuse(u->order, file,
-                         "this ELF spreads from $%llX to $%llX; link it within 16 MB",
-                         (unsigned long long)first, (unsigned long long)end);
-    uint8_t *bytes = bt_unwrap_buffer(u, header_bytes + (size_t)(end - first));
+        return bt_refuse_file(r, file, "this ELF has nothing to load");
+    if (larger(end - first, copied) > MOST_IMAGE_BYTES)
+        return bt_refuse_file(r, file, "this ELF spreads from $%llX to $%llX; link it within 16 MB",
+                              (unsigned long long)first, (unsigned long long)end);
+    uint8_t *bytes = bt_add_buffer(r, (size_t)(end - first));
     for (uint32_t i = 0; bytes && i < pieces; i++) {
         piece p = piece_at(file, i);
         if (p.file_bytes)
-            memcpy(bytes + header_bytes + (p.address - first), file->bytes + p.offset,
-                   (size_t)p.file_bytes);
+            memcpy(bytes + (p.address - first), file->bytes + p.offset, (size_t)p.file_bytes);
     }
     uint32_t entry = number_at(file, ENTRY_AT, 4);
     *layout = (elf_layout){.processor = number_at(file, PROCESSOR_AT, 2),
                            .address = (uint32_t)first,
                            .entry = entry >= first && entry < end ? entry : (uint32_t)first,
-                           .zeroed_bytes = (uint32_t)(bt_later(memory_end, end) - end),
+                           .zeroed_bytes = (uint32_t)(larger(memory_end, end) - end),
                            .can_move = has_relocations || first == 0};
     if (bytes)
-        *file = (bt_file){bytes + header_bytes, (size_t)(end - first), file->name};
+        *file = (bt_file){bytes, (size_t)(end - first), file->name};
     return bytes;
 }
 
