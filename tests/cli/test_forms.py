@@ -244,7 +244,7 @@ class AtariImages(FormTest):
     def test_of_several_programs_auto_s_is_taken_or_one_is_named(self):
         other = ROOT / "tests/bench/atari-st.prg"
         disk = self.disk({"ONE.PRG": other, "A/B/TWO.PRG": ST})
-        self.refused("holds 2 programs; add :NAME, one of ONE.PRG, A/B/TWO.PRG", disk)
+        self.refused("holds 2 programs; add :NAME, one of A/B/TWO.PRG, ONE.PRG", disk)
         for name in ("two.prg", "a\\b\\two.prg"):
             self.assertEqual(result(f"{disk}:{name}"), result(ST))
         self.tool("mcopy", "-i", disk, ST, "::AUTO/START.PRG")

@@ -296,6 +296,23 @@ static void show(const bt_finding *finding)
     findings += finding != NULL;
 }
 
+static void list_files(void *context, bt_file_visit *visit, void *visitor)
+{
+    visit(visitor, context, 0);
+}
+
+/* A ROM of zeros starts no program. tests/machines has ROMs that do. */
+TEST(media_sample)
+{
+    static const uint8_t rom[0x30000], bytes[] = {0x60, 0x1A};
+    const bt_file tos = {rom, sizeof rom, NULL};
+    const size_t size = sizeof bytes;
+    char error[BT_ERROR_BYTES], context[] = "empty";
+    bool (*read_file)(void *, const char *, uint64_t, uint8_t *, size_t) = NULL;
+#include "samples/media.inc"
+    assert_true(!board && strstr(error, "does not boot"));
+}
+
 TEST(analysis_sample)
 {
     bt_board *board = open_demo();
@@ -336,7 +353,7 @@ int main(void)
         cmocka_unit_test(board_sample),        cmocka_unit_test(machine_sample),
         cmocka_unit_test(frontend_sample),     cmocka_unit_test(trace_sample),
         cmocka_unit_test(summary_sample),      cmocka_unit_test(analysis_sample),
-        cmocka_unit_test(check_sample),
+        cmocka_unit_test(check_sample),        cmocka_unit_test(media_sample),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 const fuzz_family *const fuzz_families[] = {&chip_family,  &machine_family, &file_family,
-                                            &label_family, &state_family,   NULL};
+                                            &label_family, &state_family,   &medium_family,
+                                            NULL};
 
 uint64_t take(fuzz_input *input, unsigned count)
 {

@@ -28,6 +28,7 @@ typedef struct {
 } fuzz_family;
 
 extern const fuzz_family chip_family, machine_family, file_family, label_family, state_family;
+extern const fuzz_family medium_family;
 
 /* Up to a NULL. */
 extern const fuzz_family *const fuzz_families[];

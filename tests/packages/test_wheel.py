@@ -14,5 +14,5 @@ class Wheel(BuildTest):
         self.assertIn("10050 handlers; the last on line 262\n", output)
         self.assertEqual(output.split()[-1], hash_of())
         self.assertTrue(list(self.folder.glob("venv/lib/*/site-packages/beamtick/py.typed")))
-        self.call("venv/bin/python", "-m", "unittest", "packages.python_cases",
+        self.call("venv/bin/python", "-m", "support.runner", "packages.python_cases",
                   PYTHONPATH=str(ROOT / "tests"))

@@ -86,6 +86,9 @@ class Loader(C64Test):
                       [b"\x8f FIRST", b"\x9e 21 12"], [b"\x9e\xc2(43)\xaa256\xac\xc2(44)\xaa63"]):
             self.runs(basic(*lines).ljust(2 + 63, b"\0") + self.CODE)
 
+    def test_a_file_may_begin_in_the_screen_and_run_on_through_its_sys_line(self):
+        self.runs(b"\xc0\x07" + bytes(0x41) + basic(b"\x9e2112")[2:].ljust(63, b"\0") + self.CODE)
+
     def test_start_and_load_stand_in_for_a_sys_line(self):
         self.runs(b"\x00\x10" + self.CODE, "--machine", "c64", "--start", "0x1000")
         self.runs(b"\x00\x10" + self.CODE, "--machine", "c64", "--start", "0x2000", "--load",
@@ -119,7 +122,34 @@ class Loader(C64Test):
         report = run_json(program, "--frames", 1, "--option", "d7ff=exit", status=255)
         self.assertEqual((report["status"], report["cycles"]), ("exited", 5))
 
-    @unittest.skipUnless(OPEN_ROMS.is_dir(), "Debian's open-roms is not installed")
+
+@unittest.skipUnless(OPEN_ROMS.is_dir(), "Debian's open-roms is not installed")
+class UsersRoms(C64Test):
+    def test_basic_starts_the_program_and_time_counts_from_there(self):
+        code = "sta border | inc count | lda count | cmp #2 | beq * | jsr $a659 | jsr $a533"
+        code += "| jmp $a7ae"
+        self.assertEqual(self.dump(code, RESULTS, 1, "--firmware", OPEN_ROMS, frames=60), [2])
+        events = self.trace(self.assemble(code), "--firmware", OPEN_ROMS, "--frames", 1)
+        self.assertEqual(next(e["tick"] for e in events if e["event"] == "write"), 3)
+
+    def test_a_sys_line_that_basic_cannot_read_is_followed_all_the_same(self):
+        line = b"\x9e\xc2(43)\xaa256\xac\xc2(44)\xaa63"
+        program = self.write("a.prg", basic(line).ljust(2 + 63, b"\0") + Loader.CODE)
+        report = run_json(program, "--firmware", OPEN_ROMS, "--frames", 1, "--dump", "0xC000:1")
+        self.assertEqual(report["dumps"][0]["hex"], "01")
+
+    def test_any_set_of_roms_prints_and_has_its_own_bytes(self):
+        program = self.assemble("lda #'A' | jsr chrout | sei | #put 1, $33 | lda $ffd4 | jmp *")
+        for names in (["kernal"], ["chargen"], ["kernal", "chargen"], ["chargen", "kernal"],
+                      ["basic", "kernal"], ["basic", "chargen", "kernal"]):
+            roms = {name: (OPEN_ROMS / name).read_bytes() for name in names}
+            report = run_json(program, "--firmware", self.write("roms", b"".join(roms.values())),
+                              "--frames", 2, "--dump", "0xA000:8192", "--dump", "0xD000:4096",
+                              "--dump", "0xE000:8192")
+            self.assertEqual(report["console"], "A")
+            for name, dump in zip(("basic", "chargen", "kernal"), report["dumps"]):
+                self.assertEqual(bytes.fromhex(dump["hex"]) == roms.get(name), name in roms)
+
     def test_open_roms_run_a_program_in_either_order(self):
         names = ("basic", "kernal", "chargen")
         joined = b"".join((OPEN_ROMS / name).read_bytes() for name in names)
@@ -264,7 +294,19 @@ class StandIn(C64Test):
             self.assertEqual((done.returncode, done.stderr.count("\n")), (3, 1))
             self.assertIn(cause, done.stderr)
 
-    def test_a_program_may_write_where_the_stand_in_asks_for_services(self):
+    def test_requests_need_no_io_and_leave_the_ram_beneath_it_alone(self):
+        program = self.assemble("sei | #put 1, $33 | #put $de00, 7 | #put $9a, 4 | lda #'A'"
+                                "| jsr chrout | #put 1, $30 | lda $de00 | #keep | #put 1, $33"
+                                "| jsr $ffd5")
+        report = run_json(program, "--frames", 1, "--dump", "0xC000:1", status=3)
+        self.assertEqual((report["console"], report["dumps"][0]["hex"]), ("A", "07"))
+        self.assertIn("lacks LOAD", report["message"])
+
+    def test_the_four_returns_for_lorenzs_mmufetch_return(self):
+        code = "jsr $a4e1 | jsr $b82a | jsr $ea79 | jsr $fd27 | lda #1 | #keep"
+        self.assertEqual(self.results(code), [1])
+
+    def test_a_program_may_write_where_the_stand_in_makes_its_requests(self):
         report = run_json(self.assemble("#put $de00, 65 | sta $de01 | dec $dede,x | rts"),
                           "--frames", 1)
         self.assertEqual((report["status"], report["console"]), ("running", ""))

@@ -89,13 +89,51 @@ class Loader(Ps1Test):
         self.assert_refused("inside its header", "run", self.write("cut.exe", b"PS-X EXE"),
                             "--frames", 1)
 
-    def test_a_users_rom_boots_from_reset_and_takes_no_program(self):
+    def test_a_users_rom_boots_from_reset(self):
         source = self.write("rom.s", b"mfc0 $t0, $12\n sw $t0, 0x100($zero)\n1: b 1b\n")
         rom = self.write("rom.bin", ps1.assemble(source, 0xBFC00000))
         words = ("--machine", "ps1", "--frames", 1, "--firmware")
         self.assertEqual(run_json(*words, rom, "--dump", "0x100:4")["dumps"][0]["hex"], "00004000")
-        self.assert_refused("no disc", "run", *words, rom, self.program(""))
+        self.assert_refused("does not call a shell", "run", *words, rom, self.program(""))
         self.assert_refused("512 KB", "run", *words, self.write("big.bin", bytes(0x80001)))
+
+
+class UsersRom(Ps1Test):
+    def setUp(self):
+        super().setUp()
+        rom = ps1.assemble(ROOT / "tests/machines/ps1/small_bios.s", 0xBFC00000)
+        self.firmware = ("--firmware", self.write("rom.bin", rom))
+
+    def test_time_counts_from_the_programs_first_instruction(self):
+        events = self.trace(self.program("set I_MASK, 0"), *self.firmware, "--frames", 1)
+        self.assertEqual([(e["frame"], e["line"]) for e in events if e["event"] == "write"],
+                         [(0, 0)])
+
+    def test_what_goes_to_the_terminal_is_printed_with_one_end_for_each_line(self):
+        program = self.program("call 0xB0, 0x35, 1, text, 8", r'text: .ascii "a\r\nb\rc\n\n"')
+        self.assertEqual(run_json(program, *self.firmware, "--frames", 1)["console"],
+                         "a\nb\nc\n\n")
+
+    def test_a_return_an_exit_and_an_unresolved_exception_are_reported(self):
+        for body, status, message in (("li $v0, 5\n jr $ra", 0, "ended with code 5"),
+                                      ("call 0xA0, 0x3A, 6", 0, "ended with code 6"),
+                                      ("call 0xA0, 0x40", 3, "has no handler")):
+            report = run_json(self.program(body), *self.firmware, "--frames", 1, status=status)
+            self.assertIn(message, report["message"])
+
+    def test_a_state_goes_on_with_the_launcher(self):
+        program = self.program("call 0xB0, 0x35, 1, text, 1\n jr $zero", 'text: .ascii "a"')
+        state = self.folder / "state"
+        run_json(program, *self.firmware, "--cycles", 5, "--save", state)
+        self.assertEqual(run_json("--resume", state, "--cycles", 2000)["console"], "a")
+
+
+class WhoseCode(Ps1Test):
+    def test_a_vector_that_the_program_has_overwritten_is_no_firmware(self):
+        for example, is_firmware in (("raster", False), ("tick", True)):
+            done = beamtick("explain", ROOT / f"docs/examples/ps1/{example}.exe", "--frames", 5)
+            self.assertIn("entry sequence", done.stdout)
+            self.assertEqual("firmware dispatch" in done.stdout, is_firmware, example)
 
 
 class Text(Ps1Test):
