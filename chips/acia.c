@@ -21,7 +21,7 @@ static bt_time bit_ticks(const bt_acia *acia)
     return (bt_time)acia->clock_ticks * dividers[acia->control & CONTROL_DIVIDE];
 }
 
-/* Start, data, parity and stop bits together. */
+/* The length of a character in bits: its start, data, parity and stop bits together. */
 static unsigned character_bits(const bt_acia *acia)
 {
     static const uint8_t bits[] = {11, 11, 10, 10, 11, 10, 11, 11};

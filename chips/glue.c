@@ -2,6 +2,7 @@
  * changes. Lines between those on which something happens are skipped in one step. */
 #include <beamtick/glue.h>
 
+#include "../common/numbers.h"
 #include "descriptor.h"
 
 /* An ST powers on in one of four "wake-up states", which shift GLUE against the CPU. This is state
@@ -79,7 +80,7 @@ unsigned bt_glue_words_fetched(const bt_glue_line *line, unsigned cycle)
     if (!has_display(line) || cycle < first)
         return 0;
     unsigned all = ((unsigned)line->off - line->on + WORD_CYCLES - 1) / WORD_CYCLES;
-    return (unsigned)bt_earlier((cycle - first) / WORD_CYCLES, all);
+    return (unsigned)smaller((cycle - first) / WORD_CYCLES, all);
 }
 
 /* Decides, by the present mode, all that comes after `cycle` in this line. Probe: borders. */
@@ -95,9 +96,9 @@ static void plan_line(bt_glue *glue, unsigned cycle)
         line->cycles = (line->on == at_71hz.on_cycle ? g : colour_mode(glue))->line_cycles;
     if (cycle < line->off) {
         unsigned hsync = MOMENT(line->cycles - HSYNC_LEAD_CYCLES);
-        line->off = (uint16_t)(cycle < g->off_cycle ? bt_earlier(g->off_cycle, hsync) : hsync);
+        line->off = (uint16_t)(cycle < g->off_cycle ? smaller(g->off_cycle, hsync) : hsync);
     }
-    if (cycle < bt_earlier(VERTICAL_CYCLE, line->cycles - 1U)) {
+    if (cycle < smaller(VERTICAL_CYCLE, line->cycles - 1U)) {
         unsigned next = line->number + 1U;
         glue->next_displayed = (line->displayed || next == g->on_line) && next != g->off_line &&
                                next < vsync_line(glue);
@@ -116,7 +117,8 @@ static unsigned next_special_line(const bt_glue *glue, unsigned after)
     return next;
 }
 
-/* DE for a line in which the mode has changed, or else for the rest of the frame. */
+/* Sets the wave that describes DE (display enable): for the present line alone if the mode has
+ * changed in it, and otherwise for the rest of the frame. */
 static void describe_display_enable(bt_glue *glue)
 {
     const geometry *g = mode(glue);
@@ -125,7 +127,7 @@ static void describe_display_enable(bt_glue *glue)
     unsigned count = has_display(line);
     if (!glue->switched && (line->displayed || first > line->number)) {
         unsigned end = first < g->off_line ? g->off_line : line->frame_lines;
-        count = (unsigned)bt_earlier(end, vsync_line(glue)) - first;
+        count = (unsigned)smaller(end, vsync_line(glue)) - first;
     }
     glue->display_enable = bt_wave_steady(false);
     if (count == 0)
@@ -180,7 +182,8 @@ static bool passes(const bt_glue *glue, unsigned cycle, bt_time until)
     return glue->now < tick && tick <= until;
 }
 
-/* What happens inside the present line, up to `until`. A monochrome frame reloads at VBL. */
+/* Carries out what happens inside the present line, up to `until`. A monochrome frame reloads the
+ * video counter at VBL. */
 static void run_within_line(bt_glue *glue, bt_time until)
 {
     bool mono = glue->line.frame_lines == at_71hz.frame_lines;
@@ -213,7 +216,7 @@ static void pass_plain_lines(bt_glue *glue, bt_time until)
         pass_frames(glue, until);
     } else if (number != vsync_line(glue)) {
         bt_time lines = (until - glue->line.start) / ticks(glue, glue->line.cycles);
-        pass_lines(glue, (unsigned)bt_earlier(lines, next_special_line(glue, number) - number - 1));
+        pass_lines(glue, (unsigned)smaller(lines, next_special_line(glue, number) - number - 1));
         plan_line(glue, 0);
     }
 }
@@ -260,7 +263,7 @@ bt_time bt_glue_next_event(const bt_glue *glue)
     return next_request(glue, ~(unsigned)glue->requests | (glue->switched ? 1 << BT_GLUE_HBL : 0));
 }
 
-/* Each byte of the counter is live; nothing is latched. Probe: beam_position. */
+/* Each byte of the video counter is read as it stands; nothing is latched. Probe: beam_position. */
 uint8_t bt_glue_read(bt_glue *glue, bt_time now, unsigned reg)
 {
     bt_glue_run(glue, now);
@@ -342,7 +345,7 @@ bt_beam bt_glue_beam(const bt_glue *glue, bt_time now)
     if (now < glue->line.start) {
         bt_time back = (glue->line.start - now - 1) / glue->cycle_ticks + 1;
         return (bt_beam){glue->frame - (glue->line.number == 0), glue->last_number,
-                         (uint32_t)(glue->last_cycles - bt_earlier(back, glue->last_cycles))};
+                         (uint32_t)(glue->last_cycles - smaller(back, glue->last_cycles))};
     }
     if (now < line_end(glue))
         return beam_within_line(glue, now);
@@ -380,7 +383,8 @@ static bool is_of_some_mode(const bt_glue_line *line)
            line->off <= MOMENT(at_50hz.line_cycles - HSYNC_LEAD_CYCLES);
 }
 
-/* A line with no switch in it is as its mode plans it. */
+/* In a state that is restored, a line in which the mode has not changed must be as that mode plans
+ * it. */
 static bool type_resume(void *chip, bt_time now)
 {
     const bt_glue *glue = chip;

@@ -29,7 +29,7 @@ static const uint8_t companion_pins[TIMERS] = {BT_MFP_I4, BT_MFP_I3};
 
 /* ---- Interrupt channels ---- */
 
-/* A disabled channel leaves no trace. Probe: mask_pending. */
+/* A channel that is disabled does not even become pending. Probe: mask_pending. */
 static void fire(bt_mfp *mfp, unsigned channel, uint64_t times)
 {
     mfp->ipr = (uint16_t)bt_sources_fire(&mfp->events, mfp->ipr, mfp->ier & 1U << channel, times);
@@ -113,7 +113,8 @@ static uint8_t counter(const bt_mfp *mfp, const bt_mfp_timer *timer)
     return (uint8_t)((timer->due - xtal_edge_at(mfp, mfp->now) - 1) / prescale(timer) + 1);
 }
 
-/* Stopping keeps the counter and discards the part-finished prescale. Probe: data_reload. */
+/* A timer that is stopped keeps its count, and forgets how far its prescaler had got. Probe:
+ * data_reload. */
 static void hold(const bt_mfp *mfp, bt_mfp_timer *timer)
 {
     timer->count = counter(mfp, timer);
@@ -196,7 +197,8 @@ static void schedule_timer(bt_mfp *mfp, unsigned t)
         mfp->wake = bt_earlier(mfp->wake, mfp->timers[i].wake);
 }
 
-/* Pulse width mode goes from edge to edge of its input; the others take one step. */
+/* Runs a timer. In pulse width mode it goes from edge to edge of its input; in any other mode it
+ * takes a single step. */
 static void run_timer(bt_mfp *mfp, unsigned t, bt_time until)
 {
     bt_mfp_timer *timer = &mfp->timers[t];

@@ -1,4 +1,4 @@
-/* Tests: VICE's Lorenz cpuport and CPU/cpuport. */
+/* The 6510's I/O port. It is checked by VICE's test programs Lorenz cpuport and CPU/cpuport. */
 #include <beamtick/port6510.h>
 
 enum { PINS = 0x3F, FIRST_FADING_BIT = 6, FADING_BITS = 2 };

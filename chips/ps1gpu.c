@@ -1,8 +1,9 @@
 #include <beamtick/ps1gpu.h>
 
+#include "../common/numbers.h"
 #include "descriptor.h"
 
-/* GP1($08). */
+/* The bits of the display mode, which the command GP1($08) sets. */
 enum {
     MODE_WIDTH = 0x03,
     MODE_480_LINES = 0x04,
@@ -75,13 +76,13 @@ bt_time bt_ps1gpu_next_event(const bt_ps1gpu *gpu)
         line = gpu->line < raster->y1   ? raster->y1
                : gpu->line < raster->y2 ? raster->y2
                                         : UINT16_MAX;
-        line = (unsigned)bt_earlier(line, raster->lines);
+        line = (unsigned)smaller(line, raster->lines);
     }
     return bt_tick_of(gpu->half_clock, start_of_line(gpu, line));
 }
 
-/* The divider starts over on each line, and the last dot takes what remains. Only PAL's 320-wide
- * line rounds up. Probe: dotclock. */
+/* The dot clock's divider starts over on each line, and the last dot takes what remains of the
+ * line. Only PAL's 320-wide line rounds its count of dots up. Probe: dotclock. */
 static bt_wave dot_clock(const bt_ps1gpu *gpu)
 {
     static const uint8_t dot_clocks[] = {10, 8, 5, 4};
@@ -96,12 +97,13 @@ static bt_wave dot_clock(const bt_ps1gpu *gpu)
                      .burst_period = gpu->raster.line_half_clocks};
 }
 
-/* The pulses are the picture, and the blank is the rest between them. */
+/* The wave's pulses are the visible parts of lines, and the horizontal blank is the time between
+ * them. */
 static bt_wave hblank(const bt_ps1gpu *gpu)
 {
     bt_time line = gpu->raster.line_half_clocks;
     bt_time start = 2 * (bt_time)gpu->raster.x1;
-    bt_time end = bt_earlier(2 * (bt_time)gpu->raster.x2, line);
+    bt_time end = smaller(2 * (bt_time)gpu->raster.x2, line);
     if (start >= end || end - start == line)
         return bt_wave_steady(start >= end);
     return (bt_wave){.first = gpu->line_start + start,
@@ -117,7 +119,7 @@ static void describe_raster(bt_ps1gpu *gpu)
 {
     bt_time now = bt_clocks_at(gpu->half_clock, gpu->now);
     gpu->raster.line_half_clocks = standard_of(gpu)->line_half_clocks;
-    gpu->raster.lines = (uint16_t)bt_later(field_lines(gpu, gpu->odd_field), gpu->line + 1U);
+    gpu->raster.lines = (uint16_t)larger(field_lines(gpu, gpu->odd_field), gpu->line + 1U);
     if (now - gpu->line_start >= gpu->raster.line_half_clocks)
         gpu->line_start = now + 1 - gpu->raster.line_half_clocks;
     gpu->waves[BT_PS1GPU_DOT_CLOCK] = dot_clock(gpu);
@@ -152,7 +154,7 @@ bt_beam bt_ps1gpu_beam(const bt_ps1gpu *gpu, bt_time now)
         start -= back * length;
         if (back > beam.line && beam.frame)
             beam = (bt_beam){beam.frame - 1, beam.line + field_lines(gpu, !gpu->odd_field), 0};
-        beam.line -= (uint32_t)bt_earlier(back, beam.line);
+        beam.line -= (uint32_t)smaller(back, beam.line);
     } else if (moment < start_of_line(gpu, gpu->raster.lines)) {
         beam.line += (uint32_t)((moment - start) / length);
         start = start_of_line(gpu, beam.line);
@@ -349,7 +351,8 @@ static uint32_t bit(bool value, unsigned number)
     return (uint32_t)value << number;
 }
 
-/* With nothing to draw, the chip is always ready for a command (26) and for a block (28). */
+/* GPUSTAT. Drawing is not modelled, so the chip is always ready for a command (bit 26) and for a
+ * block (bit 28). */
 static uint32_t status(const bt_ps1gpu *gpu)
 {
     enum { DRAW_MODE_BITS = 0x7FF, MASK_BITS = 3, MODE_BITS = 0x3F, TO_CPU = 3 };

@@ -1,5 +1,7 @@
 #include <beamtick/shifter.h>
 
+#include "../common/numbers.h"
+
 #include <string.h>
 
 enum {
@@ -31,7 +33,8 @@ void bt_shifter_write(bt_shifter *shifter, unsigned reg, uint16_t value)
         shifter->resolution = value >> RESOLUTION_SHIFT & RESOLUTION_BITS;
 }
 
-/* Each gun's three bits are repeated to fill its eight. */
+/* A colour register has three bits each for red, green and blue. They are repeated to fill
+ * eight. */
 static uint32_t to_rgb(uint32_t colour)
 {
     uint32_t guns = (colour & 0x700) << 8 | (colour & 0x070) << 4 | (colour & 0x007);
@@ -79,7 +82,7 @@ static void draw_bitmap(const uint8_t *bytes, unsigned planes, unsigned group_sh
 {
     for (unsigned x = from, end; x < to; x = end) {
         const uint8_t *group = bytes + (size_t)2 * planes * (x >> group_shift);
-        end = (unsigned)bt_earlier(to, ((x >> group_shift) + 1) << group_shift);
+        end = (unsigned)smaller(to, ((x >> group_shift) + 1) << group_shift);
         if (planes == 4 && group_shift == 5 && end - x == 2 * WORD_PIXELS) {
             draw_group(group, 4, 2, inks, row + x);
         } else if (group_shift == 4 && end - x == WORD_PIXELS) {
@@ -103,8 +106,8 @@ void bt_shifter_draw(const bt_shifter *shifter, const bt_shifter_line *line, uns
                                                                  : 1;
     unsigned scale = line->cycle_pixels;
     unsigned last_cycle = line->first_cycle + line->words / planes * planes * WORD_CYCLES;
-    unsigned left = (unsigned)bt_earlier(bt_later(from, line->first_cycle), to);
-    unsigned right = (unsigned)bt_later(bt_earlier(to, last_cycle), left);
+    unsigned left = (unsigned)smaller(larger(from, line->first_cycle), to);
+    unsigned right = (unsigned)larger(smaller(to, last_cycle), left);
     uint32_t border = planes > 1 ? to_rgb(shifter->palette[0]) : 0;
     fill(row, from * scale, left * scale, border);
     fill(row, right * scale, to * scale, border);

@@ -1,5 +1,6 @@
 /* The CIA as a whole: its interrupt register, its ports, and how it gets through time. Cycles in
  * which anything is in a pipeline are ticked one by one. The rest are skipped in closed form. */
+#include "../../common/numbers.h"
 #include "../descriptor.h"
 #include "cia_clock.h"
 #include "cia_serial.h"
@@ -22,7 +23,8 @@ enum { CRA_SERIAL_OUT = 0x40, CRA_50_HZ = 0x80, CRB_ALARM = 0x80 };
 enum { THIS_CYCLE = 1, LAST_CYCLE = 2, CYCLE_BEFORE_LAST = 4 };
 enum { PB6 = BT_CIA_PB0 + 6, SWITCHES = 64 };
 
-/* After a skip, this many ticks bring every pipeline back to its true state. */
+/* After cycles have been skipped in closed form, this many single ticks bring every pipeline back
+ * to its true state. */
 enum { SETTLING_CYCLES = 3 };
 
 static bt_time cycle_at(const bt_cia *cia, bt_time tick)
@@ -70,9 +72,9 @@ static void set_flags(bt_cia *cia, unsigned sources, uint64_t times)
     cia->flags = (uint8_t)bt_sources_fire(&cia->events, cia->flags, sources, times);
 }
 
-/* The 6526 pulls IRQ a cycle after it has an unmasked flag. So does the 8521 just after a read; it
- * is otherwise prompt. A read just before timer B underflows costs the 6526 that flag, but not the
- * interrupt. Probe: cia_icr_race. */
+/* The 6526 pulls IRQ one cycle after it has an unmasked flag. The 8521 pulls it at once, except
+ * just after a read of ICR, when it too takes a cycle. A read just before timer B underflows costs
+ * the 6526 that flag, but not the interrupt. Probe: cia_icr_race. */
 static void tick_interrupts(bt_cia *cia, unsigned sources)
 {
     bool is_old = cia->config.model != BT_CIA_8521;
@@ -132,7 +134,8 @@ static void tick(bt_cia *cia)
 
 /* ---- Many cycles ---- */
 
-/* Whether only an underflow or the mains can change anything but the counters. */
+/* The chip is settled when its pipelines are at rest: until a timer underflows or the mains pulse,
+ * nothing changes but the counters. */
 static bool is_settled(const bt_cia *cia)
 {
     return timer_is_settled(&cia->timers[A]) && timer_is_settled(&cia->timers[B]) && !cia->raised &&
@@ -176,7 +179,8 @@ static bt_time next_underflow_of(const bt_cia *cia, unsigned timers)
     return next;
 }
 
-/* Is exact if there has been no underflow in the last SETTLING_CYCLES. */
+/* Moves a settled chip on in closed form. The pipelines are left right only if no timer has
+ * underflowed in the last SETTLING_CYCLES. */
 static void skip(bt_cia *cia, bt_time cycles)
 {
     uint64_t underflows = 0;
@@ -217,8 +221,8 @@ static void run_to_cycle(bt_cia *cia, bt_time until)
     }
 }
 
-/* After two days the clock shows a valid time, and any alarm has rung. From there on it can sleep
- * through whole days. */
+/* Within two days the time-of-day clock comes to show a valid time, and any alarm rings. After
+ * that, whole days change nothing and can be skipped. */
 static void skip_days(bt_cia *cia, bt_time until)
 {
     bt_time day = (bt_time)CLOCK_TENTHS_A_DAY * (cia->cra & CRA_50_HZ ? 5 : 6);
@@ -349,8 +353,8 @@ uint8_t bt_cia_peek(const bt_cia *cia, bt_time now, unsigned reg)
     return bt_cia_read(&copy, now, reg);
 }
 
-/* For one more cycle the 6526 shows bit 7, even if that was only due, and the 8521 its flags too.
- */
+/* A read of ICR clears it. For one more cycle the 6526 still shows bit 7, even if that was only
+ * about to be set, and the 8521 shows its flags too. */
 static void acknowledge(bt_cia *cia)
 {
     cia->last_read = (cia->irq || cia->irq_is_due ? ICR_IRQ : 0) |
@@ -385,8 +389,8 @@ static void write_half(uint16_t *pair, unsigned reg, uint8_t value)
     *pair = (uint16_t)(reg & 1 ? (*pair & 0x00FF) | value << 8 : (*pair & 0xFF00) | value);
 }
 
-/* Masking is too late for an interrupt that is due, but for the second write of a read-modify-write
- * instruction. Test: VICE's dd0dtest. */
+/* A write that masks a source cannot stop an interrupt that is already due, unless it is the second
+ * write of a read-modify-write instruction. Test: VICE's dd0dtest. */
 static void write_mask(bt_cia *cia, uint8_t value)
 {
     cia->mask = (value & ICR_SET ? cia->mask | value : cia->mask & ~value) & ICR_SOURCES;
@@ -448,7 +452,7 @@ void bt_cia_init(bt_cia *cia, const bt_cia_config *config)
 {
     *cia = config->like ? *config->like : (bt_cia){0};
     cia->config = *config;
-    cia->config.cycle_ticks = (uint32_t)bt_later(config->cycle_ticks, 1);
+    cia->config.cycle_ticks = (uint32_t)larger(config->cycle_ticks, 1);
     cia->config.like = NULL;
     cia->now = 0;
     if (!config->like)
@@ -485,7 +489,8 @@ static void type_set_pin(void *chip, bt_time now, unsigned pin, bool level)
     bt_cia_set_pin(chip, now, pin, level);
 }
 
-/* With no such flag left, it was masked since, or it is the one that timer B can lose. */
+/* The source behind IRQ is an unmasked flag. If there is none, the source has been masked since it
+ * fired, or is timer B, whose flag a read can lose. */
 static int type_requester(const void *chip, unsigned pin)
 {
     const bt_cia *cia = chip;

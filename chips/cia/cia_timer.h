@@ -32,14 +32,15 @@ static inline bool timer_counts_cycles(const bt_cia_timer *timer)
     return (timer->control & (CR_START | CR_COUNTS_CNT | CRB_COUNTS_A)) == CR_START;
 }
 
-/* The stages that follow from the control register alone. */
+/* The stages of the timer's pipeline that stay set for as long as the control register is
+ * unchanged. */
 static inline unsigned timer_standing_stages(const bt_cia_timer *timer)
 {
     return (timer_counts_cycles(timer) ? STAGE_ARMED : 0U) |
            (timer->control & CR_ONE_SHOT ? STAGE_ONE_SHOT : 0U);
 }
 
-/* Whether the last write has worked its way through. */
+/* Whether the last write to the timer has worked its way through the pipeline. */
 static inline bool timer_is_settled(const bt_cia_timer *timer)
 {
     return (timer->stages & (STAGE_ARMED | STAGE_ONE_SHOT | STAGE_LOAD_WRITTEN | STAGE_LOAD_DUE)) ==
@@ -74,14 +75,15 @@ static inline bool timer_tick(bt_cia_timer *timer)
     return underflows;
 }
 
-/* For a settled timer, these two count whatever it counts: each pulse either decrements or, at 0,
- * reloads. The first says which pulse will be the next to underflow, from 1. */
+/* Which pulse, from 1, will be the next to make a settled timer underflow. A pulse is one of
+ * whatever the timer counts; it decrements the counter or, at 0, reloads it. */
 static inline uint32_t timer_pulses_to_underflow(const bt_cia_timer *timer)
 {
     return timer->counter + (timer->stages & STAGE_COUNT ? 0U : 1U);
 }
 
-/* Leaves no pulse in the pipeline, and returns the number of underflows. */
+/* Has a settled timer count pulses in closed form, leaving none in its pipeline. Returns the number
+ * of underflows. */
 static inline uint64_t timer_count(bt_cia_timer *timer, uint64_t pulses)
 {
     uint32_t first = timer_pulses_to_underflow(timer);
@@ -116,7 +118,7 @@ static inline void timer_write_control(bt_cia_timer *timer, uint8_t value)
     timer->control = value & (uint8_t)~CR_LOAD;
 }
 
-/* On PB6 or PB7. */
+/* The level that the timer gives on its port pin, PB6 or PB7. */
 static inline bool timer_output(const bt_cia_timer *timer)
 {
     return timer->control & CR_TOGGLE ? timer->toggle : timer->stages & STAGE_UNDERFLOW;

@@ -89,7 +89,8 @@ static bt_ratio clock_of(const bt_wave *wave)
     return wave->clock.clocks ? wave->clock : (bt_ratio){1, 1};
 }
 
-/* The wave, with its own clock's edges for ticks. */
+/* A copy of a wave whose times count the edges of its own clock, and not the board's ticks. Such an
+ * edge is called a moment in this file. */
 static bt_wave unclocked(const bt_wave *wave)
 {
     bt_wave copy = *wave;
@@ -97,7 +98,8 @@ static bt_wave unclocked(const bt_wave *wave)
     return copy;
 }
 
-/* Whether the hold after the target may or may not catch an edge of the source. */
+/* After reaching its target, a counter is held at 0 for HOLD_CYCLES. Returns whether an edge of the
+ * source falls in that hold, and so is lost, at some targets and not at others. */
 static bool loses_edges_at_times(const wiring *w)
 {
     const bt_wave *wave = w->source;
@@ -105,7 +107,7 @@ static bool loses_edges_at_times(const wiring *w)
         return false;
     bt_time gap = wave->period;
     if (wave->burst)
-        gap = bt_earlier(gap, wave->burst_period - (wave->burst - 1) * wave->period);
+        gap = smaller(gap, wave->burst_period - (wave->burst - 1) * wave->period);
     return gap <= bt_clocks_at(clock_of(wave), (HOLD_CYCLES + 1) * (bt_time)w->cycle_ticks);
 }
 
@@ -137,7 +139,7 @@ static uint64_t passes(uint64_t edges, uint32_t first)
 static tally count_edges(const wiring *w, uint64_t edges)
 {
     bt_rootcounter *c = w->counter;
-    uint64_t swallowed = bt_earlier(edges, c->swallow);
+    uint64_t swallowed = smaller(edges, c->swallow);
     c->swallow -= (uint8_t)swallowed;
     edges -= swallowed;
     uint32_t to_target = edges_to_target(c, c->count);
@@ -173,7 +175,8 @@ static tally count_edges(const wiring *w, uint64_t edges)
                    .ends_in_reset = resets && at_target};
 }
 
-/* Returns whether the last of the events makes a pulse. */
+/* The counter's interrupt condition has come true `events` times. Returns whether the last of them
+ * makes a pulse on its output. */
 static bool fire(bt_rootcounter *c, uint64_t events)
 {
     if (events == 0 || c->spent)
@@ -187,7 +190,7 @@ static bool fire(bt_rootcounter *c, uint64_t events)
 
 /* ---- Counting in time ---- */
 
-/* Ends what lasts for one cycle alone. */
+/* Ends those parts of a counter's state that last for only one cycle. */
 static void end_cycle(bt_rootcounter *c)
 {
     if (c->clearing)
@@ -203,7 +206,8 @@ static void move_to(bt_rootcounter *c, bt_time cycle)
     c->cycle = cycle;
 }
 
-/* What has been counted ended with an edge in `cycle`. */
+/* Requests the interrupt and starts the hold, if what has been counted calls for them. Its last
+ * edge came in `cycle`. */
 static void take_effect(const wiring *w, tally counted, bt_time cycle)
 {
     bt_rootcounter *c = w->counter;
@@ -220,7 +224,7 @@ static void take_effect(const wiring *w, tally counted, bt_time cycle)
 static edge_train train_of(const wiring *w, uint64_t last)
 {
     bt_ratio clock = clock_of(w->source);
-    uint64_t line_edges = bt_later(w->source->burst, 1);
+    uint64_t line_edges = larger(w->source->burst, 1);
     return (edge_train){.source = unclocked(w->source),
                         .moment_units = clock.ticks,
                         .cycle_units = (uint64_t)clock.clocks * w->cycle_ticks,
@@ -230,7 +234,8 @@ static edge_train train_of(const wiring *w, uint64_t last)
                         .last = last};
 }
 
-/* Beyond this, slacks would overflow, and the counter goes from target to target. */
+/* Whether the clocks' ratio is simple enough for rootcounters_losses.h, whose numbers would
+ * otherwise overflow. If not, the counter goes from one target to the next. */
 static bool has_small_units(const wiring *w)
 {
     return (uint64_t)clock_of(w->source).clocks * w->cycle_ticks <= UINT32_MAX;
@@ -242,14 +247,14 @@ static void let_in(const wiring *w, uint64_t edge, uint64_t last)
     bt_rootcounter *c = w->counter;
     while (edge < last) {
         if (c->hold_until)
-            edge = bt_later(edge, edges_by(w, c->hold_until));
+            edge = larger(edge, edges_by(w, c->hold_until));
         if (edge >= last)
             return;
         end_cycle(c);
         uint64_t edges = last - edge;
         bool loses = edges > 1 && w->source && loses_edges_at_times(w);
         if (loses)
-            edges = bt_earlier(edges, edges_to_target(c, c->count));
+            edges = smaller(edges, edges_to_target(c, c->count));
         edge += edges;
         tally counted = count_edges(w, edges);
         if (loses && counted.ends_in_reset && has_small_units(w)) {
@@ -271,7 +276,8 @@ static void set_count(bt_rootcounter *c, uint16_t count, bt_time hold_until)
     c->swallow = 0;
 }
 
-/* It is the end of a blank that resets and releases. Probes: sync_counter0, sync_counter1. */
+/* A counter that is synchronised to a blank is reset or released as the blank ends, not as it
+ * begins. Probes: sync_counter0, sync_counter1. */
 static void end_blank(wiring *w)
 {
     if (w->sync == START_AFTER_BLANK) {
@@ -388,7 +394,7 @@ static bt_time skip_lines(const wiring *w, bt_time moment, bt_time end)
         return moment;
     uint64_t lines = (end - moment) / w->blank->period - 1;
     if (!w->source) /* or else sum_of_floors would overflow */
-        lines = bt_earlier(lines, INT32_MAX / w->cycle_ticks);
+        lines = smaller(lines, INT32_MAX / w->cycle_ticks);
     window open = window_after(w, moment);
     uint64_t edges = sum_over_lines(w, open.closes, lines) - sum_over_lines(w, open.opens, lines);
     end_cycle(c);
@@ -456,12 +462,13 @@ static uint32_t edges_to_event(const bt_rootcounter *c, uint16_t from)
     uint32_t to_target = edges_to_target(c, from);
     uint32_t to_ffff = edges_to_ffff(from);
     bool reaches_ffff = to_ffff <= to_target || !(c->mode & BT_ROOTCOUNTER_RESET_AT_TARGET);
-    return (uint32_t)bt_earlier(
-        c->mode & BT_ROOTCOUNTER_IRQ_AT_TARGET ? to_target : UINT32_MAX,
-        (c->mode & BT_ROOTCOUNTER_IRQ_AT_FFFF) && reaches_ffff ? to_ffff : UINT32_MAX);
+    return (uint32_t)smaller(c->mode & BT_ROOTCOUNTER_IRQ_AT_TARGET ? to_target : UINT32_MAX,
+                             (c->mode & BT_ROOTCOUNTER_IRQ_AT_FFFF) && reaches_ffff ? to_ffff
+                                                                                    : UINT32_MAX);
 }
 
-/* No event comes before the blank next changes. Returns a cycle before which none comes at all. */
+/* For a counter that has no event before the blank next changes: returns a cycle before which it
+ * has none at all. */
 static bt_time quiet_past_blank(const wiring *w, bt_time change, uint64_t needed)
 {
     if (w->sync == START_AFTER_BLANK || !lines_are_alike(w, change))
@@ -502,14 +509,14 @@ static bt_time next_change(const wiring *w)
     return moment < blank.first ? cycle_of_moment(w, change) : quiet_past_blank(w, change, needed);
 }
 
-/* The counter must be up to date. */
+/* Works out when a counter may next change its output. It must have been run up to the present. */
 static void set_alarm(bt_rootcounters *chip, unsigned number)
 {
     wiring w = wiring_of(chip, number, &chip->counters[number]);
     w.counter->wakes_at = bt_tick_of((bt_ratio){1, chip->cycle_ticks}, next_change(&w));
 }
 
-/* Counters that change no output may stay behind. */
+/* Runs the counters whose output may have changed by `now`. The others may stay behind. */
 static void wake(bt_rootcounters *chip, bt_time now)
 {
     chip->now = bt_later(chip->now, now);

@@ -20,7 +20,7 @@ const bt_vic2_geometry *bt_vic2_geometry_of(bt_vic2_model model)
 void bt_vic2_init(bt_vic2 *vic, const bt_vic2_config *config)
 {
     *vic = (bt_vic2){.geometry = *bt_vic2_geometry_of(config->model),
-                     .cycle_ticks = (uint32_t)bt_later(config->cycle_ticks, 1),
+                     .cycle_ticks = (uint32_t)larger(config->cycle_ticks, 1),
                      .cycle = 1,
                      .written = NOT_WRITTEN,
                      .is_idle = true,
@@ -52,7 +52,7 @@ static unsigned next_open_cycle(const bt_vic2 *vic, unsigned from)
         return from;
     if (from > LAST_OPENING_CYCLE || (from > 1 && vic->vertical_border))
         return vic->geometry.line_cycles + 1U;
-    return (unsigned)bt_later(from, FIRST_OPEN_CYCLE);
+    return (unsigned)larger(from, FIRST_OPEN_CYCLE);
 }
 
 static void run_to_cycle(bt_vic2 *vic, const bt_vic2_view *view, bt_time until)
@@ -63,7 +63,7 @@ static void run_to_cycle(bt_vic2 *vic, const bt_vic2_view *view, bt_time until)
             from = 1;
             vic->line = vic->line + 1 == vic->geometry.lines ? 0 : vic->line + 1;
         }
-        unsigned last = from - 1 + (unsigned)bt_earlier(until - vic->now, LONGEST_LINE_CYCLES);
+        unsigned last = from - 1 + (unsigned)smaller(until - vic->now, LONGEST_LINE_CYCLES);
         unsigned end = from;
         unsigned unseen = 0;
         if (!vic->sprites.shifting && !is_unsettled(vic)) {
@@ -71,10 +71,10 @@ static void run_to_cycle(bt_vic2 *vic, const bt_vic2_view *view, bt_time until)
                 unseen = bt_vic2_unseen_sprites(vic, from, last);
             end = bt_vic2_next_sprite_cycle(vic, from, unseen);
             if (view->pixels)
-                end = (unsigned)bt_earlier(end, next_open_cycle(vic, from));
+                end = (unsigned)smaller(end, next_open_cycle(vic, from));
         }
         if (end > from) {
-            unsigned to = (unsigned)bt_earlier(end - 1, last);
+            unsigned to = (unsigned)smaller(end - 1, last);
             bt_vic2_sequence(vic, view, from, to, unseen);
             if (view->pixels)
                 bt_vic2_draw_border(vic, view, from, to);
@@ -240,7 +240,7 @@ static bool type_resume(void *chip, bt_time now)
     bt_beam beam = bt_vic2_beam(vic, now);
     unsigned steps = vic->cycle < ROW_START_CYCLE
                          ? BT_VIC2_COLUMNS
-                         : (unsigned)bt_later(vic->cycle, FIRST_MATRIX_CYCLE) - FIRST_MATRIX_CYCLE;
+                         : (unsigned)larger(vic->cycle, FIRST_MATRIX_CYCLE) - FIRST_MATRIX_CYCLE;
     tell_of_fetches(chip);
     return vic->now == now / vic->cycle_ticks && vic->line == beam.line &&
            vic->cycle == beam.dot + 1 && vic->vmli <= steps;

@@ -8,6 +8,7 @@
 #define BT_CHIPS_VIC2_H
 
 #include "../../common/compiler.h"
+#include "../../common/numbers.h"
 
 #include <beamtick/vic2.h>
 
@@ -44,7 +45,7 @@ enum { LONGEST_LINE_CYCLES = 65, X_GROUPS = 64, REPEATED_X_GROUP = 48 };
 void bt_vic2_sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
                       unsigned unseen);
 
-/* The same, for one cycle. */
+/* As bt_vic2_sequence, for one cycle. */
 void bt_vic2_sequence_cycle(bt_vic2 *vic, const bt_vic2_view *view, unsigned cycle);
 
 /* The byte fetched in the first half of the present cycle. */
@@ -81,7 +82,8 @@ static inline unsigned register_before(const bt_vic2 *vic, unsigned reg)
     return reg == vic->written ? vic->overwritten : vic->reg[reg];
 }
 
-/* Line 0 begins a cycle late. */
+/* The number of the raster line as $D012 shows it in a cycle. Line 0 begins a cycle later than the
+ * others. */
 static inline unsigned raster_in(const bt_vic2 *vic, unsigned cycle)
 {
     return vic->line == 0 && cycle == 1 ? vic->geometry.lines - 1U : vic->line;
@@ -92,7 +94,8 @@ static inline unsigned compare_line(const bt_vic2 *vic)
     return (vic->reg[BT_VIC2_CONTROL_1] & RST8 ? 0x100U : 0) | vic->reg[BT_VIC2_RASTER];
 }
 
-/* Sprite fetches run on into the next line. This numbers its first cycles on from the last. */
+/* Sprite fetches run on into the next line, so for them a "late cycle" numbers the first cycles of
+ * a line as if they went on from the line before. */
 static inline unsigned late_cycle(const bt_vic2 *vic, unsigned cycle)
 {
     return cycle < FIRST_BA_CYCLE ? cycle + vic->geometry.line_cycles : cycle;
@@ -112,7 +115,8 @@ static inline unsigned x_group(const bt_vic2 *vic, unsigned cycle)
     return group - (cycles == LONGEST_LINE_CYCLES && group > REPEATED_X_GROUP);
 }
 
-/* A write to X takes a cycle longer than others. */
+/* A sprite's X position as the chip uses it. A write to X takes effect a cycle later than other
+ * writes. */
 static inline unsigned sprite_x(const bt_vic2 *vic, unsigned sprite)
 {
     return (register_before(vic, BT_VIC2_SPRITE_X_HIGH) >> sprite & 1) << 8 |
@@ -136,8 +140,8 @@ static inline unsigned sprites_on_line(const bt_vic2 *vic)
     return found & vic->reg[BT_VIC2_SPRITE_ENABLE];
 }
 
-/* Most programs never read the collision registers, which then soon have every bit that they can.
- */
+/* Whether a collision could set a bit that is not yet set. Most programs never read the collision
+ * registers, which then soon have every bit that they can. */
 static inline bool may_hit_anew(const bt_vic2 *vic, unsigned sprites)
 {
     return vic->clearing || (sprites & ~(unsigned)vic->reg[BT_VIC2_HIT_BACKGROUND]) ||

@@ -30,7 +30,7 @@ static uint64_t ba_pattern(const bt_vic2 *vic, bool is_bad_line, uint64_t dma)
     return (is_bad_line ? bad_line : 0) | dma << (dma_start_cycle(vic) - FIRST_BA_CYCLE);
 }
 
-/* Drops what is before the present cycle. */
+/* A pattern of BA without the cycles that are before the present one. */
 static uint64_t from_now(const bt_vic2 *vic, uint64_t pattern)
 {
     unsigned position = late_cycle(vic, vic->cycle) - FIRST_BA_CYCLE;
@@ -70,7 +70,7 @@ static unsigned coming_dma(const bt_vic2 *vic)
     return dma | sprites_on_line(vic);
 }
 
-/* The line in which the next pattern begins. It may be one past the last. */
+/* The line in which the next pattern of BA begins. It may be one past the last. */
 static unsigned coming_line(const bt_vic2 *vic)
 {
     return vic->cycle < FIRST_BA_CYCLE ? vic->line : vic->line + 1U;
@@ -79,7 +79,7 @@ static unsigned coming_line(const bt_vic2 *vic)
 static bt_time distance_to_bad_line(const bt_vic2 *vic)
 {
     unsigned control = vic->reg[BT_VIC2_CONTROL_1];
-    unsigned line = (unsigned)bt_later(coming_line(vic), FIRST_BAD_LINE);
+    unsigned line = (unsigned)larger(coming_line(vic), FIRST_BAD_LINE);
     line += (control - line) & YSCROLL;
     if (line <= LAST_BAD_LINE && vic->line >= FIRST_BAD_LINE && vic->allows_bad_lines)
         return distance_to(vic, line, FIRST_BA_CYCLE);
@@ -114,15 +114,15 @@ static bt_time distance_to_ba_change(const bt_vic2 *vic)
         return lowest_bit(changes);
     bt_time distance = distance_to_bad_line(vic);
     if (!dma)
-        return bt_earlier(distance, distance_to_sprites(vic, vic->reg[BT_VIC2_SPRITE_ENABLE]));
+        return smaller(distance, distance_to_sprites(vic, vic->reg[BT_VIC2_SPRITE_ENABLE]));
     /* A lower sprite may join those that are running. */
     unsigned first = lowest_bit(dma);
     unsigned line = coming_line(vic);
     for (unsigned i = first; i-- > 0;)
         if (vic->reg[BT_VIC2_SPRITE_Y + 2 * i] == (uint8_t)(line % vic->geometry.lines))
             first = i;
-    return bt_earlier(distance, dma_start_cycle(vic) + 2 * first + vic->geometry.line_cycles -
-                                    late_cycle(vic, vic->cycle));
+    return smaller(distance, dma_start_cycle(vic) + 2 * first + vic->geometry.line_cycles -
+                                 late_cycle(vic, vic->cycle));
 }
 
 bt_time bt_vic2_holds_bus(const bt_vic2 *vic)
@@ -164,7 +164,7 @@ unsigned bt_vic2_next_sprite_cycle(const bt_vic2 *vic, unsigned from, unsigned u
     return spans(from, next - 1, arming) && may_rearm(vic, from) ? arming : next;
 }
 
-/* They must keep clear of the fetches at both ends of the line. */
+/* To count as unseen, a sprite must keep clear of the sprite fetches at both ends of the line. */
 unsigned bt_vic2_unseen_sprites(const bt_vic2 *vic, unsigned from, unsigned to)
 {
     enum { NARROW_CYCLES = 5, EXPANDED_CYCLES = 8 };
@@ -176,7 +176,7 @@ unsigned bt_vic2_unseen_sprites(const bt_vic2 *vic, unsigned from, unsigned to)
             first + (vic->reg[BT_VIC2_SPRITE_X_EXPAND] >> i & 1 ? EXPANDED_CYCLES : NARROW_CYCLES);
         if (first < from)
             continue;
-        if (end > bt_earlier(to + 1, vic->geometry.sprite_cycle))
+        if (end > smaller(to + 1, vic->geometry.sprite_cycle))
             return 0;
         unseen |= 1U << i;
     }
@@ -213,11 +213,11 @@ static bt_time distance_to_fire(const bt_vic2 *vic, unsigned sources)
     if (sources & FLAG_PEN && vic->pen_is_due)
         return 1;
     if (sources & FLAG_PEN && vic->pen_is_low)
-        distance = bt_earlier(distance, distance_to(vic, 0, 2));
+        distance = smaller(distance, distance_to(vic, 0, 2));
     if (can_fire(vic, sources, FLAG_HIT_BACKGROUND, BT_VIC2_HIT_BACKGROUND))
-        distance = bt_earlier(distance, distance_to_hit(vic, 1));
+        distance = smaller(distance, distance_to_hit(vic, 1));
     else if (can_fire(vic, sources, FLAG_HIT_SPRITE, BT_VIC2_HIT_SPRITE))
-        distance = bt_earlier(distance, distance_to_hit(vic, 2));
+        distance = smaller(distance, distance_to_hit(vic, 2));
     return distance;
 }
 
@@ -233,6 +233,6 @@ bt_time bt_vic2_next_event(const bt_vic2 *vic)
         return tick_at(vic, 1);
     bt_time distance = distance_to_ba_change(vic);
     if (!pulls_irq(vic))
-        distance = bt_earlier(distance, distance_to_fire(vic, vic->reg[BT_VIC2_IRQ_MASK]));
+        distance = smaller(distance, distance_to_fire(vic, vic->reg[BT_VIC2_IRQ_MASK]));
     return tick_at(vic, distance);
 }

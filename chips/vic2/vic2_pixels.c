@@ -198,7 +198,8 @@ static planes shift_each_pixel(const bt_vic2 *vic, unsigned i, unsigned starts,
     return p;
 }
 
-/* `starts` has the pixel that is at its X, if it is armed by then. */
+/* Shifts out one sprite for a cycle. `starts` has the bit of the pixel that is at the sprite's X,
+ * if the sprite is armed by then. */
 static planes run_sprite(bt_vic2 *vic, unsigned i, unsigned starts)
 {
     bt_vic2_sprites *sprites = &vic->sprites;
@@ -246,8 +247,8 @@ static unsigned run_sprites(bt_vic2 *vic, planes shapes[BT_VIC2_SPRITES])
     return visible;
 }
 
-/* A read clears the register after the next cycle's pixels. The flag is set only when the register
- * leaves zero. Probe: collisions. */
+/* Notes collisions. A read clears a collision register after the next cycle's pixels. The interrupt
+ * flag is set only when the register leaves zero. Probe: collisions. */
 static void record_hits(bt_vic2 *vic, unsigned reg, unsigned flag, unsigned sprites)
 {
     if (vic->clearing & flag) {

@@ -1,5 +1,6 @@
-/* All of the VIC-II that is not pixels. No register changes within a span, so each duty is done
- * once, if its cycle is in the span. The cycle after a write is always a span of its own. */
+/* All of the VIC-II that is not pixels. It runs a span of cycles of one line at once. No register
+ * changes within a span, so each duty is done once, if its cycle is in the span. The cycle after a
+ * write is always a span of its own. */
 #include "vic2.h"
 
 enum { BANK_BYTES = 0x4000, IDLE_ADDRESS = 0x3FFF, ECM_ADDRESS_MASK = 0x39FF, VC_MASK = 0x3FF };
@@ -149,16 +150,17 @@ INLINE void fetch_cells(bt_vic2 *vic, const bt_vic2_view *view, unsigned first, 
         vic->last_cell = cell;
 }
 
-/* Each comes after its cycle's graphics fetch. Until AEC falls, the bus is still the CPU's. */
+/* Fetches from the video matrix, in a bad line. Each such fetch comes after its cycle's graphics
+ * fetch. Until AEC falls, the bus is still the CPU's. */
 static void fetch_matrix(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
                          bool is_idle)
 {
-    unsigned first_graphics = (unsigned)bt_later(from, FIRST_GRAPHICS_CYCLE);
+    unsigned first_graphics = (unsigned)larger(from, FIRST_GRAPHICS_CYCLE);
     unsigned aec = vic->bad_since + (unsigned)BA_NOTICE_CYCLES;
     unsigned base = matrix_address(vic);
     const uint8_t *matrix = view->pages[vic->bank * 4U + (base >> 12)] + (base & 0xFFF);
-    to = (unsigned)bt_earlier(to, LAST_MATRIX_CYCLE);
-    for (unsigned cycle = (unsigned)bt_later(from, FIRST_MATRIX_CYCLE); cycle <= to; cycle++) {
+    to = (unsigned)smaller(to, LAST_MATRIX_CYCLE);
+    for (unsigned cycle = (unsigned)larger(from, FIRST_MATRIX_CYCLE); cycle <= to; cycle++) {
         unsigned column = is_idle ? 0 : cycle + 1 - first_graphics;
         unsigned vc = (vic->vc + column) & VC_MASK;
         vic->codes[vic->vmli + column] = cycle < aec ? FLOATING : matrix[vc];
@@ -170,8 +172,8 @@ static void fetch_matrix(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, 
 INLINE void run_graphics(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to,
                          bool is_idle, bool is_shut)
 {
-    unsigned first = (unsigned)bt_later(from, FIRST_GRAPHICS_CYCLE);
-    unsigned last = (unsigned)bt_earlier(to, LAST_GRAPHICS_CYCLE);
+    unsigned first = (unsigned)larger(from, FIRST_GRAPHICS_CYCLE);
+    unsigned last = (unsigned)smaller(to, LAST_GRAPHICS_CYCLE);
     unsigned first_kept = to - from > 3 ? to - 3 : from;
     if (vic->bad_since)
         fetch_matrix(vic, view, from, to, is_idle);
@@ -184,7 +186,7 @@ INLINE void run_graphics(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, 
         fetch_cells(vic, view, wanted - first, last + 1 - first, line_start + wanted, is_idle,
                     is_shut);
     }
-    for (cycle = (unsigned)bt_later(cycle, last + 1); cycle <= to; cycle++)
+    for (cycle = (unsigned)larger(cycle, last + 1); cycle <= to; cycle++)
         vic->cells[(line_start + cycle) % 4] = vic->last_cell;
     if (first <= last && !is_idle) {
         vic->vc = (vic->vc + last + 1 - first) & VC_MASK;
@@ -256,7 +258,7 @@ static uint8_t fetch_pointer(const bt_vic2 *vic, const bt_vic2_view *view, unsig
     return fetch(vic, view, matrix_address(vic) + SPRITE_POINTERS + sprite);
 }
 
-/* The CPU is halted, so all three bytes can be taken at once. */
+/* The CPU is halted during a sprite's fetch, so all three bytes can be taken at once. */
 static uint32_t fetch_sprite(bt_vic2 *vic, const bt_vic2_view *view, unsigned sprite)
 {
     bt_vic2_sprites *sprites = &vic->sprites;
@@ -273,8 +275,8 @@ static uint32_t fetch_sprite(bt_vic2 *vic, const bt_vic2_view *view, unsigned sp
     return data;
 }
 
-/* Takes late cycles. Without DMA a sprite gets what is on the bus. Its shifter is loaded two cycles
- * after the pointer's fetch. */
+/* `from` and `to` are numbered as late_cycle does. Without DMA a sprite gets what is on the bus.
+ * Its shifter is loaded two cycles after the pointer's fetch. */
 INLINE void fetch_sprites(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsigned to)
 {
     bt_vic2_sprites *sprites = &vic->sprites;
@@ -298,7 +300,8 @@ INLINE void fetch_sprites(bt_vic2 *vic, const bt_vic2_view *view, unsigned from,
     }
 }
 
-/* Two for each sprite, from 0 in sprite 0's pointer cycle; 16 or more outside them. */
+/* The present cycle's place among the sprite fetches: there are two for each sprite, from 0 in
+ * sprite 0's pointer cycle. It is 16 or more outside them. */
 static unsigned sprite_slot(const bt_vic2 *vic)
 {
     return late_cycle(vic, vic->cycle) - vic->geometry.sprite_cycle;
@@ -314,7 +317,7 @@ void bt_vic2_note_access(bt_vic2 *vic, uint8_t value)
     }
 }
 
-/* Test: VICE's phi1timing. */
+/* What the chip fetches in the first half of each cycle is checked by VICE's test phi1timing. */
 uint8_t bt_vic2_open_bus(const bt_vic2 *vic, const bt_vic2_view *view)
 {
     unsigned slot = sprite_slot(vic);
@@ -367,7 +370,7 @@ INLINE void sequence(bt_vic2 *vic, const bt_vic2_view *view, unsigned from, unsi
         if (spans(from, to, ROW_END_CYCLE))
             end_row(vic);
         control_sprites(vic, from, to);
-        fetch_sprites(vic, view, (unsigned)bt_later(from, FIRST_BA_CYCLE), to);
+        fetch_sprites(vic, view, (unsigned)larger(from, FIRST_BA_CYCLE), to);
     }
 }
 

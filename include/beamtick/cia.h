@@ -92,8 +92,8 @@ struct bt_cia {
     uint8_t cra; /* its bits that are not timer A's */
     uint8_t flags, mask;
     uint8_t raised;       /* flags that the next cycle sets */
-    uint8_t icr_reads;    /* bit n: it was read n cycles ago */
-    uint8_t prb_accesses; /* likewise */
+    uint8_t icr_reads;    /* bit n: ICR was read n cycles ago */
+    uint8_t prb_accesses; /* bit n: port B was read or written n cycles ago */
     uint8_t last_read;    /* what a second read still finds */
     bool irq_is_due, irq, cnt_was_low;
     uint16_t port, direction;

@@ -97,6 +97,20 @@ TEST(a_cia_goes_on_as_one_that_was_left_alone)
             assert_int_equal(bt_cia_peek(&cia, tick, reg), bt_cia_peek(&alone, NOW + tick, reg));
 }
 
+TEST(a_cia_that_is_made_like_another_goes_on_as_that_one_does)
+{
+    enum { NOW = 2500 };
+    bt_cia first, second;
+    bt_cia_init(&first, &(bt_cia_config){0});
+    bt_cia_write(&first, 3, BT_CIA_TA_HI, 0x10);
+    bt_cia_write(&first, 9, BT_CIA_CRA, 0x11);
+    bt_cia_run(&first, NOW);
+    bt_cia_init(&second, &(bt_cia_config){.like = &first});
+    for (bt_time tick = 0; tick < 5000; tick += 7)
+        for (unsigned reg = 0; reg < BT_CIA_REGISTERS; reg++)
+            assert_int_equal(bt_cia_peek(&second, tick, reg), bt_cia_peek(&first, NOW + tick, reg));
+}
+
 TEST(the_vic_starts_a_frame_with_its_registers_and_its_bank)
 {
     static const uint8_t page[0x1000];
@@ -180,6 +194,7 @@ int main(void)
         cmocka_unit_test(glue_starts_a_frame_in_its_mode_and_keeps_its_requests),
         cmocka_unit_test(an_acia_finishes_the_character_that_it_is_sending),
         cmocka_unit_test(a_cia_goes_on_as_one_that_was_left_alone),
+        cmocka_unit_test(a_cia_that_is_made_like_another_goes_on_as_that_one_does),
         cmocka_unit_test(the_vic_starts_a_frame_with_its_registers_and_its_bank),
         cmocka_unit_test(a_faded_bit_of_the_6510s_port_stays_faded),
         cmocka_unit_test(the_gpu_starts_a_field_in_its_mode),

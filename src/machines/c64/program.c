@@ -66,7 +66,7 @@ static uint32_t read_number(reader *r)
     uint32_t number = 0;
     r->failed |= next_byte(r) - '0' > 9;
     while (next_byte(r) - '0' <= 9)
-        number = (uint32_t)bt_earlier(number * 10 + (*r->at++ - (unsigned)'0'), C64_RAM_BYTES);
+        number = (uint32_t)smaller(number * 10 + (*r->at++ - (unsigned)'0'), C64_RAM_BYTES);
     return number;
 }
 
@@ -89,7 +89,7 @@ static int32_t read_address(reader *r)
     do {
         uint64_t product = read_factor(r);
         while (accept(r, TOKEN_TIMES))
-            product = bt_earlier(product * read_factor(r), C64_RAM_BYTES);
+            product = smaller(product * read_factor(r), C64_RAM_BYTES);
         sum += product;
     } while (accept(r, TOKEN_PLUS));
     r->failed |= has_bracket && !accept(r, ')');
@@ -170,7 +170,7 @@ static bool examine(machine_order *order, const c64_machine *c64, program *p)
     p->size = file->size - HEADER_BYTES;
     p->address = setup->has_load_address ? setup->load_address : load_word(file->bytes);
     if (p->address < C64_RAM_BYTES && bt_is_padding(p->bytes, C64_RAM_BYTES - p->address, p->size))
-        p->size = bt_earlier(p->size, C64_RAM_BYTES - p->address);
+        p->size = smaller(p->size, C64_RAM_BYTES - p->address);
     if (p->address >= C64_RAM_BYTES || p->size > C64_RAM_BYTES - p->address)
         return bt_refuse(order, file, "%zu bytes at $%04X do not fit in the C64's 64 KB", p->size,
                          (unsigned)p->address);

@@ -118,7 +118,7 @@ static void map_system_rom(bt_board *board, bt_memory_id rom, uint32_t bytes)
 static void map_cartridge(bt_board *board, bt_memory_id rom, uint32_t bytes, uint32_t waits)
 {
     bt_board_map_memory(board, rom, &(bt_region){0x000000, 0x0FFFFF, .flags = BT_READ_ONLY,
-                                                 .period = (uint32_t)bt_earlier(bytes, NEO_MEGABYTE),
+                                                 .period = (uint32_t)smaller(bytes, NEO_MEGABYTE),
                                                  .wait_clocks = waits});
     if (bytes <= NEO_MEGABYTE)
         return;

@@ -97,7 +97,7 @@ static bool open_program(machine_order *order, rom_image *rom, uint32_t most_byt
     if (is_neo_file(file) && !open_neo_file(order, rom))
         return false;
     if (bt_is_padding(rom->bytes, most_bytes, rom->size))
-        rom->size = bt_earlier(rom->size, most_bytes);
+        rom->size = smaller(rom->size, most_bytes);
     if (rom->size > most_bytes)
         return bt_refuse(order, file, "%zu bytes of program, and this machine takes at most %u MB",
                          rom->size, (unsigned)most_bytes / NEO_MEGABYTE);
@@ -120,8 +120,8 @@ bt_memory_id bt_neo_load_program(machine_order *order, uint32_t ram_bytes, uint3
         !open_program(order, &rom, ram_bytes ? ram_bytes : (1 + NEO_PROGRAM_BANKS) * NEO_MEGABYTE))
         return -1;
     for (*bytes = ram_bytes ? ram_bytes : LEAST_ROM_BYTES;
-         *bytes < bt_later(rom.size, order->cartridge_bytes);)
-        *bytes += (uint32_t)bt_earlier(*bytes, NEO_MEGABYTE);
+         *bytes < larger(rom.size, order->cartridge_bytes);)
+        *bytes += (uint32_t)smaller(*bytes, NEO_MEGABYTE);
     return add_rom(order->board, "program", &rom, *bytes, ram_bytes ? 0 : UINT8_MAX);
 }
 

@@ -76,7 +76,7 @@ static void begin(void *context, bt_time now)
     v->drawn = v->mark_end = now / NEO_PIXEL_TICKS;
 }
 
-/* There is no border. */
+/* The Neo Geo has no border, so a write is either in the picture or in blanking. */
 static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsigned reg)
 {
     const video *v = context;

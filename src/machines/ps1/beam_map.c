@@ -86,7 +86,7 @@ static bt_time draw(void *context, bt_time now)
     return BT_NEVER;
 }
 
-/* Colours are drawn, not written to registers. */
+/* No write counts as a change of colour: the PlayStation has no colour registers. */
 static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsigned reg)
 {
     const beam_map *map = context;

@@ -28,7 +28,7 @@ static bool is_program(const bt_file *file)
 static bool is_for_europe(const bt_file *file)
 {
     static const char area[] = "Europe";
-    for (size_t at = HEADER_TEXT; at + sizeof area < bt_earlier(file->size, HEADER_BYTES); at++)
+    for (size_t at = HEADER_TEXT; at + sizeof area < smaller(file->size, HEADER_BYTES); at++)
         if (memcmp(file->bytes + at, area, strlen(area)) == 0)
             return true;
     return false;

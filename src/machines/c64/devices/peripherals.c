@@ -10,8 +10,8 @@ typedef struct {
     uint8_t bus;
 } sid;
 
-/* No paddle is plugged in, and voice 3 stays at rest. The others cannot be read: they give the last
- * byte written. */
+/* No paddle is plugged in, and voice 3 stays at rest. The other registers cannot be read: they give
+ * the last byte written. */
 static uint32_t sid_peek(const void *chip, bt_time now, unsigned reg)
 {
     (void)now;

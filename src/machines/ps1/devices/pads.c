@@ -13,7 +13,8 @@ enum { SLOTS = 2, PAD_BUTTONS = 16, NO_ANSWER = 0xFF, DIGITAL_PAD = 0x41 };
 /* From a byte's last bit to the pad's pulse, and its length. These vary between pads. */
 enum { ACK_DELAY_CLOCKS = 340, ACK_CLOCKS = 100 };
 
-/* Of an exchange with a pad. After the last byte, or a wrong one, it waits to be deselected. */
+/* The length of an exchange with a pad. After the last byte, or a wrong one, the pad waits to be
+ * deselected. */
 enum { EXCHANGE_BYTES = 5 };
 
 typedef struct {

@@ -60,7 +60,7 @@ static uint64_t lack(uint64_t wanted, uint64_t length)
 static void put_string(printer *p, const conversion *c, uint32_t address)
 {
     uint32_t most =
-        (uint32_t)bt_earlier(c->has_precision ? c->precision : UINT32_MAX, MOST_CHARACTERS);
+        (uint32_t)smaller(c->has_precision ? c->precision : UINT32_MAX, MOST_CHARACTERS);
     uint32_t length = 0;
     while (length < most && byte_at(p, address + length))
         length++;
@@ -128,7 +128,7 @@ static bool modify(printer *p, conversion *c, uint8_t character)
     if (character == '0' && !c->has_precision && !c->width) {
         c->zeroes = true;
     } else if (character >= '0' && character <= '9') {
-        *number = (uint32_t)bt_earlier(*number * UINT64_C(10) + character - '0', MOST_CHARACTERS);
+        *number = (uint32_t)smaller(*number * UINT64_C(10) + character - '0', MOST_CHARACTERS);
     } else if (character == '*') {
         int64_t given = (int32_t)next_argument(p);
         c->left |= given < 0 && !c->has_precision;
