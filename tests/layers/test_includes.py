@@ -20,11 +20,6 @@ HEADERS = {
     "src/analysis": "analysis check explain overlay summary sweep",
     "src/machines": "machine",
 }
-# Each must be struck from here once it is mended.
-KNOWN_FAULTS = [
-    # The readers of images still take a machine's order, and report their errors through it.
-    "src/media/images.h includes src/machines/maker.h, which is in a higher layer",
-]
 INCLUDE = re.compile(r'^\s*#\s*include\s*(?:"(.+?)"|<(beamtick/.+?)>)', re.M)
 
 
@@ -93,7 +88,7 @@ def project():
 
 class Layers(unittest.TestCase):
     def test_the_project_keeps_to_them(self):
-        self.assertEqual(faults(project()), KNOWN_FAULTS, "see the tables at the top of this file")
+        self.assertEqual(faults(project()), [], "see the tables at the top of this file")
 
     def test_an_include_that_is_planted_in_the_project_is_found(self):
         files = project()
