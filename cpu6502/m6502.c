@@ -31,6 +31,11 @@ void bt_m6502_set_pins(bt_m6502 *cpu, unsigned low)
     cpu->signals = (uint16_t)((cpu->signals & ~PINS) | (int)(low & PINS));
 }
 
+void bt_m6502_delay(bt_m6502 *cpu, uint32_t clocks)
+{
+    cpu->clock += clocks;
+}
+
 void bt_m6502_stretch(bt_m6502 *cpu, uint32_t clocks)
 {
     cpu->waits += clocks;

@@ -119,6 +119,9 @@ void bt_m6502_set_pins(bt_m6502 *cpu, unsigned low);
  * or from `sync`: puts off the next cycle by as much. */
 void bt_m6502_stretch(bt_m6502 *cpu, uint32_t clocks);
 
+/* Between runs: the CPU passes over so many cycles, in which it does not even look at its pins. */
+void bt_m6502_delay(bt_m6502 *cpu, uint32_t clocks);
+
 /* The cycle in progress, or between runs the next. */
 bt_time bt_m6502_clock(const bt_m6502 *cpu);
 

@@ -283,7 +283,7 @@ struct bt_board {
     part_list *parts;
     uint8_t *cpu_power_on;
     bool is_built;          /* it has been told to run, if only for no time, or been restored */
-    bool has_left_power_on; /* it has run for some time, or been restored */
+    bool has_left_power_on; /* it has run beyond tick 0, or been restored */
     void *allocations[MOST_ALLOCATIONS];
     int allocation_count;
 };
@@ -402,8 +402,15 @@ int bt_core_acknowledge(bt_board *board, const board_wire *wire, bt_time tick);
 /* Follows a new chip or wire: finds the masters, and all that the CPU must not run past. */
 void bt_core_find_masters(bt_board *board);
 
-/* Stalls the CPU if a master has taken the bus since it was last asked. */
-void bt_core_follow_master(bt_board *board, board_chip *chip, bt_time tick);
+/* A master now names another tick at which it gives the bus back. Stalls the CPU until then. */
+void bt_core_yield_to_master(bt_board *board, board_chip *chip, bt_time tick, bt_time until);
+
+static inline void bt_core_follow_master(bt_board *board, board_chip *chip, bt_time tick)
+{
+    bt_time until = chip->type->holds_bus(chip->state);
+    if (UNLIKELY(until != chip->held_until))
+        bt_core_yield_to_master(board, chip, tick, until);
+}
 
 /* Follows a change to a chip that has stops_cpu, once its wires have been driven. */
 void bt_core_find_chips_stop(bt_board *board, board_chip *chip, bt_time tick);

@@ -92,11 +92,8 @@ bt_time bt_core_bus_free(const bt_board *board)
     return free;
 }
 
-void bt_core_follow_master(bt_board *board, board_chip *chip, bt_time tick)
+void bt_core_yield_to_master(bt_board *board, board_chip *chip, bt_time tick, bt_time until)
 {
-    bt_time until = chip->type->holds_bus(chip->state);
-    if (LIKELY(until == chip->held_until))
-        return;
     bt_time from = bt_later(tick, bt_core_bus_free(board));
     bool takes_bus = until > bt_later(tick, chip->held_until);
     chip->held_until = until;

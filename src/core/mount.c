@@ -467,7 +467,7 @@ static const char *check_second(const bt_board *board, const bt_board *second,
 {
     if (second->status != BT_RUNNING)
         return second->message;
-    if (board->has_left_power_on || second->is_built)
+    if (board->now > 0 || second->is_built)
         return "a board is mounted before either has run";
     if (connector_id < 0)
         return "a second board needs a connector";

@@ -125,6 +125,7 @@ bool bt_board_restart_clock(bt_board *board)
     board->time = board->now = board->frame = board->frame_start = 0;
     board->saved_bank = board->bank;
     bt_core_resume(board, (uint32_t)((UINT64_C(1) << board->wire_count) - 1));
+    board->has_left_power_on = false;
     return true;
 }
 

@@ -24,6 +24,15 @@ bt_file repository_file(const char *path)
     return (bt_file){bytes, size, path};
 }
 
+bt_board *open_program(const char *path)
+{
+    char error[BT_ERROR_BYTES];
+    bt_setup setup = {.program = repository_file(path)};
+    bt_board *board = bt_machine_open(bt_machine_for(&setup.program), &setup, error);
+    assert_string_equal(error, "");
+    return board;
+}
+
 static void digest(uint64_t *sum, uint64_t number)
 {
     *sum = (*sum ^ number) * UINT64_C(0x100000001B3) + 1;

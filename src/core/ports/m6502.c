@@ -235,7 +235,7 @@ static void port_yield_bus(void *context, bt_time from, bt_time until)
 
 static void port_delay(void *context, uint32_t clocks)
 {
-    bt_m6502_stretch(context, clocks);
+    bt_m6502_delay(context, clocks);
 }
 
 static void port_restart_clock(void *context)

@@ -242,7 +242,8 @@ static void fill_memory(const restoring *r, size_t index)
     size_t rest = part->whole[0].count - saved;
     if (saved)
         memcpy(part->bytes, r->memories[index].bytes, saved);
-    if (rest && part->board->has_left_power_on && !bt_core_is_rom(part->board, part->index))
+    const bt_board *main = r->list->parts[0].board;
+    if (rest && main->has_left_power_on && !bt_core_is_rom(part->board, part->index))
         memset(part->bytes + saved, 0, rest);
 }
 
