@@ -1,5 +1,6 @@
-/* Each pixel goes: the counter ticks; flags are set; an acknowledge clears them; half a pixel on,
- * the outputs follow the flags; other writes land. docs/neogeo.md has the rules and their source.
+/* The Neo Geo's LSPC. In each pixel, things happen in this order: the timer's counter ticks; flags
+ * are set; an acknowledge clears them; half a pixel on, the outputs follow the flags; other writes
+ * land. docs/neogeo.md has the rules and their source.
  */
 #include <beamtick/lspc.h>
 
@@ -42,7 +43,7 @@ static uint64_t frame_pixels(const bt_lspc *lspc)
     return (uint64_t)geometry_of(lspc)->lines * LINE;
 }
 
-/* Spelled out so that the compiler divides by constants. */
+/* Each length of frame has its own division, so that the compiler sees a constant divisor. */
 static uint64_t frames_in(const bt_lspc *lspc, uint64_t pixels)
 {
     return lspc->config.pal ? pixels / ((uint64_t)pal.lines * LINE)
@@ -109,7 +110,8 @@ static inline uint64_t next_special_pixel(const bt_lspc *lspc)
     return next;
 }
 
-/* The flag needs an edge, so a zero that follows a zero sets none. Probe: flood. */
+/* The timer's flag is set only as the counter becomes zero, so a counter that stays at zero does
+ * not set it again. Probe: flood. */
 static inline void count_down(bt_lspc *lspc, uint64_t ticks)
 {
     bool continues_zero = lspc->zero && lspc->counter == 0;
@@ -129,7 +131,8 @@ static inline void count_down(bt_lspc *lspc, uint64_t ticks)
         raise_flag(lspc, BT_LSPC_TIMER, !continues_zero + (period(lspc) > 1 ? repeats : 0));
 }
 
-/* The bits and the value are looked at now, not when TIMER_LOW was written. */
+/* A load uses the mode bits and the reload value as they are when it happens, not as they were when
+ * TIMER_LOW was written. */
 static void load_if_due(bt_lspc *lspc)
 {
     bool written = lspc->low_writes >> (LOAD_DELAY_PIXELS - 1) & 1;
@@ -173,7 +176,7 @@ static void find_landmarks(bt_lspc *lspc)
     lspc->next_vblank = next_pixel_at(lspc, vblank_place(lspc));
 }
 
-/* Begins the pixels up to `last`. No special one may be among them, but for the last. */
+/* Moves on to the start of pixel `last`, which must not be beyond next_special_pixel. */
 static void pass_pixels(bt_lspc *lspc, uint64_t last)
 {
     count_down(lspc, last - lspc->pixel);
@@ -199,7 +202,8 @@ static bt_time middle_of(const bt_lspc *lspc, uint64_t pixel)
     return pixel == BT_NEVER ? BT_NEVER : start_of(lspc, pixel) + lspc->config.pixel_ticks / 2;
 }
 
-/* `until` is in pixel `last`. */
+/* Runs to tick `until`, which is in pixel `last`, with a stop at each pixel that needs a step of
+ * its own. */
 static OUT_OF_LINE void run_by_stages(bt_lspc *lspc, bt_time until, uint64_t last)
 {
     while (lspc->pixel < last) {
@@ -220,7 +224,7 @@ static OUT_OF_LINE void run_by_stages(bt_lspc *lspc, bt_time until, uint64_t las
         lspc->pins = lspc->flags & (uint8_t)~lspc->late_flags;
 }
 
-/* Most runs do no more than count down. */
+/* Most runs only count the timer down. The others go to run_by_stages. */
 void bt_lspc_run(bt_lspc *lspc, bt_time until)
 {
     if (until <= lspc->now)
@@ -312,7 +316,8 @@ uint16_t bt_lspc_read(bt_lspc *lspc, bt_time now, unsigned reg)
     return bt_lspc_peek(lspc, now, reg);
 }
 
-/* Enabling the interrupt while the zero still stands is an edge too, too late for this pixel. */
+/* Enabling the timer's interrupt while the counter is at zero also sets its flag, but too late for
+ * the output to show it in this pixel. */
 static void write_mode(bt_lspc *lspc, uint16_t value)
 {
     if (lspc->zero && (value & ~lspc->mode & BT_LSPC_TIMER_ENABLE)) {
@@ -331,7 +336,7 @@ static void acknowledge(bt_lspc *lspc, unsigned flags)
         lspc->pins &= lspc->flags;
 }
 
-/* The increment never crosses between the two RAMs. */
+/* After a write the address moves on, but never from the slow VRAM to the fast one or back. */
 static void write_vram(bt_lspc *lspc, uint16_t value)
 {
     lspc->vram[vram_index(lspc)] = value;

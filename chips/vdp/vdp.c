@@ -12,7 +12,7 @@ static void find_wake(bt_vdp_logic *logic)
     logic->wake = bt_earlier(bt_earlier(logic->raster_due, logic->setting.tick), logic->slot_due);
 }
 
-/* Follows an access that may have given the slots work. */
+/* Finds the next event again, after an access that may have left work for the memory's slots. */
 static void reschedule(bt_vdp_logic *logic)
 {
     bt_vdp_find_slot(logic, dot_at(logic, logic->now) + 1);
@@ -33,7 +33,8 @@ static void apply_setting(bt_vdp_logic *logic)
         logic->line_counter = (uint8_t)value;
     if ((number == MODE2 || number == MODE4) && changed) {
         bt_vdp_retime(logic);
-        /* The slots of this tick come after the write. */
+        /* An access slot on this very tick comes after the register write, and so sees the new
+         * mode. */
         unsigned dot = dot_at(logic, logic->now);
         bt_vdp_find_slot(logic, dot + (tick_of_dot(logic, dot) != logic->now));
     }
@@ -80,7 +81,8 @@ static bool is_idle(const bt_vdp_logic *logic)
 
 enum { FAR_TICKS = 8 * BT_VDP_MOST_LINES * 3420 };
 
-/* Once the chip has been idle for a while, every pair of fields is like the one before. */
+/* Passes over a long idle time in one step. Once the chip has been idle for a while, every two
+ * frames repeat the two before. */
 static void skip_fields(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach)
 {
     enum { SETTLING_FIELDS = 3 };
@@ -147,7 +149,7 @@ void bt_vdp_init(bt_vdp *vdp, const bt_vdp_config *config)
     reschedule(logic);
 }
 
-/* An entry has slots to come for as long as it has not left. */
+/* For a restored state: a word in the FIFO still needs a slot if, and only if, it has not left. */
 static bool entry_is_sound(const bt_vdp_entry *entry, bool is_waiting, bt_time soon)
 {
     return entry->entered <= soon && (entry->slots > 0) == is_waiting &&
@@ -156,7 +158,7 @@ static bool entry_is_sound(const bt_vdp_entry *entry, bool is_waiting, bt_time s
 
 bool bt_vdp_resume(bt_vdp *vdp, bt_time now)
 {
-    enum { MOST_LEAD_TICKS = 256 }; /* by which anything is dated ahead */
+    enum { MOST_LEAD_TICKS = 256 }; /* the furthest that any of its times lies ahead */
     bt_vdp_logic *logic = &vdp->logic;
     bt_time soon = now + MOST_LEAD_TICKS;
     bool sound = logic->now == now && logic->frame_start <= now && logic->line_start <= now &&
@@ -195,7 +197,7 @@ bt_beam bt_vdp_beam(const bt_vdp *vdp, bt_time now)
     return beam_of(&logic, now);
 }
 
-/* A register write that has yet to act may change the answer. */
+/* A register write that has yet to act may change the length of the frame. */
 bt_time bt_vdp_frame_end(const bt_vdp *vdp)
 {
     const bt_vdp_logic *logic = &vdp->logic;
@@ -219,7 +221,7 @@ static uint32_t requests(const bt_vdp_logic *logic)
     return logic->pending & enabled_sources(logic);
 }
 
-/* At H = $143, or $103 in H32. */
+/* The pulse on the Z80's interrupt ends at H = $143, or $103 in H32. */
 static bt_time z80_pulse_end(const bt_vdp_logic *logic)
 {
     enum { DOTS_BEFORE_LINE_END = 7 };
@@ -292,7 +294,7 @@ void bt_vdp_set_pin(bt_vdp *vdp, bt_time now, bt_vdp_pin pin, bool level)
  * The delays are fitted to bus traces of Nuked-MD. */
 
 enum {
-    /* From the date of an access until the chip can latch it, on its next clock edge. */
+    /* From an access's `now` until the chip can latch it, on its next clock edge. */
     LATCH_TICKS = 3,
     /* From a command until the 68000 has granted the bus, and from there to the first word. */
     GRANT_TICKS = 24,
@@ -345,7 +347,7 @@ static uint16_t status_of(const bt_vdp *vdp)
     unsigned dot = dot_at(logic, logic->now);
     bool vblank = (dot == 0 ? logic->was_vblank : logic->vblank) ||
                   !(logic->registers[MODE2] & MODE2_DISPLAY);
-    /* The flags know that a word is leaving a little before a waiting CPU does. */
+    /* The FIFO's status flags change a little before a CPU that waits for the FIFO is let go. */
     const bt_vdp_entry *oldest = &logic->fifo[logic->fifo_next];
     const bt_vdp_entry *newest = &logic->fifo[(logic->fifo_next - 1U) % BT_VDP_FIFO_WORDS];
     bool full = oldest->left > logic->now + geometry->dot_ticks + 2;
@@ -493,7 +495,7 @@ static void write_data(bt_vdp_logic *logic, uint16_t value)
 void bt_vdp_write(bt_vdp *vdp, bt_time now, unsigned port, uint16_t value)
 {
     bt_vdp_run(vdp, now);
-    /* No CPU is quick enough to find the last register write still waiting, but a host may be. */
+    /* The last register write may not have acted yet. No CPU writes so quickly, but a host can. */
     if (vdp->logic.setting.tick != BT_NEVER) {
         vdp->logic.setting.tick = vdp->logic.wake = vdp->logic.now;
         bt_vdp_run(vdp, now);

@@ -9,7 +9,8 @@
 /* A pixel of a plane or a sprite is its priority and its place in CRAM. */
 enum { PIXEL_PRIORITY = 0x40, PIXEL_COLOUR = 0x3F, PIXEL_OPAQUE = 0x0F };
 
-/* A name, of a cell or of a sprite's first. */
+/* The fields of a name: the word that says how a plane's cell, or a sprite's first cell, is drawn.
+ */
 enum { NAME_PATTERN = 0x07FF, NAME_FLIP_X = 0x0800, NAME_FLIP_Y = 0x1000, NAME_STYLE_SHIFT = 13 };
 
 enum { CELL_PIXELS = 8, CELL_BYTES = 4, BLOCK_CELLS = 4, BLOCK_BYTES = BLOCK_CELLS * CELL_BYTES };
@@ -66,15 +67,15 @@ static inline void unpack_block(const packed_cells *cells, size_t first, uint8_t
     }
 }
 
-/* For a block that will not be filled. */
+/* Makes a block of cells transparent, where a row has too few to fill it. */
 static inline void clear_block(packed_cells *cells, size_t first)
 {
     memset(&cells->pairs[first * CELL_BYTES], 0, BLOCK_BYTES);
     memset(&cells->attributes[first * CELL_BYTES], 0, BLOCK_BYTES);
 }
 
-/* Pixels are chosen in bytes and with no branches, for the same reason. A condition is all ones or
- * all zeros. */
+/* Pixels are chosen in bytes and with no branches, so that a compiler can handle many at once. A
+ * condition is all ones or all zeros. */
 static inline uint8_t when(bool condition)
 {
     return condition ? UINT8_MAX : 0;

@@ -160,7 +160,8 @@ static void fetch(const bt_vdp *vdp, bt_vdp_screen *screen, int from, int to)
 
 /* ---- Pixels ---- */
 
-/* An ink is a place in CRAM, and above that a light. */
+/* An ink stands for a pixel's colour. Its low bits are a place in CRAM, and its high bits one of
+ * these brightnesses. */
 enum { NORMAL, SHADOW, HIGHLIGHT, LIGHTS, INK_LIGHT_SHIFT = 6 };
 
 static uint32_t to_rgb(unsigned colour, unsigned light)
@@ -180,7 +181,8 @@ static void mix_ink(bt_vdp_screen *screen, unsigned index, unsigned colour)
         screen->inks[light << INK_LIGHT_SHIFT | index] = to_rgb(colour, light);
 }
 
-/* CRAM may have changed while there was no screen. */
+/* Brings the screen's colours up to date with CRAM, which may have changed while nothing was drawn.
+ */
 static void follow_cram(const bt_vdp *vdp, bt_vdp_screen *screen)
 {
     if (!screen->row.begun || memcmp(screen->cram, vdp->cram, sizeof vdp->cram) != 0)
@@ -348,8 +350,9 @@ static void draw_row(const bt_vdp *vdp, bt_vdp_screen *screen, unsigned end, boo
 {
     fetch_up_to(vdp, screen, end, goes_ahead);
 
-    /* Just before the V step, so an H-int handler's write to VSRAM waits a line. Plane B's
-     * latch is too early for a write in either of the last two slots of a drawing line. */
+    /* VSRAM is latched just before the V counter steps, so an H-int handler's write to it waits a
+     * line. Plane B's latch is too early for a write in either of the last two slots of a drawing
+     * line. */
     static const unsigned latch_leads[PLANES] = {[PLANE_A] = 1, [PLANE_B] = 9};
     for (unsigned plane = 0; plane < PLANES; plane++)
         if (screen->row.fetch_dot + latch_leads[plane] <= vdp->logic.geometry.dots)

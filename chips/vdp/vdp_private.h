@@ -121,7 +121,7 @@ static inline unsigned picture_width(const bt_vdp_logic *logic)
     return is_wide(logic) ? BT_VDP_MOST_WIDTH : 256;
 }
 
-/* Also the line of the V-int. */
+/* The lines of the picture. The V-int comes in the line that has this number. */
 static inline unsigned picture_height(const bt_vdp_logic *logic)
 {
     return logic->registers[MODE2] & MODE2_V30 ? BT_VDP_MOST_HEIGHT : 224;
@@ -170,7 +170,7 @@ bool bt_vdp_write_is_quiet(const bt_vdp *vdp, unsigned port, unsigned value);
 /* Does what is due at raster_due. Returns whether a line has begun. */
 bool bt_vdp_step_raster(bt_vdp_logic *logic);
 
-/* Follows a change to MODE2 or MODE4. */
+/* Works out the line's shape and the raster's next event again, after a write to MODE2 or MODE4. */
 void bt_vdp_retime(bt_vdp_logic *logic);
 uint16_t bt_vdp_counters(const bt_vdp_logic *logic);
 
@@ -209,7 +209,7 @@ static inline unsigned sprite_table(const bt_vdp_logic *logic)
  * the line before used up all its fetches, and then whether this one has. */
 unsigned bt_vdp_draw_sprites(const bt_vdp *vdp, unsigned line, uint8_t *pixels, bool *ran_out);
 
-/* False only if it is known to have none. */
+/* Returns false only if the line is known to have no sprites. */
 static inline bool bt_vdp_may_have_sprites(const bt_vdp *vdp, unsigned line)
 {
     return !vdp->crowds_known || is_doubled(&vdp->logic) || vdp->crowds[line];

@@ -40,7 +40,7 @@ static bool interlace_is_set(const bt_vdp_logic *logic)
     return logic->registers[MODE4] & MODE4_INTERLACE;
 }
 
-/* In this line or a later one, unless the V counter is past it. */
+/* When the V-int comes: in this line or a later one, unless the V counter is past its line. */
 static bt_time vint_tick(const bt_vdp_logic *logic)
 {
     if (logic->v > picture_height(logic))
@@ -164,7 +164,7 @@ uint16_t bt_vdp_counters(const bt_vdp_logic *logic)
     return (uint16_t)(v << 8 | h_of_dot(logic, dot_at(logic, logic->now)) >> 1);
 }
 
-/* The end of the frame stands in for whatever lies beyond vblank. */
+/* An interrupt in the next frame is not worked out: the end of this frame is returned for it. */
 bt_time bt_vdp_next_fire(const bt_vdp_logic *logic, unsigned sources)
 {
     bt_time next = logic->frame_end;

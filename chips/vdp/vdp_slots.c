@@ -31,7 +31,7 @@ static inline unsigned drawing_slot(const bt_vdp_logic *logic, unsigned dot)
     return *slot;
 }
 
-/* The same for any line. `dot` is odd. */
+/* The first free slot in `dot`, which is odd, or later. The line may be drawing or blank. */
 static inline unsigned free_slot(const bt_vdp_logic *logic, unsigned dot)
 {
     if (is_drawing(logic))
@@ -217,14 +217,14 @@ static void set_register_pair(bt_vdp_logic *logic, unsigned low, unsigned value)
     logic->registers[low + 1] = (uint8_t)(value >> 8);
 }
 
-/* The registers are the counters, in all three kinds. So a source wraps within 128 KB, and a length
- * of 0 is 65,536. */
+/* A DMA from the bus, a fill and a copy all count in the length and source registers themselves. So
+ * a source wraps within 128 KB, and a length of 0 is 65,536. */
 static unsigned transfers_left(const bt_vdp_logic *logic)
 {
     return (uint16_t)(register_pair(logic, DMA_LENGTH) - 1) + 1U;
 }
 
-/* `count` more are done, the last at `tick`. */
+/* Moves the DMA's registers on by `count` transfers, of which the last was at `tick`. */
 static void count_transfers(bt_vdp_logic *logic, unsigned count, bt_time tick)
 {
     unsigned left = transfers_left(logic) - count;
@@ -378,7 +378,8 @@ INLINE unsigned transfer(bt_vdp_logic *logic, unsigned dot, unsigned end, const 
     return dot;
 }
 
-/* The loop is compiled again for a copy with no memories. */
+/* The loop is compiled twice: for the chip, and for a copy without memories that is run ahead to
+ * find when the DMA ends. */
 static OUT_OF_LINE void transfer_until(bt_vdp_logic *logic, bt_time until, const vdp_reach *reach)
 {
     enum { FILLING_DOTS = 24 }; /* in which the FIFO fills, as a DMA begins */

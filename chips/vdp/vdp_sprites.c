@@ -18,7 +18,7 @@ static sprite_shape shape_of(const bt_vdp *vdp, unsigned number)
                           (cached[2] >> 2 & 3U) + 1, cached[3] & LINK_MASK};
 }
 
-/* In the list. A line can have a quarter of them. */
+/* How many sprites the list can have. One line can show a quarter as many. */
 static unsigned most_sprites(const bt_vdp *vdp)
 {
     return picture_width(&vdp->logic) / 4;
@@ -110,7 +110,8 @@ static void count_crowds(bt_vdp *vdp)
     vdp->crowds_known = true;
 }
 
-/* Most lines have too few sprites to raise a flag that is not up already. */
+/* A line's sprites are drawn for the status flags only if there are enough of them to raise a flag
+ * that is still down. */
 void bt_vdp_check_sprites(bt_vdp *vdp)
 {
     unsigned line = vdp->logic.v;

@@ -6,7 +6,7 @@ typedef struct {
     const bt_vdp_links *links;
 } linked_vdp;
 
-/* From the start of a 68000's bus cycle to its date. */
+/* The VDP itself makes the 68000's clock, of 7 ticks, and a bus cycle takes 4 of those. */
 enum { CYCLE_TICKS = 4 * 7 };
 
 static void type_init(void *chip, const void *config)
@@ -20,7 +20,7 @@ static void type_run(void *chip, bt_time until)
     bt_vdp_run_with(chip, until, ((linked_vdp *)chip)->links);
 }
 
-/* No access changes the picture by itself, so that need not be brought up to one. */
+/* Runs the chip up to an access. No access changes the picture at once, so drawing can wait. */
 static void run_to_access(void *chip, bt_time now)
 {
     linked_vdp *linked = chip;
@@ -40,16 +40,17 @@ static bt_time type_next_event(const void *chip)
     return bt_vdp_next_event(chip);
 }
 
-/* What a DMA is yet to read can show in the answer. */
+/* During a DMA the answer can depend on words that are yet to be read, so a copy of the chip is run
+ * ahead with the memory. */
 static uint32_t type_peek(const void *chip, bt_time now, unsigned reg)
 {
     const linked_vdp *linked = chip;
     if (linked->vdp.logic.dma != DMA_BUS || !linked->links)
         return bt_vdp_peek(chip, now, reg);
     bt_vdp ahead = linked->vdp;
-    bt_vdp_links blind = *linked->links;
-    blind.screen = NULL;
-    bt_vdp_run_with(&ahead, now, &blind);
+    bt_vdp_links without_screen = *linked->links;
+    without_screen.screen = NULL;
+    bt_vdp_run_with(&ahead, now, &without_screen);
     return bt_vdp_peek(&ahead, now, reg);
 }
 

@@ -99,7 +99,8 @@ bool bt_board_remove_listener(bt_board *board, bt_listener_id listener);
 void bt_board_listen(bt_board *board, unsigned kinds, bt_listener *listener, void *context);
 
 /* Has writes to these addresses traced, with BT_WATCHED, even if they are to memory. Such writes
- * are slow, and those to memory are dated by the start of their cycle. At most 8 ranges. */
+ * are slow, and the event of one to memory has the tick on which its cycle starts. At most 8
+ * ranges. */
 enum { BT_MOST_TRACED_RANGES = 8 };
 bool bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count);
 

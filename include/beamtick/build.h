@@ -17,9 +17,10 @@
  * return a bool or a tap may also come later. From the first bt_board_run on, and on a built-in
  * machine, a bad one of those changes nothing, and returns false or -1.
  *
- * An access to a chip is dated by the end of its bus cycle. Things due on one tick happen in this
- * order: the wires' deliveries as they were wired, the chips' events as the chips were added, and
- * last the CPU's access. Give any loop of wires a delay.
+ * A chip sees an access on the tick on which its bus cycle ends, unless the CPU's note below names
+ * another. Things due on one tick happen in this order: the wires' deliveries as they were wired,
+ * the chips' events as the chips were added, and last the CPU's access. Give any loop of wires a
+ * delay.
  */
 #ifndef BEAMTICK_BUILD_H
 #define BEAMTICK_BUILD_H
@@ -44,14 +45,14 @@ typedef struct bt_cpu_type bt_cpu_type;
 extern const bt_cpu_type bt_board_m68k;
 
 /* bt_board_cpu is then a bt_m6502. Its inputs are wired as the levels below. It has no acknowledge
- * and no bus error: where nobody answers, it reads what was last on the bus. An access is dated by
- * the start of its cycle, and what a chip does on that tick is on the pins in that cycle. */
+ * and no bus error: where nobody answers, it reads what was last on the bus. A chip sees an access
+ * as its cycle starts, and what a chip does on that tick is on the pins in that cycle. */
 extern const bt_cpu_type bt_board_m6502;
 enum { BT_LEVEL_IRQ = 1, BT_LEVEL_NMI, BT_LEVEL_RDY, BT_LEVEL_RES };
 
 /* bt_board_cpu is then a bt_z80. Its inputs INT, NMI, BUSREQ and RESET are wired as the same four
  * levels. An I/O port's address is BT_IO_SPACE plus all 16 bits of its number. Where nobody
- * answers, it reads $FF. An access is dated by the end of its cycle. */
+ * answers, it reads $FF.  */
 extern const bt_cpu_type bt_board_z80;
 enum { BT_IO_SPACE = 0x10000 };
 
@@ -59,16 +60,18 @@ enum { BT_IO_SPACE = 0x10000 };
 #define BT_NO_TIMEOUT UINT32_MAX
 
 /* bt_board_cpu is then a bt_r3000. Addresses are its physical ones, of 29 bits. Levels 1 to 6 are
- * its six inputs, and it has no acknowledge. An access is dated by its last clock. */
+ * its six inputs, and it has no acknowledge. A chip sees an access in its last clock. */
 extern const bt_cpu_type bt_board_r3000;
 
+/* timeout_clocks, irq_lead_clocks and all from e_phase_clocks on are read by the 68000 alone. No
+ * further setting of one CPU or machine belongs here, or in bt_region: give it to a chip. */
 typedef struct {
     const bt_cpu_type *cpu;
     uint32_t ticks_per_second;
     uint32_t cpu_ticks; /* in one CPU clock */
     /* An access or an acknowledge that nobody answers ends in a bus error after this long. */
     uint32_t timeout_clocks;
-    /* The CPU sees requests this much earlier than the chips' dates say. It is for machines whose
+    /* The CPU sees requests this much earlier than the chips make them. It is for machines whose
      * traditional cycle numbers are offset from the pins; at most 6. */
     uint32_t irq_lead_clocks;
     /* The length of a frame of one line, if no chip makes a raster. 0: a fiftieth of a second. */
@@ -137,8 +140,8 @@ typedef struct {
     uint32_t period;        /* the contents repeat every this many bytes; 0 if they do not */
     uint32_t offset;        /* the byte of the memory, or the register, that `first` reaches */
     uint32_t slot_clocks;   /* 2 or 4: a bus cycle waits for a CPU clock that is a multiple of it */
-    uint32_t wait_clocks;   /* added to each bus cycle; on a 68000, after the access's date */
-    uint8_t early_clocks;   /* on a 68000: the access is dated this much earlier, at most 3 */
+    uint32_t wait_clocks;   /* added to each bus cycle; on a 68000, after the chip has seen it */
+    uint8_t early_clocks;   /* on a 68000: the chip sees an access so much earlier, at most 3 */
     uint16_t floating_bits; /* read as whatever was last on the bus */
     /* On a 32-bit bus, if not 0: an access is split into parts of this many bytes, and each after
      * the first takes `part_clocks` more. */

@@ -12,7 +12,7 @@
  *     while (!(bt_lspc_outputs(&lspc) & 1 << BT_LSPC_TIMER))
  *         bt_lspc_run(&lspc, now = bt_lspc_next_event(&lspc));
  *
- * Date a read by the start of its strobe, and a write by the end.
+ * A read's `now` is the start of its strobe, and a write's is the end.
  *
  * Not modelled: sprites and the fix layer; the time that a VRAM access takes; the long first frame
  * after power-on.

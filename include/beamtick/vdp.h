@@ -11,8 +11,8 @@
  *     if (bt_vdp_outputs(&vdp) & 1 << BT_VDP_HINT)
  *         bt_vdp_acknowledge(&vdp, end_of_acknowledge_cycle);
  *
- * An access is dated 17 ticks after /AS falls, plus its wait states: that is when a read takes its
- * value. Writes act a little later, which the chip sees to.
+ * An access's `now` is 17 ticks after /AS falls, plus its wait states: that is when a read takes
+ * its value. Writes act a little later, which the chip sees to.
  *
  * Not modelled: mode 4, the test register, the PSG, and the exact course of the H counter when
  * the width changes outside the first 256 pixels.
@@ -179,7 +179,8 @@ typedef struct {
     uint8_t vram[BT_VDP_VRAM_BYTES];
 } bt_vdp;
 
-/* For a board whose tick is the master clock and whose CPU has 7 ticks a clock. */
+/* For a board whose tick is the master clock, and whose CPU runs on the clock that the chip makes
+ * for it, of 7 ticks. */
 extern const bt_chip_type bt_vdp_type;
 
 void bt_vdp_init(bt_vdp *vdp, const bt_vdp_config *config);
@@ -192,7 +193,7 @@ void bt_vdp_run_with(bt_vdp *vdp, bt_time until, const bt_vdp_links *links);
 /* When an output may next change. */
 bt_time bt_vdp_next_event(const bt_vdp *vdp);
 
-/* The ticks by which an access that would be dated `now` is put off, or BT_NEVER if it hangs. A
+/* The ticks by which an access that would be made at `now` is put off, or BT_NEVER if it hangs. A
  * host that does not wait loses the word that it writes, or reads a stale one. */
 bt_time bt_vdp_stall(const bt_vdp *vdp, bt_time now, unsigned port, bool write);
 

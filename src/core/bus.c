@@ -24,7 +24,8 @@ static unsigned lane_shift(const bt_board *board, uint32_t address, unsigned byt
     return bytes == 1 && !(address & 1) ? 8 : 0;
 }
 
-/* Sets the address of each unit that an access reaches, and returns how many there are. */
+/* A unit is a byte of a memory or a register of a chip. Sets the address of each that an access
+ * reaches, and returns how many there are. */
 static unsigned find_units(const board_region *region, const bus_access *access, uint32_t units[4])
 {
     unsigned count = 0;
@@ -207,8 +208,9 @@ void bt_core_overhear(void *context, const bt_access *access)
         access_units(whole->board, region, &whole->route->access, whole->data, access->tick);
 }
 
-/* Memory is not timed, so an access to it brings the board up to date only for a tap, and then only
- * to the cycle's start. That is never beyond the end of the run, so a tap changes no state. */
+/* Plain memory does not care when it is reached, so an access to it brings the board up to date
+ * only for a tap, and then only to the cycle's start. That is never beyond the end of the run, so a
+ * tap changes no state. */
 static bool is_timed(const bus_route *route)
 {
     return route->region->target != TO_MEMORY || (route->region->range.flags & BT_SHOWN);

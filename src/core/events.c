@@ -60,7 +60,8 @@ static void emit_for_sources(bt_board *board, const board_chip *chip, bt_event_k
     }
 }
 
-/* The chip is woken for each loss of its other sources, so the rest are the frequent one's. */
+/* A chip counts its losses all together. It is woken for each loss of a source other than its
+ * frequent one, so those that are left over are the frequent source's. */
 static void emit_losses(bt_board *board, const board_chip *chip, bt_source_events events,
                         bt_time tick)
 {

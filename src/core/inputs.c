@@ -53,7 +53,7 @@ bool bt_board_press(bt_board *board, const char *name, bool down)
 
 /* ---- The script ---- */
 
-/* BT_NEVER until its frame has begun. */
+/* When a change of the script is due, or BT_NEVER until its frame has begun. */
 static bt_time tick_of_change(const bt_board *board, const bt_pin_change *change)
 {
     if (change == board->script.end || change->frame > board->frame)

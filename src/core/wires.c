@@ -101,7 +101,8 @@ static wire_change *send(bt_board *board, board_wire *wire, bt_time tick)
     return change;
 }
 
-/* The other fields of a steady wave are 0, and on such a wire they are never anything else. */
+/* Sends a level as a steady wave. On a wire that carries levels, all of a wave's fields but the
+ * level stay 0, so only that is set. */
 static inline void send_level(bt_board *board, board_wire *wire, bool level, bt_time tick)
 {
     wire->sent.rest = level;

@@ -143,8 +143,8 @@ static bt_board *open_grown_machine(const char *path)
 TEST(each_machine_that_gains_parts_goes_on_from_an_older_state_as_it_would_have)
 {
     static const char *const paths[] = {"tests/bench/atari-st.prg", "tests/bench/c64.prg",
-                                        "tests/bench/megadrive.bin", "tests/bench/neogeo.bin",
-                                        "tests/bench/ps1.exe"};
+                                        "tests/bench/megadrive.bin",
+                                        "docs/examples/neogeo/ground.bin", "tests/bench/ps1.exe"};
     static heard_events heard[2];
     for (size_t i = 0; i < COUNT(paths); i++) {
         bt_board *boards[] = {open_program(paths[i]), open_grown_machine(paths[i])};

@@ -104,7 +104,8 @@ static uint32_t slot_mask(const bt_region *range)
     return range->slot_clocks ? range->slot_clocks - 1 : 0;
 }
 
-/* For a cycle that must wait for a chip, a refresh or the E clock. Returns the access's date. */
+/* For a cycle that must wait for a chip, a refresh or the E clock. Returns the clock on which the
+ * chip sees the access. */
 static OUT_OF_LINE bt_time hold_up(m68k_port *port, bt_m68k_cycle *cycle, const bt_region *range,
                                    bt_time stall)
 {

@@ -1,4 +1,4 @@
-/* A port is the adapter between a board and one kind of CPU core. */
+/* A CPU port is the adapter between a board and one kind of CPU core. It is no I/O port. */
 #ifndef BT_CORE_PORT_H
 #define BT_CORE_PORT_H
 
@@ -50,8 +50,8 @@ struct bt_cpu_type {
     void (*quiet_until)(void *port, bt_time tick);
     /* `levels` has a bit for each level that is requested from `tick` on. */
     void (*set_requests)(void *port, bt_time tick, unsigned levels);
-    /* A master has the bus from one tick to the other. The CPU is in the bus cycle that is dated
-     * `from` or later, or has stopped there. */
+    /* A master has the bus from one tick to the other. The CPU has stopped at `from`, or is in a
+     * bus cycle that a chip sees then or later. */
     void (*yield_bus)(void *port, bt_time from, bt_time until);
     /* At a master's event: the tick on which a bus cycle that the CPU is still in will end, or any
      * earlier tick if there is none. May be NULL. */

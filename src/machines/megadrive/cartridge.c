@@ -38,7 +38,7 @@ static bool says_sega(const md_cartridge *cartridge, size_t address)
     return true;
 }
 
-/* A console also accepts the name after a space. */
+/* The header begins with "SEGA". A console also accepts that after a space. */
 bool bt_md_has_header(const md_cartridge *cartridge)
 {
     return says_sega(cartridge, SYSTEM_NAME_AT) ||
@@ -66,7 +66,7 @@ static void cut_padding(md_cartridge *cartridge, size_t size)
         cartridge->size = size;
 }
 
-/* As the header has it, which is often wrong or blank. */
+/* The size of the ROM as the header gives it, which is often wrong or blank. */
 static size_t stated_size(const md_cartridge *cartridge)
 {
     uint32_t last = 0;
@@ -91,7 +91,8 @@ md_cartridge bt_md_cartridge(const bt_file *file)
     return cartridge;
 }
 
-/* Either letters or one hexadecimal digit. A lone E is the letter. */
+/* The header lists regions as letters, or as one hexadecimal digit. A lone E is taken as the
+ * letter, for Europe. */
 unsigned bt_md_regions(const md_cartridge *cartridge)
 {
     static const char digits[] = "0123456789ABCDEF";

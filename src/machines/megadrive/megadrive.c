@@ -214,7 +214,7 @@ static bool make(machine_order *order, bool pal)
     if (!order->resumes && !bt_md_check_cartridge(order, &cartridge))
         return false;
 
-    /* The VDP dates an access 4 ticks before its bus cycle ends, and the 68000 samples IPL in the
+    /* The VDP sees an access 4 ticks before its bus cycle ends, and the 68000 samples IPL in the
      * middle of a clock. Together that is a lead of one clock. */
     bt_board *board = order->board = bt_board_create(&(bt_board_config){
         .cpu = &bt_board_m68k,

@@ -39,7 +39,7 @@ enum { MD_SERIAL_HL };
 
 /* ---- fm.c ---- */
 
-/* Its one input is active high. */
+/* The FM chip's timers. Its one input is its reset, which is active high. */
 extern const bt_chip_type bt_md_fm;
 enum { MD_FM_RESET };
 

@@ -75,7 +75,8 @@ static void io_write(void *chip, bt_time now, unsigned reg, uint32_t value)
         ((io_chip *)chip)->registers[reg] = (uint8_t)value;
 }
 
-/* A TH that is driven low counts too. Probe: hv_latch. */
+/* HL goes low while TH is low on a port that enables it, even if the console itself drives TH.
+ * Probe: hv_latch. */
 static uint32_t io_outputs(const void *chip)
 {
     const io_chip *io = chip;

@@ -58,7 +58,8 @@ static void look(serial *s, unsigned port, bt_time now)
     }
 }
 
-/* Every look is an event, so the board lets none go by. */
+/* Each look at the line is an event of the chip, so a run never has more than one to make for a
+ * port. */
 static void serial_run(void *chip, bt_time until)
 {
     serial *s = chip;
