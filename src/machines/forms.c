@@ -196,7 +196,7 @@ static bool open_elf(machine_order *order)
         return false;
     if (find_taker(file, NULL))
         return true;
-    if (layout.processor == forms->processor)
+    if (forms->take_elf && layout.processor == forms->processor)
         return forms->take_elf(order, &elf, &layout);
     refuse_elf(order, file, layout.processor);
     return false;

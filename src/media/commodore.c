@@ -94,8 +94,8 @@ static void list_t64(const bt_file *image, image_visit *visit, void *visitor)
     for (const uint8_t *e = image->bytes + T64_ENTRIES_AT; e < end; e += T64_ENTRY_BYTES) {
         if (e[T64_KIND] != T64_NORMAL_FILE)
             continue;
-        image_file file =
-            file_named(e + T64_NAME, e, (size_t)(ADDRESS_BYTES + t64_size(image, e, end)));
+        int32_t size = t64_size(image, e, end);
+        image_file file = file_named(e + T64_NAME, e, size < 0 ? 0 : ADDRESS_BYTES + (size_t)size);
         if (!visit(visitor, &file))
             return;
     }

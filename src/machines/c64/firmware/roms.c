@@ -162,6 +162,8 @@ bool bt_c64_fit_roms(machine_order *order, c64_machine *c64)
     c64->has_stand_in_kernal = size < C64_LARGE_ROM_BYTES;
     c64->has_stand_in_basic = size < (size_t)2 * C64_LARGE_ROM_BYTES;
     add_host_ports(c64);
+    if (!file->bytes)
+        return true;
     size_t at = 0;
     if (!c64->has_stand_in_basic) {
         memcpy(c64->roms + C64_BASIC_OFFSET, file->bytes, C64_LARGE_ROM_BYTES);
