@@ -53,6 +53,7 @@ typedef struct {
     const char *behind_chip, *behind_name; /* the last that it waited behind, or NULL */
     const char *thief;                     /* the last chip that stole the bus, or NULL */
     bt_moment vectored; /* the first instruction at the vector, be it firmware or not */
+    bool is_stale;      /* see tracker.h */
 } bt_interrupt;
 
 /* The two latencies that tracker.h describes, in ticks. */

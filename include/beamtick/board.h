@@ -57,7 +57,8 @@ void *bt_board_cpu(bt_board *board);
 /* "68000", "6502", "R3000A" or "Z80". */
 const char *bt_board_cpu_name(const bt_board *board);
 
-/* Before the first run: the CPU starts this many of its clocks late, while the chips do not. */
+/* Before a run: the CPU starts, or goes on, this many of its clocks late, while the chips do not.
+ */
 bool bt_board_delay_cpu(bt_board *board, uint32_t clocks);
 
 /* Copies what the CPU would read, in supervisor mode and with no side effect. Returns how many of

@@ -95,6 +95,9 @@ void bt_explainer_add(void *explainer, const bt_interrupt *interrupt);
  * worst first, or for one line in the order in which they ended. */
 const bt_explanation *bt_explainer_interrupt(const bt_explainer *explainer, size_t index);
 
+/* A source's stale request, which is never among the worst; or NULL. */
+const bt_explanation *bt_explainer_stale(const bt_explainer *explainer, unsigned source);
+
 /* A source's load, up to the board's present time. Returns false if no handler of it was seen. */
 bool bt_explainer_load(const bt_explainer *explainer, unsigned source, bt_load *load);
 

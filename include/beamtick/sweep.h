@@ -28,7 +28,7 @@ extern "C" {
 typedef struct {
     bt_range phases; /* the CPU's delays to try, in its clocks and below 2^32 */
     bt_range frames; /* whose writes are gathered; both ends must be given */
-    uint64_t length; /* in frames, if a run is to go on beyond the last of those */
+    uint64_t length; /* the frame at which a run ends, if it is to go on beyond the last of those */
     /* May be NULL. It is asked before each frame, and true ends that run early. */
     bool (*should_stop)(void *context);
     void *context;
@@ -41,8 +41,8 @@ typedef struct {
 } bt_sweep;
 
 /* Counts the runs: one for each phase and each mix of the values of the machine's options that
- * vary, except those that `setup` gives. What `setup` points to must outlive the sweep. For a board
- * of your own, `machine` and `setup` are NULL. */
+ * vary, except those that `setup` gives. A saved state fixes them all. What `setup` points to must
+ * outlive the sweep. For a board of your own, `machine` and `setup` are NULL. */
 void bt_sweep_plan(bt_sweep *sweep, const bt_machine *machine, const bt_setup *setup);
 
 enum { BT_OPTION_BYTES = 64 };
@@ -57,7 +57,7 @@ typedef struct {
 
 void bt_sweep_variation(const bt_sweep *sweep, uint64_t run, bt_variation *variation);
 
-/* Takes a board that has not run yet, opened with the run's setup and with its writes watched.
+/* Takes a board that has just been opened with the run's setup and with its writes watched.
  * Delays its CPU, runs it, and adds where the writes land. Returns the board's status, or
  * BT_MISBUILT if it has no room for a listener. */
 bt_status bt_sweep_run(const bt_sweep *sweep, uint64_t run, bt_board *board, bt_landings *landings);

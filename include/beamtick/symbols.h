@@ -51,6 +51,9 @@ const bt_symbol *bt_symbols_find(const bt_symbols *symbols, const char *name);
 enum { BT_PLACE_BYTES = 96 };
 void bt_symbols_describe(const bt_symbols *symbols, uint32_t address, char text[BT_PLACE_BYTES]);
 
+/* Writes that name alone: "work+4", or "" if there is none. */
+void bt_symbols_name(const bt_symbols *symbols, uint32_t address, char text[BT_PLACE_BYTES]);
+
 #ifdef __cplusplus
 }
 #endif

@@ -30,6 +30,9 @@ typedef enum {
     /* For one who listens to FIRED and not to LOST: `value` were lost since the last such event.
      * This costs less. Its ticks depend on the slices, but the total after any run does not. */
     BT_EVENT_LOSSES,
+    /* For one who also listens to HANDLER: firmware at the vector has led on to the program's own
+     * handler, whose first instruction starts. The board runs such firmware one step at a time. */
+    BT_EVENT_DISPATCHED,
     BT_EVENT_KINDS
 } bt_event_kind;
 
@@ -49,7 +52,7 @@ enum {
     BT_COLOUR = 1 << 3,        /* WRITE: to a colour */
     BT_IN_BLANKING = 1 << 4,   /* WRITE */
     BT_IN_PICTURE = 1 << 5,    /* WRITE: neither in blanking nor in the border */
-    BT_IN_FIRMWARE = 1 << 6,   /* INSTRUCTION */
+    BT_IN_FIRMWARE = 1 << 6,   /* INSTRUCTION, HANDLER */
     BT_IN_NOTHING = 1 << 7, /* INSTRUCTION: a handler's first, and its memory is blank or absent */
     BT_RETURNS = 1 << 8,    /* INSTRUCTION: RTE, RTI or RFE */
     BT_TRAPS = 1 << 9,      /* INSTRUCTION: it calls through an exception */
@@ -68,6 +71,7 @@ enum { BT_SOURCE_SPURIOUS = 0, BT_MOST_SOURCES = 128 };
  * LOSSES        the source    yes                                           how many
  * TAKEN         the source    yes     yes     yes            who must wait  the cycle's ticks
  * HANDLER       the source    yes     yes     yes            the handler
+ * DISPATCHED    the source    yes     yes     yes            the handler
  * RETURNED      the source    yes     yes     yes            where to
  * WRITE         the register                                 yes            yes
  * OUTPUT                                                                    the character

@@ -7,6 +7,11 @@
  * firing. The vector latency ends as the first instruction at the vector starts. The handler
  * latency ends as the first instruction outside firmware starts. Where the program owns the vector,
  * they are equal.
+ *
+ * A request is stale if it was pending before the program ever let its source in. Its latency tells
+ * of the start-up, and not of the effect. A trace shows it as the first request of a source to be
+ * taken, after a wait through a whole line. If it fired during a handler, or if the firmware alone
+ * handles it, the source may well have been let in already, and the wait must be a whole frame.
  */
 #ifndef BEAMTICK_TRACKER_H
 #define BEAMTICK_TRACKER_H

@@ -133,6 +133,7 @@ static void on_ended(bt_analysis *a, const tracked_interrupt *open)
     record->started = open->started;
     record->ended = open->ended;
     record->returned = open->returned;
+    record->is_stale = open->is_stale;
     record->handler = open->handler;
     a->listener(a->context, record);
 }

@@ -12,6 +12,7 @@ typedef struct {
     bt_time own_ticks;
     bt_explanation *worst; /* its part of the explainer's `kept`, the worst first */
     size_t worst_count;
+    bt_explanation *stale; /* its place in `kept`, or NULL */
 } source_record;
 
 struct bt_explainer {
@@ -25,7 +26,8 @@ struct bt_explainer {
     uint64_t first_frame;
     source_record sources[BT_MOST_SOURCES];
     size_t in_line_count;
-    bt_explanation kept[]; /* those of the one line, or else a part for each source */
+    bt_explanation *next_stale;
+    bt_explanation kept[]; /* those of the one line, or a part for each source and then the stale */
 };
 
 static unsigned count_sources(const bt_board *board)
@@ -42,7 +44,7 @@ bt_explainer *bt_explainer_create(const bt_board *board, const bt_explainer_conf
 {
     unsigned source_count = count_sources(board);
     size_t most_worst = config->line ? 0 : (size_t)smaller(config->worst, BT_MOST_WORST);
-    size_t room = config->line ? BT_MOST_IN_ONE_LINE : source_count * most_worst;
+    size_t room = config->line ? BT_MOST_IN_ONE_LINE : source_count * (most_worst + 1);
     bt_explainer *e = calloc(1, sizeof *e + room * sizeof e->kept[0]);
     if (!e)
         return NULL;
@@ -52,6 +54,7 @@ bt_explainer *bt_explainer_create(const bt_board *board, const bt_explainer_conf
     e->is_for_one_line = config->line != NULL;
     e->line = config->line ? *config->line : (bt_beam){0};
     e->most_worst = most_worst;
+    e->next_stale = e->kept + source_count * most_worst;
     e->first_tick = bt_board_time(board);
     e->first_frame = bt_board_frames(board);
     for (unsigned i = 0; i < source_count; i++) {
@@ -110,7 +113,9 @@ void bt_explainer_add(void *explainer, const bt_interrupt *interrupt)
     if (!source->is_selected || !bt_range_holds(e->frames, interrupt->started.beam.frame))
         return;
     add_to_load(e, source, interrupt);
-    if (!e->is_for_one_line)
+    if (!e->is_for_one_line && interrupt->is_stale && !source->stale)
+        bt_explain(e->board, e->symbols, interrupt, source->stale = e->next_stale++);
+    else if (!e->is_for_one_line)
         keep_if_worst(e, source, interrupt);
     else if ((is_in_line(e, interrupt->fired) || is_in_line(e, interrupt->started)) &&
              e->in_line_count < BT_MOST_IN_ONE_LINE)
@@ -128,6 +133,11 @@ const bt_explanation *bt_explainer_interrupt(const bt_explainer *explainer, size
         index -= source->worst_count;
     }
     return NULL;
+}
+
+const bt_explanation *bt_explainer_stale(const bt_explainer *explainer, unsigned source)
+{
+    return source < BT_MOST_SOURCES ? explainer->sources[source].stale : NULL;
 }
 
 /* The length of the frames that were looked at, taking all the run's frames to be equally long. */

@@ -97,6 +97,9 @@ const char *bt_explanation_text(const bt_explanation *explanation, char text[BT_
            " clocks.",
            explanation->handler, interrupt->started.beam.line, interrupt->started.beam.dot,
            interrupt->returned ? "took" : "had not returned after", explanation->length_clocks);
+    if (explanation->vector_latency_clocks != explanation->handler_latency_clocks)
+        append(text, "\n  The handler latency is %" PRIu64 ", and the vector latency %" PRIu64 ".",
+               explanation->handler_latency_clocks, explanation->vector_latency_clocks);
     return text;
 }
 

@@ -1,15 +1,5 @@
 #include "../trace/tracker.h"
-
-#include <beamtick/summary.h>
-
-static void widen(bt_spread *spread, uint64_t value)
-{
-    if (spread->count == 0 || value < spread->least)
-        spread->least = value;
-    if (value > spread->most)
-        spread->most = value;
-    spread->count++;
-}
+#include "spread.h"
 
 static void add_taken(bt_source_summary *source, const bt_event *event)
 {
@@ -28,8 +18,7 @@ static void add_vector(bt_source_summary *source, const bt_event *event)
     if (has_latency)
         widen(&source->latency_ticks, event->tick - source->state.taken_firing.tick);
     widen(&source->dots, event->beam.dot);
-    if (event->beam.line < BT_SUMMARY_LINES)
-        source->lines[event->beam.line / 8] |= (uint8_t)(1U << event->beam.line % 8);
+    mark_line(source->lines, event->beam.line);
 }
 
 /* Each branch calls track_source for itself, so that the compiler keeps only that kind's part. */

@@ -37,7 +37,7 @@ void bt_sweep_plan(bt_sweep *sweep, const bt_machine *machine, const bt_setup *s
     while (sweep->fixed_count < BT_MOST_OPTIONS && sweep->setup.options[sweep->fixed_count])
         sweep->fixed_count++;
     sweep->runs = count_phases(sweep);
-    if (!machine)
+    if (!machine || sweep->setup.state.bytes)
         return;
     for (const bt_machine_option *option = machine->options; option->name; option++) {
         if (option->varies && !is_given(sweep, option) &&

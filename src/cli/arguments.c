@@ -13,6 +13,8 @@
 #define MOST_CYCLES (UINT64_C(1) << 56)
 #define MOST_FRAMES (UINT64_C(1) << 36)
 #define MOST_DELAY (UINT64_C(1) << 24)
+/* Some ten seconds, in which most programs have unpacked themselves and shown their first part. */
+#define DEFAULT_FRAMES 500
 #define MOST_JOBS 256
 #define MOST_DUMP_BYTES (UINT64_C(1) << 24)
 
@@ -130,8 +132,8 @@ enum {
     MISSING_VALUE = ':', HELP = 'h',
     /* In groups, by the commands that take them. */
     MACHINE = 256, OPTION, FIRMWARE, FRAMES, CYCLES, LOAD, START, PRESS, WATCH, DURING, SYMBOLS,
-    SYMBOLS_AT, JSON,
-    DELAY, DUMP, SLICE, NO_SUMMARY, TRACE, PICTURE, REPORT, SAVE, RESUME,
+    SYMBOLS_AT, JSON, RESUME,
+    DELAY, DUMP, SLICE, NO_SUMMARY, TRACE, PICTURE, REPORT, SAVE,
     SOURCE,
     WORST, AT,
     COUNT, LINES, MAX_LATENCY, IN_BLANKING, ON_DOT, NO_DIAGNOSES,
@@ -308,8 +310,6 @@ static bool check_whole(const run_arguments *arguments)
         return complain("say how long to run, with either --frames N or --cycles N");
     if (!arguments->program && !arguments->firmware && !arguments->resume)
         return complain("name a program to run");
-    if (arguments->resume && arguments->delay)
-        return complain("--delay is for a program's start, so not for --resume");
     if (arguments->trace && !is_trace_name(arguments->trace))
         return complain("%s: a trace's name must end in .jsonl, .csv, .vcd or .json",
                         arguments->trace);
@@ -360,5 +360,8 @@ bool parse_run_arguments(command_kind command, int count, char **words, run_argu
     for (; optind < count; optind++)
         if (!set_program(arguments, words[optind]))
             return false;
+    bool is_for_people = command == EXPLAIN || (command == RUN && strcmp(words[0], "run") != 0);
+    if (arguments->frames == BT_NEVER && arguments->cycles == BT_NEVER && is_for_people)
+        arguments->frames = DEFAULT_FRAMES;
     return arguments->help || check_whole(arguments);
 }

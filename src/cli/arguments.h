@@ -38,7 +38,8 @@ typedef struct {
     uint64_t jobs, shard, shards;
 } run_arguments;
 
-/* `words` starts with the command's name. Complains if they are bad. */
+/* `words` starts with the command's name. Complains if they are bad. `explain`, and a run
+ * whose name was left out, need not say how long to run. */
 bool parse_run_arguments(command_kind command, int count, char **words, run_arguments *arguments);
 void print_usage(void);
 

@@ -3,6 +3,7 @@
 #include "commands.h"
 #include "json_report.h"
 #include "text_report.h"
+#include "text_table.h"
 
 #include <inttypes.h>
 
@@ -14,7 +15,7 @@ static void print_loads(const bt_explainer *explainer)
         if (!bt_explainer_load(explainer, i, &load))
             continue;
         if (!any)
-            printf("%-20s %10s %22s %14s\n", "source", "handled", "handler (CPU clocks)",
+            printf("%-20s %10s %22s %14s\n", "source", "handled", "length (CPU clocks)",
                    "share of frame");
         any = true;
         char name[64];
@@ -29,14 +30,30 @@ static void print_loads(const bt_explainer *explainer)
         puts("No handler ran.");
 }
 
+static void print_stale(const bt_explanation *stale)
+{
+    const bt_explained_cause *chief = stale->causes;
+    for (size_t i = 0; i < stale->cause_count; i++)
+        chief = stale->causes[i].clocks > chief->clocks ? &stale->causes[i] : chief;
+    printf("\nLeft out: a stale request of %s.%s, taken in frame %" PRIu64 ".\n",
+           stale->interrupt.chip, stale->interrupt.name, stale->interrupt.started.beam.frame);
+    if (chief->cause < BT_BUS_STOLEN)
+        printf("  It had been %s.\n", chief->text);
+}
+
 static void print_as_text(const recording *r, const bt_explainer *explainer)
 {
     char text[BT_TEXT_BYTES];
     print_loads(explainer);
+    if (r->table)
+        print_parts(r->table);
     for (size_t i = 0; bt_explainer_interrupt(explainer, i); i++)
         printf("\n%s\n", bt_explanation_text(bt_explainer_interrupt(explainer, i), text));
     if (r->j->arguments.at_frame != BT_NEVER && !bt_explainer_interrupt(explainer, 0))
         puts("\nNo interrupt fired or started in that line.");
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
+        if (bt_explainer_stale(explainer, i))
+            print_stale(bt_explainer_stale(explainer, i));
     for (size_t i = 0; bt_analysis_finding(r->analysis, i); i++)
         printf("\n%s\n", bt_finding_text(bt_analysis_finding(r->analysis, i), r->j->symbols, text));
     if (!bt_analysis_finding(r->analysis, 0))

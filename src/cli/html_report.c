@@ -114,7 +114,7 @@ void add_interrupt_to_report(void *context, const bt_interrupt *interrupt)
     if (!bt_range_holds(j->arguments.during, interrupt->started.beam.frame))
         return;
     uint32_t **bins = &report->latencies[interrupt->source];
-    if (*bins || (*bins = calloc(LATENCY_BINS, sizeof **bins)))
+    if (!interrupt->is_stale && (*bins || (*bins = calloc(LATENCY_BINS, sizeof **bins))))
         (*bins)[smaller(to_cpu_clocks(j, bt_handler_latency(interrupt)), LATENCY_BINS - 1)]++;
     kept_frame *frame = frame_slot(report, interrupt->started.beam.frame);
     bt_explanation *kept = frame ? add_item(&frame->explanations, sizeof *kept) : NULL;

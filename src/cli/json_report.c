@@ -1,6 +1,6 @@
 #include "json_report.h"
 
-#include "text_report.h"
+#include "text_table.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -32,26 +32,71 @@ static json_t *spread_to_json(bt_spread spread, uint64_t unit)
     return json_pack("{s:I, s:I, s:I}", "least", least, "most", most, "jitter", most - least);
 }
 
+static json_t *lines_to_json(const uint8_t *lines)
+{
+    json_t *ranges = json_array();
+    for (unsigned first = 0, last; next_line_range(lines, &first, &last); first = last + 1)
+        json_array_append_new(ranges, json_pack("[i, i]", first, last));
+    return ranges;
+}
+
+/* The mean over the whole frames of this run, which may have been resumed. */
+static double taken_per_frame(const job *j, const bt_source_summary *source)
+{
+    uint64_t frames = bt_board_frames(j->board);
+    if (frames == j->first_frame)
+        return (double)source->taken;
+    return bt_summary_per_frame(source, frames) *
+           ((double)frames / (double)(frames - j->first_frame));
+}
+
 static json_t *source_to_json(const job *j, const bt_source_summary *source)
 {
-    json_t *lines = json_array();
-    for (unsigned first = 0, last; next_line_range(source, &first, &last); first = last + 1)
-        json_array_append_new(lines, json_pack("[i, i]", first, last));
     return json_pack(
         "{s:s, s:s, s:I, s:I, s:I, s:f, s:o, s:o, s:o}", "chip", source->chip, "source",
         source->name, "fired", (json_int_t)source->fired, "taken", (json_int_t)source->taken,
-        "lost", (json_int_t)source->lost, "per_frame", taken_per_frame(j, source), "lines", lines,
-        "dots", spread_to_json(source->dots, 1), "latency",
+        "lost", (json_int_t)source->lost, "per_frame", taken_per_frame(j, source), "lines",
+        lines_to_json(source->lines), "dots", spread_to_json(source->dots, 1), "latency",
         spread_to_json(source->latency_ticks, bt_board_configuration(j->board)->cpu_ticks));
 }
 
-static json_t *sources_to_json(const recording *r)
+static json_t *handler_to_json(const job *j, const bt_handler_row *row)
+{
+    char name[BT_PLACE_BYTES];
+    bt_symbols_name(j->symbols, row->address, name);
+    return json_pack(
+        "{s:s, s:s, s:I, s:s?, s:I, s:o, s:o}", "chip", row->chip, "source", row->name, "address",
+        (json_int_t)row->address, "name", *name ? name : NULL, "taken", (json_int_t)row->taken,
+        "lines", lines_to_json(row->lines), "latency",
+        spread_to_json(row->handler_latency_ticks, bt_board_configuration(j->board)->cpu_ticks));
+}
+
+static void add_table(json_t *report, const job *j, const bt_table *table)
 {
     json_t *sources = json_array();
-    for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
-        if (r->summary.sources[i].name)
-            json_array_append_new(sources, source_to_json(r->j, &r->summary.sources[i]));
-    return sources;
+    json_t *stale = json_array();
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
+        const bt_source_summary *source = &bt_table_summary(table)->sources[i];
+        const bt_source_row *row = bt_table_source(table, i);
+        if (source->name)
+            json_array_append_new(sources, source_to_json(j, source));
+        if (row->had_stale_request)
+            json_array_append_new(stale, json_pack("{s:s, s:s, s:I}", "chip", source->chip,
+                                                   "source", source->name, "latency",
+                                                   (json_int_t)to_cpu_clocks(j, row->stale_ticks)));
+    }
+    json_t *handlers = json_array();
+    for (size_t i = 0; bt_table_handler(table, i); i++)
+        json_array_append_new(handlers, handler_to_json(j, bt_table_handler(table, i)));
+    json_t *parts = json_array();
+    const bt_range *part;
+    for (size_t i = 0; (part = bt_table_part(table, i)); i++)
+        json_array_append_new(parts,
+                              json_pack("[I, I]", (json_int_t)part->first, (json_int_t)part->last));
+    json_object_set_new(report, "sources", sources);
+    json_object_set_new(report, "handlers", handlers);
+    json_object_set_new(report, "stale", stale);
+    json_object_set_new(report, "parts", parts);
 }
 
 json_t *json_report(const recording *r)
@@ -68,12 +113,13 @@ json_t *json_report(const recording *r)
     for (size_t i = 0; i < j->arguments.dump_count; i++)
         whole &= json_array_append_new(dumps, dump_to_json(board, j->arguments.dumps[i])) == 0;
     json_t *report =
-        json_pack("{s:s, s:I, s:I, s:s, s:s, s:s, s:s, s:o*, s:o}", "machine", j->machine->name,
-                  "frames", (json_int_t)bt_board_frames(board), "cycles",
+        json_pack("{s:s, s:I, s:I, s:s, s:s, s:s, s:s, s:o}", "machine", j->machine->name, "frames",
+                  (json_int_t)bt_board_frames(board), "cycles",
                   (json_int_t)to_cpu_clocks(j, bt_board_time(board)), "state_hash", hash, "status",
                   statuses[bt_board_status(board)], "message",
-                  harmless(bt_board_message(board), copy), "console", r->console, "sources",
-                  j->arguments.no_summary ? NULL : sources_to_json(r), "dumps", dumps);
+                  harmless(bt_board_message(board), copy), "console", r->console, "dumps", dumps);
+    if (r->table)
+        add_table(report, j, r->table);
     if (j->arguments.resume)
         json_object_set_new(report, "resumed",
                             json_pack("{s:I, s:I}", "frames", (json_int_t)j->first_frame, "cycles",

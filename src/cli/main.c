@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <unistd.h>
 
 static void list_machines(void)
 {
@@ -76,6 +77,16 @@ static int do_job(command_kind command, int count, char **words)
     return status;
 }
 
+/* Whether the words are those of `run`, with its name left out. A word that is neither a file's
+ * name nor an option is more likely a mistyped command. */
+static bool implies_run(int count, char **words)
+{
+    const char *first = words[1];
+    if (first[0] == '-')
+        return count > 2 || !first[1];
+    return strpbrk(first, "./:") || access(first, F_OK) == 0;
+}
+
 static int dispatch(int count, char **words)
 {
     const char *command = count > 1 ? words[1] : "";
@@ -91,13 +102,17 @@ static int dispatch(int count, char **words)
         puts("beamtick " BEAMTICK_VERSION);
     } else if (strcmp(command, "machines") == 0 && count == 2) {
         list_machines();
+    } else if (count > 1 && implies_run(count, words)) {
+        static char name[] = "beamtick FILE";
+        words[0] = name;
+        return do_job(RUN, count, words);
     } else {
         if (strcmp(command, "machines") == 0)
             complain("machines takes no arguments");
         else if (count > 1)
             refuse_command(command);
         else
-            complain("name a command, such as run; see beamtick --help");
+            complain("name a program to run, or a command; see beamtick --help");
         return EXIT_BAD_INPUT;
     }
     return EXIT_FINE;

@@ -51,8 +51,11 @@ static bool add_listeners(recording *r)
     if ((r->check || r->explainer || a->report) &&
         !(r->analysis = bt_analysis_create(on_interrupt, r)))
         return false;
-    if (!a->no_summary)
-        bt_board_add_listener(board, BT_SUMMARY_EVENTS, bt_summary_add, &r->summary);
+    bt_range frames = {larger(a->during.first, r->j->first_frame), a->during.last};
+    if (!a->no_summary && !(r->table = bt_table_create(&frames)))
+        return false;
+    if (r->table)
+        bt_board_add_listener(board, BT_TABLE_EVENTS, bt_table_add, r->table);
     if (!a->no_summary && r->overlay)
         bt_board_add_listener(board, BT_OVERLAY_EVENTS, bt_overlay_add, r->overlay);
     if (r->analysis)
@@ -181,6 +184,8 @@ static bool give_up(recording *r)
 static bool finish(recording *r)
 {
     const bt_board *board = r->j->board;
+    if (r->table)
+        bt_table_finish(r->table, bt_board_frames(board));
     if (r->analysis)
         bt_analysis_finish(r->analysis, bt_board_time(board), bt_board_frames(board),
                            bt_board_status(board) == BT_CRASHED);
@@ -218,6 +223,7 @@ void close_recording(recording *r)
     discard_output(&r->report_file);
     discard_output(&r->state_file);
     close_html_report(r->report);
+    bt_table_destroy(r->table);
     bt_analysis_destroy(r->analysis);
     bt_overlay_destroy(r->overlay);
     free(r);

@@ -7,15 +7,15 @@
 
 #include <beamtick/explain.h>
 #include <beamtick/overlay.h>
-#include <beamtick/summary.h>
+#include <beamtick/table.h>
 
 enum { MOST_CONSOLE_BYTES = 1 << 20 };
 
 typedef struct {
     const job *j;
-    bt_summary summary;
     char console[MOST_CONSOLE_BYTES + 1]; /* what the guest printed, if that is wanted as JSON */
     /* Each of these is NULL unless it is needed. */
+    bt_table *table;
     bt_analysis *analysis;
     bt_overlay *overlay;
 

@@ -134,16 +134,21 @@ int sweep_command(const job *j)
 {
     static bt_landings landings;
     const run_arguments *a = &j->arguments;
-    bt_range frames = {a->has_during ? a->during.first : a->frames / 2,
-                       smaller(a->during.last, a->frames - 1)};
-    if (a->frames == BT_NEVER || frames.first >= a->frames) {
+    /* A resumed run may start in the middle of its first frame. */
+    bt_beam beam = bt_board_beam(j->board);
+    uint64_t first_whole = j->first_frame + (j->first_tick && (beam.line || beam.dot));
+    uint64_t end = j->first_frame + a->frames;
+    bt_range frames = {
+        larger(a->has_during ? a->during.first : j->first_frame + a->frames / 2, first_whole),
+        smaller(a->during.last, end - 1)};
+    if (a->frames == BT_NEVER || frames.first >= end || frames.first > frames.last) {
         complain("a sweep needs --frames, with at least one of them to look at");
         return EXIT_BAD_INPUT;
     }
     shared_work w = {.j = j,
                      .sweep = {.phases = a->phases,
                                .frames = frames,
-                               .length = a->frames,
+                               .length = end,
                                .should_stop = is_interrupted},
                      .lock = PTHREAD_MUTEX_INITIALIZER,
                      .next_run = a->shard - 1,

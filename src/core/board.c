@@ -183,9 +183,14 @@ const char *bt_board_cpu_name(const bt_board *board)
 
 bool bt_board_delay_cpu(bt_board *board, uint32_t clocks)
 {
-    if (!bt_core_accept(board, board->time == 0, "the CPU has already started"))
+    const bt_cpu_type *cpu = board->config.cpu;
+    if (board->status == BT_MISBUILT)
         return false;
-    board->config.cpu->delay(board->port, clocks);
+    bt_time from = cpu_clock(board) * board->config.cpu_ticks;
+    if (board->time == 0)
+        cpu->delay(board->port, clocks);
+    else
+        cpu->yield_bus(board->port, from, from + (bt_time)clocks * board->config.cpu_ticks);
     return true;
 }
 

@@ -199,12 +199,14 @@ typedef struct {
     bt_event event;
     uint32_t frame; /* where the CPU keeps its way back */
     bool started;
+    uint32_t dispatch_steps; /* for how many more instructions its firmware is followed */
 } return_frame;
 
 typedef struct {
     unsigned kinds;                                  /* that anybody listens to */
     board_listener listeners[BT_MOST_LISTENERS + 1]; /* the first is bt_board_listen's */
     int listener_count;
+    board_listener hearers[BT_EVENT_KINDS]; /* whom to call for each kind */
     uint32_t tallied_chips; /* a bit for each that is not woken for its frequent losses */
     return_frame frames[MOST_NESTED_INTERRUPTS];
     int frame_count;
@@ -516,9 +518,20 @@ void bt_core_trace_register_write(bt_board *board, bt_event *event, unsigned byt
 void bt_core_trace_entry(bt_board *board, bt_time tick);
 void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame);
 void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address);
+void bt_core_trace_dispatch(bt_board *board, bt_time tick, uint32_t address);
 void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame);
 
 /* ---- stepper.c ---- */
+
+bool bt_core_is_firmware(const bt_board *board, uint32_t address);
+
+/* Whether the CPU is in firmware that may yet lead on to the program's handler, and a listener
+ * wants to hear of that. */
+static inline bool bt_core_follows_dispatch(const bt_board *board)
+{
+    const board_trace *trace = &board->trace;
+    return trace->frame_count && trace->frames[trace->frame_count - 1].dispatch_steps;
+}
 
 /* Runs the CPU for one step, or to the board's `end`, which it brings forward to where it stops. */
 void bt_core_step(bt_board *board);

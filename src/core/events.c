@@ -7,7 +7,7 @@ const char *bt_event_kind_name(bt_event_kind kind)
 {
     static const char *const names[BT_EVENT_KINDS] = {
         "fired",  "lost",   "taken",   "handler", "acknowledged", "returned", "write",
-        "output", "stolen", "request", "entry",   "instruction",  "losses"};
+        "output", "stolen", "request", "entry",   "instruction",  "losses",   "dispatched"};
     return kind < BT_EVENT_KINDS ? names[kind] : "";
 }
 
@@ -234,7 +234,7 @@ void bt_core_trace_register_write(bt_board *board, bt_event *event, unsigned byt
 
 void bt_core_trace_entry(bt_board *board, bt_time tick)
 {
-    if (!bt_core_traces(board, BT_STEP_EVENTS))
+    if (!board->trace.holds_instruction && !bt_core_traces(board, BT_STEP_EVENTS))
         return;
     const bt_event *held = &board->trace.instruction;
     if (held->tick == tick && !(held->flags & BT_TRAPS))
@@ -254,7 +254,10 @@ void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame)
         memmove(open, open + 1, (size_t)--count * sizeof *open);
     event->kind = BT_EVENT_TAKEN;
     bt_board_source(board, event->source, &event->chip, &event->name);
-    open[count] = (return_frame){.event = *event, .frame = frame};
+    open[count].event = *event;
+    open[count].frame = frame;
+    open[count].started = false;
+    open[count].dispatch_steps = 0;
     board->trace.frame_count = count + 1;
     bt_core_emit(board, event);
 }
@@ -270,15 +273,36 @@ static void emit_again(bt_board *board, return_frame *open, bt_event_kind kind, 
     bt_core_emit(board, &open->event);
 }
 
+/* Firmware at the vector is run by steps from its next instruction on, to see where it leads. */
 void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address)
 {
+    enum { MOST_DISPATCH_INSTRUCTIONS = 20000 };
     if (board->trace.frame_count == 0)
         return;
     return_frame *open = &board->trace.frames[board->trace.frame_count - 1];
-    if (!open->started)
-        emit_again(board, open, BT_EVENT_HANDLER, tick, address);
-    board->trace.awaits_handler |= !open->started;
-    open->started = true;
+    if (open->started)
+        return;
+    bool is_firmware = board->firmware.count && bt_core_is_firmware(board, address);
+    open->event.flags = is_firmware ? BT_IN_FIRMWARE : 0;
+    emit_again(board, open, BT_EVENT_HANDLER, tick, address);
+    open->event.flags = 0;
+    board->trace.awaits_handler = open->started = true;
+    if (is_firmware && bt_core_traces(board, 1 << BT_EVENT_DISPATCHED)) {
+        open->dispatch_steps = MOST_DISPATCH_INSTRUCTIONS;
+        bt_core_stop_cpu_by(board, tick + 1);
+    }
+}
+
+/* An instruction starts while the innermost interrupt's firmware is being followed. */
+void bt_core_trace_dispatch(bt_board *board, bt_time tick, uint32_t address)
+{
+    return_frame *open = &board->trace.frames[board->trace.frame_count - 1];
+    if (bt_core_is_firmware(board, address)) {
+        open->dispatch_steps--;
+        return;
+    }
+    open->dispatch_steps = 0;
+    emit_again(board, open, BT_EVENT_DISPATCHED, tick, address);
 }
 
 void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame)
@@ -287,6 +311,10 @@ void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint3
         if (board->trace.frames[i].frame == frame) {
             board->trace.frame_count = i;
             emit_again(board, &board->trace.frames[i], BT_EVENT_RETURNED, tick, address);
+            if (bt_core_follows_dispatch(board)) { /* of the interrupt that it had broken into */
+                bt_core_trace_dispatch(board, tick, address);
+                bt_core_stop_cpu_by(board, tick + 1);
+            }
             return;
         }
     }

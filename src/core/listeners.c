@@ -1,21 +1,46 @@
 /* Hands each event to the listeners that want it. No listener's events depend on the others'. */
 #include "core.h"
 
-void bt_core_tell_listeners(const bt_board *board, const bt_event *event)
+static void tell_each_listener(void *context, const bt_event *event)
 {
-    const board_listener *listener = board->trace.listeners;
-    for (; listener < board->trace.listeners + board->trace.listener_count; listener++)
+    const board_trace *trace = context;
+    const board_listener *listener = trace->listeners;
+    for (; listener < trace->listeners + trace->listener_count; listener++)
         if (listener->kinds >> event->kind & 1)
             listener->hear(listener->context, event);
+}
+
+/* Most kinds have only one listener, which can then be called with no search. */
+static void find_hearers(board_trace *trace)
+{
+    for (unsigned kind = 0; kind < BT_EVENT_KINDS; kind++) {
+        int count = 0;
+        for (int i = 0; i < trace->listener_count; i++) {
+            if (trace->listeners[i].kinds >> kind & 1) {
+                trace->hearers[kind] = trace->listeners[i];
+                count++;
+            }
+        }
+        if (count != 1)
+            trace->hearers[kind] = (board_listener){0, tell_each_listener, trace};
+    }
+}
+
+void bt_core_tell_listeners(const bt_board *board, const bt_event *event)
+{
+    const board_listener *hearer = &board->trace.hearers[event->kind];
+    hearer->hear(hearer->context, event);
 }
 
 void bt_core_emit(bt_board *board, bt_event *event)
 {
     if (!bt_core_traces(board, 1U << event->kind))
         return;
-    if (board->trace.holds_instruction && event->tick > board->trace.instruction.tick)
+    if (UNLIKELY(board->trace.holds_instruction) && event->tick > board->trace.instruction.tick)
         bt_core_release_instruction(board);
-    event->beam = bt_core_beam_at(board, event->tick);
+    const board_chip *chip = board->beam_chip >= 0 ? &board->chips[board->beam_chip] : NULL;
+    event->beam =
+        chip ? chip->type->beam(chip->state, event->tick) : bt_core_beam_at(board, event->tick);
     bt_core_tell_listeners(board, event);
 }
 
@@ -42,6 +67,7 @@ static void set_listener(bt_board *board, int id, board_listener listener)
 {
     board_trace *trace = &board->trace;
     trace->listeners[id] = (board_listener){0};
+    find_hearers(trace);
     bool others_follow_interrupts = kinds_of_all(trace) & BT_INTERRUPT_EVENTS;
     bt_core_run_chips(board);
     if (others_follow_interrupts)
@@ -56,6 +82,7 @@ static void set_listener(bt_board *board, int id, board_listener listener)
     while (trace->listener_count && !trace->listeners[trace->listener_count - 1].hear)
         trace->listener_count--;
     trace->kinds = kinds_of_all(trace);
+    find_hearers(trace);
     bt_core_forget_routes(board);
     bool tallies =
         bt_core_traces(board, BT_INTERRUPT_EVENTS) && !bt_core_traces(board, 1 << BT_EVENT_LOST);

@@ -91,7 +91,8 @@ bt_status bt_board_run(bt_board *board, bt_time until, uint64_t until_frame)
         if (may_pause && bt_core_pauses_here(board))
             break;
         board->pauses.has_paused_here = false;
-        run_to_next_stop(board, may_pause || bt_core_traces(board, BT_STEP_EVENTS));
+        run_to_next_stop(board, may_pause || bt_core_traces(board, BT_STEP_EVENTS) ||
+                                    bt_core_follows_dispatch(board));
     }
     if (board->trace.tallied_chips)
         bt_core_report_losses(board);

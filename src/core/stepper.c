@@ -15,7 +15,7 @@ void bt_board_test_firmware(bt_board *board, bt_firmware_test *test, void *conte
     board->firmware.context = context;
 }
 
-static bool is_firmware(const bt_board *board, uint32_t address)
+bool bt_core_is_firmware(const bt_board *board, uint32_t address)
 {
     address &= last_address(board);
     for (int i = 0; i < board->firmware.count; i++) {
@@ -46,7 +46,11 @@ void bt_core_release_instruction(bt_board *board)
 {
     bt_event *event = &board->trace.instruction;
     board->trace.holds_instruction = false;
-    if (is_firmware(board, event->address))
+    if (bt_core_follows_dispatch(board))
+        bt_core_trace_dispatch(board, event->tick, event->address);
+    if (!bt_core_traces(board, BT_STEP_EVENTS))
+        return;
+    if (bt_core_is_firmware(board, event->address))
         event->flags |= BT_IN_FIRMWARE;
     else if (board->trace.awaits_handler && is_nothing(board, event->address))
         event->flags |= BT_IN_NOTHING;
@@ -60,12 +64,13 @@ void bt_core_step(bt_board *board)
     cpu_view view = cpu->look(board->port);
     bt_time tick = view.next.clock * board->config.cpu_ticks;
     bool is_due = tick == board->time && board->schedule.end > tick;
-    if (is_due && view.next.starts_instruction && bt_core_traces(board, BT_STEP_EVENTS)) {
+    bool is_told = bt_core_traces(board, BT_STEP_EVENTS);
+    if (is_due && view.next.starts_instruction && (is_told || bt_core_follows_dispatch(board))) {
         board->trace.instruction =
             (bt_event){.kind = BT_EVENT_INSTRUCTION,
                        .flags = view.next.returns * BT_RETURNS | view.next.traps * BT_TRAPS,
                        .tick = tick,
-                       .beam = bt_core_beam_at(board, tick),
+                       .beam = is_told ? bt_core_beam_at(board, tick) : (bt_beam){0},
                        .level = view.masked_levels,
                        .address = view.next.address,
                        .value = view.stack};

@@ -102,7 +102,7 @@ const bt_symbol *bt_symbols_find(const bt_symbols *symbols, const char *name)
     return NULL;
 }
 
-void bt_symbols_describe(const bt_symbols *symbols, uint32_t address, char text[BT_PLACE_BYTES])
+void bt_symbols_name(const bt_symbols *symbols, uint32_t address, char text[BT_PLACE_BYTES])
 {
     size_t after = 0;
     for (size_t high = symbols ? symbols->count : 0; after < high;) {
@@ -114,10 +114,19 @@ void bt_symbols_describe(const bt_symbols *symbols, uint32_t address, char text[
     }
     const bt_symbol *nearest = after ? &symbols->list[after - 1] : NULL;
     if (!nearest || address - nearest->address > MOST_DISTANCE)
-        snprintf(text, BT_PLACE_BYTES, "$%04" PRIX32, address);
+        text[0] = '\0';
     else if (address == nearest->address)
-        snprintf(text, BT_PLACE_BYTES, "$%04" PRIX32 " (%s)", address, nearest->name);
+        snprintf(text, BT_PLACE_BYTES, "%s", nearest->name);
     else
-        snprintf(text, BT_PLACE_BYTES, "$%04" PRIX32 " (%s+%" PRIu32 ")", address, nearest->name,
-                 address - nearest->address);
+        snprintf(text, BT_PLACE_BYTES, "%s+%" PRIu32, nearest->name, address - nearest->address);
+}
+
+void bt_symbols_describe(const bt_symbols *symbols, uint32_t address, char text[BT_PLACE_BYTES])
+{
+    char name[BT_PLACE_BYTES];
+    bt_symbols_name(symbols, address, name);
+    if (*name)
+        snprintf(text, BT_PLACE_BYTES, "$%04" PRIX32 " (%.80s)", address, name);
+    else
+        snprintf(text, BT_PLACE_BYTES, "$%04" PRIX32, address);
 }

@@ -24,6 +24,14 @@ static void end_interrupt(interrupt_tracker *t, int index, bt_moment now, bool r
     if (!open->dropped_for || returned)
         open->ended = now;
     open->returned = returned;
+    open->is_stale =
+        open->is_first && open->stage != ENTERING &&
+        (!open->has_fired ||
+         is_stale(open->fired, open->started, open->fired_in_handler || open->stage != HANDLING));
+    if (returned) {
+        t->last_entry = open->entered.tick;
+        t->last_return = now.tick;
+    }
     tell(t, INTERRUPT_ENDED, open);
     t->used_slots &= ~(UINT32_C(1) << open->slot);
     t->open_count--;
@@ -54,6 +62,10 @@ static void on_taken(interrupt_tracker *t, unsigned number)
     open->is_taken = true;
     open->source = number;
     open->fired = source->was_pending ? source->taken_firing : open->entered;
+    open->is_first = !t->was_ever_taken[number] && number != BT_SOURCE_SPURIOUS;
+    open->has_fired = source->was_pending;
+    open->fired_in_handler = open->fired.tick >= t->last_entry && open->fired.tick < t->last_return;
+    t->was_ever_taken[number] = true;
     tell(t, INTERRUPT_TAKEN, open);
 }
 

@@ -64,6 +64,21 @@ static inline bool is_enabled(const bt_source_state *source)
            (source->is_requested && !(source->flags & BT_HAS_NO_ENABLE));
 }
 
+/* Whether the first request that the CPU takes of a source is stale; see the public tracker.h. */
+static inline bool is_stale(bt_moment fired, bt_moment started, bool may_have_been_let_in)
+{
+    enum { FEWEST_LINES = 200 }; /* in a frame */
+    bt_beam from = fired.beam;
+    bt_beam to = started.beam;
+    if (to.frame == from.frame)
+        return !may_have_been_let_in && to.line > from.line + 1;
+    if (to.frame > from.frame + 1 || to.line > from.line ||
+        (to.line == from.line && to.dot >= from.dot))
+        return true;
+    bt_time frame_ticks = started.tick / to.frame;
+    return !may_have_been_let_in && started.tick - fired.tick > 2 * frame_ticks / FEWEST_LINES;
+}
+
 typedef enum {
     ENTERING,    /* in the CPU's entry sequence */
     DISPATCHING, /* past the vector, and not yet seen outside firmware */
@@ -80,9 +95,11 @@ typedef struct {
     bt_moment fired;
     bt_moment entered, vectored, started, ended;
     bool returned;
+    bool is_stale; /* known once it has ended */
     uint32_t handler;
 
-    bool has_fetched_handler; /* outside firmware, while still entering */
+    bool is_first, has_fired, fired_in_handler; /* its source's first to be taken, and how */
+    bool has_fetched_handler;                   /* outside firmware, while still entering */
     bool has_stack;
     uint32_t stack;       /* the stack pointer at its first instruction */
     unsigned open_traps;  /* its calls through an exception that have not yet returned */
@@ -106,6 +123,8 @@ typedef struct {
     tracked_interrupt open[MOST_OPEN];             /* the outermost first */
     int open_count;
     uint32_t used_slots;
+    bool was_ever_taken[BT_MOST_SOURCES];
+    bt_time last_entry, last_return; /* of the last interrupt that returned */
 } interrupt_tracker;
 
 void bt_tracker_add(interrupt_tracker *tracker, const bt_event *event);

@@ -62,7 +62,6 @@ class States(CommandTest):
             self.assert_refused(cause, *resume, self.write("bad", bad))
         self.assert_refused("another machine", *resume, self.state, "--machine", "c64")
         self.assert_refused("another machine", *resume, self.state, BENCH / "c64.prg")
-        self.assert_refused("--delay", *resume, self.state, "--delay", 1)
         self.assert_refused("give it after --resume", "run", "--frames", 1, self.state)
 
     def test_a_state_does_not_replace_the_program(self):

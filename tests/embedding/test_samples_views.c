@@ -5,6 +5,7 @@
 #include <beamtick/explain.h>
 #include <beamtick/overlay.h>
 #include <beamtick/sweep.h>
+#include <beamtick/table.h>
 #include <beamtick/writer.h>
 
 #include <stdio.h>
@@ -37,6 +38,17 @@ TEST(explain_sample)
 #include "samples/explain.inc"
 #undef puts
     assert_int_equal(explained, 2);
+}
+
+/* The firmware takes the first VBL, before the program has set its own vector. */
+TEST(table_sample)
+{
+    bt_board *board = open_my_board();
+    unsigned handlers = 0;
+#define printf(format, address) (handlers += (address) != 0)
+#include "samples/table.inc"
+#undef printf
+    assert_int_equal(handlers, 3);
 }
 
 static unsigned green_pixels;
@@ -89,7 +101,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(symbols_sample), cmocka_unit_test(explain_sample),
         cmocka_unit_test(overlay_sample), cmocka_unit_test(sweep_sample),
-        cmocka_unit_test(writer_sample),
+        cmocka_unit_test(writer_sample),  cmocka_unit_test(table_sample),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

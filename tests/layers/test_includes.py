@@ -17,7 +17,7 @@ HEADERS = {
     "src/trace": "tracker writer",
     "src/media": "media",
     "src/debug": "symbols",
-    "src/analysis": "analysis check explain overlay summary sweep",
+    "src/analysis": "analysis check explain overlay summary sweep table",
     "src/machines": "machine",
 }
 INCLUDE = re.compile(r'^\s*#\s*include\s*(?:"(.+?)"|<(beamtick/.+?)>)', re.M)

@@ -211,8 +211,9 @@ static bool make(machine_order *order, bool pal, bool cd)
     if (!add_system_rom(order, &neo) || !add_program(order, &neo))
         return false;
     map_the_rest(neo.board);
-    bt_board_mark_firmware(neo.board, &(bt_region){.first = NEO_SYSTEM_ROM,
-                                                   .last = NEO_SYSTEM_ROM + NEO_MEGABYTE - 1});
+    if (order->setup->program.bytes || order->resumes) /* otherwise the system ROM is the program */
+        bt_board_mark_firmware(neo.board, &(bt_region){.first = NEO_SYSTEM_ROM,
+                                                       .last = NEO_SYSTEM_ROM + NEO_MEGABYTE - 1});
     return true;
 }
 
