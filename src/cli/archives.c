@@ -92,11 +92,15 @@ static bool fail(reader *r)
     if (r->entry && archive_entry_is_encrypted(r->entry))
         return complain("%s: this %s archive has a password; unpack it first", r->input->name,
                         r->kind->name);
+    if (reason && strstr(reason, "nsupported ZIP compression"))
+        return complain("%s: this zip archive is packed with %s, which cannot be read here; unpack "
+                        "it first, with unzip or 7-Zip",
+                        r->input->name, strstr(reason, "64") ? "Deflate64" : "a rare method");
     return complain("%s: this %s archive is damaged, truncated or of a rare kind: %s",
                     r->input->name, r->kind->name, reason ? reason : "it ends too soon");
 }
 
-static bool begin(reader *r)
+static bool begin_with(reader *r, const char *options)
 {
     archive_read_free(r->archive);
     r->entries = 0;
@@ -115,9 +119,22 @@ static bool begin(reader *r)
         archive_read_support_format_rar5(r->archive);
         archive_read_support_format_lha(r->archive);
         archive_read_support_format_tar(r->archive);
+        archive_read_set_options(r->archive, options);
     }
     const bt_file *file = &r->input->file;
     return archive_read_open_memory(r->archive, file->bytes, file->size) == ARCHIVE_OK || fail(r);
+}
+
+/* A zip need not say how its names are spelled. They are in UTF-8 if they can be, and otherwise in
+ * code page 437, as Windows and DOS write them. */
+static bool begin(reader *r)
+{
+    static const char utf_8[] = "zip:hdrcharset=UTF-8";
+    int status = ARCHIVE_OK;
+    if (strcmp(r->kind->name, "zip") == 0 && begin_with(r, utf_8))
+        for (size_t i = 0; status == ARCHIVE_OK && i < MOST_MEMBERS; i++)
+            status = archive_read_next_header(r->archive, &r->entry);
+    return !r->failed && begin_with(r, status == ARCHIVE_WARN ? "zip:hdrcharset=CP437" : utf_8);
 }
 
 static const char *entry_name(const reader *r)
@@ -274,21 +291,24 @@ static size_t choose(reader *r, const bt_machine *machine)
 
 /* ---- Taking ---- */
 
-/* libarchive does not check a gzip file's CRC. It is followed by the size, and then by padding or
- * by nothing; of several streams in a row, the last is checked. */
-static bool has_gzip_trailer(const bt_file *packed, const bt_file *file)
+/* libarchive does not check a gzip file's checksums, so zlib reads it once more for that. There may
+ * be several streams in a row, and then padding. */
+static bool is_sound_gzip(const bt_file *packed)
 {
-    enum { TRAILER_BYTES = 8 };
-    if (packed->size < TRAILER_BYTES)
-        return false;
-    const uint8_t *last = packed->bytes + packed->size - TRAILER_BYTES;
-    uint32_t crc = (uint32_t)crc32(0, file->bytes, (uInt)file->size);
-    for (const uint8_t *at = last; at > packed->bytes; at--)
-        if (load_little_endian(at, 4) == crc && load_little_endian(at + 4, 4) == file->size)
-            return true;
-    uint32_t size = load_little_endian(last + 4, 4);
-    return size && size < file->size &&
-           crc32(0, file->bytes + file->size - size, size) == load_little_endian(last, 4);
+    enum { WITH_GZIP_HEADER = 16 };
+    uint8_t dropped[1 << 14];
+    z_stream stream = {.next_in = (uint8_t *)packed->bytes, .avail_in = (uInt)packed->size};
+    int status = inflateInit2(&stream, MAX_WBITS + WITH_GZIP_HEADER);
+    while (status == Z_OK && stream.total_out <= MOST_INPUT_BYTES) {
+        stream.next_out = dropped;
+        stream.avail_out = sizeof dropped;
+        status = inflate(&stream, Z_NO_FLUSH);
+        if (status == Z_STREAM_END && stream.avail_in >= 2 &&
+            memcmp(stream.next_in, packed->bytes, 2) == 0)
+            status = inflateReset(&stream);
+    }
+    inflateEnd(&stream);
+    return status == Z_STREAM_END;
 }
 
 static bool take_packed(reader *r, bt_file *file)
@@ -297,7 +317,7 @@ static bool take_packed(reader *r, bt_file *file)
         return !r->failed &&
                complain("%s: this %s archive is truncated or empty", r->input->name, r->kind->name);
     return read_entry(r, file) &&
-           (r->kind->filter != ARCHIVE_FILTER_GZIP || has_gzip_trailer(&r->input->file, file) ||
+           (r->kind->filter != ARCHIVE_FILTER_GZIP || is_sound_gzip(&r->input->file) ||
             complain("%s: this gzip archive is damaged: its checksum is wrong", r->input->name));
 }
 

@@ -28,6 +28,41 @@ static int read_stream(FILE *stream, uint8_t **bytes, size_t *size)
     }
 }
 
+/* ---- Which files have been read ---- */
+
+typedef struct {
+    dev_t device;
+    ino_t inode;
+} file_identity;
+
+/* The command reads all of its inputs before it starts any thread. */
+static file_identity *files_read;
+static size_t files_read_count;
+
+static bool note_reading(FILE *stream)
+{
+    struct stat status;
+    if (fstat(fileno(stream), &status) != 0 || !S_ISREG(status.st_mode))
+        return true;
+    file_identity *longer = realloc(files_read, (files_read_count + 1) * sizeof *longer);
+    if (!longer)
+        return false;
+    files_read = longer;
+    files_read[files_read_count++] = (file_identity){status.st_dev, status.st_ino};
+    return true;
+}
+
+size_t times_read(const char *path)
+{
+    struct stat status;
+    size_t times = 0;
+    for (size_t i = stat(path, &status) == 0 ? 0 : files_read_count; i < files_read_count; i++)
+        times += files_read[i].device == status.st_dev && files_read[i].inode == status.st_ino;
+    return times;
+}
+
+/* ---- Reading ---- */
+
 static bool read_path(input_file *input, const char *path)
 {
     bool is_standard = strcmp(path, "-") == 0;
@@ -40,7 +75,7 @@ static bool read_path(input_file *input, const char *path)
     if (!stream)
         return complain("%s: %s", path, strerror(errno));
     uint8_t *bytes = NULL;
-    int error = read_stream(stream, &bytes, &input->file.size);
+    int error = note_reading(stream) ? read_stream(stream, &bytes, &input->file.size) : ENOMEM;
     if (!is_standard)
         fclose(stream);
     input->file.bytes = bytes;

@@ -30,6 +30,9 @@ bool read_file(const char *text, input_file *input);
 bool read_file_or_folder(const char *text, input_file *input);
 void free_file(input_file *input);
 
+/* How often those have read the file at this path, by whatever name or as an archive. */
+size_t times_read(const char *path);
+
 bool is_archive(const bt_file *file);
 
 /* Replaces an archive with a file from inside it, or complains. `budget` counts bytes down. */

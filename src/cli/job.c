@@ -1,10 +1,10 @@
 #include "job.h"
 
+#include "output.h"
 #include "symbol_file.h"
 
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
 
 static bool find_machine(job *j)
 {
@@ -138,34 +138,43 @@ static bool check_dumps(const job *j)
     return true;
 }
 
-static bool is_same_file(const char *a, const char *b)
+/* A state may replace the one that it went on from, unless that came out of an archive of several
+ * files. Nothing else may replace an input. */
+static bool check_outputs(const job *j)
 {
-    struct stat first;
-    struct stat second;
-    return a && b && stat(a, &first) == 0 && stat(b, &second) == 0 && S_ISREG(first.st_mode) &&
-           first.st_dev == second.st_dev && first.st_ino == second.st_ino;
-}
-
-/* A state may replace the one that it went on from. Nothing else may replace an input. */
-static bool check_outputs(const run_arguments *a)
-{
+    const run_arguments *a = &j->arguments;
     const char *const outputs[] = {a->save, a->trace, a->picture, a->report};
+    bool renews_state = is_same_place(a->save, a->resume) && !j->files.state.archive.bytes;
     for (size_t i = 0; i < sizeof outputs / sizeof outputs[0]; i++) {
-        if (is_same_file(outputs[i], a->program) || is_same_file(outputs[i], a->firmware) ||
-            (i && is_same_file(outputs[i], a->resume)))
+        if (outputs[i] && times_read(outputs[i]) > (i == 0 && renews_state))
             return complain("%s: this is an input, and would be lost; write to another file",
                             outputs[i]);
-        if (i && outputs[i] && a->save && strcmp(outputs[i], a->save) == 0)
-            return complain("%s: two outputs have this name", a->save);
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (is_same_place(outputs[i], outputs[earlier]))
+                return complain("%s: two outputs have this name", outputs[earlier]);
     }
     return true;
+}
+
+/* A state has all that these gave, which a user who has just changed the program may not expect. */
+static void warn_of_what_resuming_ignores(const run_arguments *a)
+{
+    if (!a->resume)
+        return;
+    if (a->program)
+        complain(
+            "note: the state's own program goes on. %s is not loaded, and only gives its names "
+            "and the files beside it",
+            a->program);
+    if (a->firmware || a->setup.has_load_address || a->setup.has_start_address)
+        complain("note: --firmware, --load and --start are not used with --resume");
 }
 
 bool open_job(job *j)
 {
     const run_arguments *a = &j->arguments;
     j->setup = a->setup;
-    if (!find_machine(j) || !check_outputs(a) || !read_symbols(j) ||
+    if (!find_machine(j) || !read_symbols(j) ||
         !read_machine_files(a->program, a->firmware, a->resume, j->machine, &j->files, &j->setup))
         return false;
     if (!recognise_machine(j) || !check_options(j) || !(j->board = open_board(j, &j->setup)))
@@ -174,7 +183,10 @@ bool open_job(job *j)
         bt_board_delay_cpu(j->board, (uint32_t)a->delay);
     j->first_tick = bt_board_time(j->board);
     j->first_frame = bt_board_frames(j->board);
-    return check_dumps(j);
+    if (!check_outputs(j) || !check_dumps(j))
+        return false;
+    warn_of_what_resuming_ignores(a);
+    return true;
 }
 
 void close_job(job *j)

@@ -2,6 +2,7 @@
 #include "commands.h"
 
 #include <errno.h>
+#include <locale.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -123,6 +124,9 @@ int main(int count, char **words)
     /* A closed pipe or a file size limit then shows as a failed write, and drafts are removed. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+    /* libarchive gives the names in an archive as the locale spells them, and we print UTF-8. */
+    if (!setlocale(LC_CTYPE, "C.UTF-8"))
+        setlocale(LC_CTYPE, "");
     int status = dispatch(count, words);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         complain("cannot write to standard output: %s", strerror(errno));

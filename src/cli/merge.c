@@ -85,13 +85,28 @@ static bool add_shard(merger *m, const char *path, json_t *shard)
     return add_landings(m, list) || complain("%s: its landings are damaged", path);
 }
 
+/* A shard is ASCII, but PowerShell's `>` and some editors save it in UTF-16 or after a byte-order
+ * mark. Drops the mark, the zero bytes that widen each letter, and a DOS end of text. */
+static size_t narrow_text(uint8_t *bytes, size_t size)
+{
+    enum { END_OF_TEXT = 0x1A };
+    static const uint8_t mark_bytes[] = {0xEF, 0xBB, 0xBF, 0xFE, 0xFF};
+    size_t length = 0;
+    for (size_t i = 0; i < size; i++)
+        if (bytes[i] && (length || !memchr(mark_bytes, bytes[i], sizeof mark_bytes)))
+            bytes[length++] = bytes[i];
+    return length - (length && bytes[length - 1] == END_OF_TEXT);
+}
+
 static bool read_shard(merger *m, const char *path)
 {
     input_file input;
     bool fine = read_file(path, &input);
-    json_t *shard = fine && input.file.size <= MOST_SHARD_BYTES
-                        ? json_loadb((const char *)input.file.bytes, input.file.size, 0, NULL)
-                        : NULL;
+    uint8_t *text = (uint8_t *)input.file.bytes;
+    size_t length = fine ? narrow_text(text, input.file.size) : 0;
+    if (length > MOST_SHARD_BYTES)
+        fine = complain("%s: larger than %d MB, so no shard", path, MOST_SHARD_BYTES >> 20);
+    json_t *shard = fine ? json_loadb((const char *)text, length, 0, NULL) : NULL;
     fine = fine && add_shard(m, path, shard);
     json_decref(shard);
     free_file(&input);

@@ -7,6 +7,33 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+/* Finds the folder in which a file that does not exist yet would be made. Returns its name there.
+ */
+static const char *find_folder(const char *path, struct stat *folder)
+{
+    char start[PATH_BYTES];
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+    snprintf(start, sizeof start, "%.*s.", (int)(name - path), path);
+    return stat(start, folder) == 0 ? name : NULL;
+}
+
+bool is_same_place(const char *a, const char *b)
+{
+    struct stat first;
+    struct stat second;
+    if (!a || !b)
+        return false;
+    if (stat(a, &first) != 0 || stat(b, &second) != 0) {
+        const char *a_name = find_folder(a, &first);
+        const char *b_name = find_folder(b, &second);
+        if (!a_name || !b_name || strcmp(a_name, b_name) != 0)
+            return false;
+    } else if (!S_ISREG(first.st_mode)) {
+        return false;
+    }
+    return first.st_dev == second.st_dev && first.st_ino == second.st_ino;
+}
+
 /* Beside the file that it will replace, with that file's permissions or the usual ones. */
 static FILE *open_draft(output_file *file, const struct stat *existing)
 {
@@ -92,7 +119,7 @@ bool keep_part(output_file *file, bool is_whole, const char *separator, const ch
     const char *extension = strrchr(file->path, '.');
     snprintf(kept, PATH_BYTES, "%.*s%s%s", (int)(extension - file->path), file->path,
              file->replaces ? ".partial" : "", extension);
-    return is_whole && rename(file->draft, kept) == 0;
+    return is_whole && !times_read(kept) && rename(file->draft, kept) == 0;
 }
 
 void discard_output(output_file *file)

@@ -12,6 +12,9 @@ typedef struct {
     bool replaces;
 } output_file;
 
+/* Whether writing to one path would replace what is written to the other. Either may be NULL. */
+bool is_same_place(const char *a, const char *b);
+
 /* These two complain on failure. A NULL path gives no stream, and finishing that succeeds.
  * `written` says whether the writer was content; if not, errno says why. */
 bool open_output(output_file *file, const char *path);

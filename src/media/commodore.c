@@ -1,4 +1,5 @@
-/* The files in a .p00, which wraps one; in a .t64 tape archive; and on a .d64 disk image. */
+/* The files in a .p00, which wraps one; in a .t64 tape archive; and on a .d64, .d71 or .d81 disk
+ * image. */
 #include "images.h"
 
 enum { NAME_BYTES = 16, SHIFTED_SPACE = 0xA0, ADDRESS_BYTES = 2 };
@@ -51,7 +52,7 @@ static const char *read_p00(const bt_file *image, const image_file *file, size_t
 enum { T64_ENTRY_COUNT_AT = 0x22, T64_ENTRIES_AT = 0x40, T64_ENTRY_BYTES = 32 };
 enum { T64_KIND, T64_START = 2, T64_END = 4, T64_OFFSET = 8, T64_NAME = 16, T64_NORMAL_FILE = 1 };
 
-/* An early converter wrote this end address for every file. */
+/* An early converter wrote this end address for every file. Others wrote 0, or the start. */
 enum { T64_FALSE_END = 0xC3C6 };
 
 static bool is_t64(const bt_file *image)
@@ -75,8 +76,10 @@ static int32_t t64_size(const bt_file *image, const uint8_t *entry, const uint8_
         if (e[T64_KIND] && load_little_endian(e + T64_OFFSET, 4) > offset)
             limit = smaller(limit, load_little_endian(e + T64_OFFSET, 4));
     uint32_t end = load_little_endian(entry + T64_END, 2);
-    size_t size = (uint16_t)(end - load_little_endian(entry + T64_START, 2));
-    if (offset >= limit || (size > image->size - offset && end != T64_FALSE_END))
+    uint32_t start = load_little_endian(entry + T64_START, 2);
+    bool is_false_end = end <= start || end == T64_FALSE_END;
+    size_t size = (end > start ? end : UINT16_MAX + 1) - start;
+    if (offset >= limit || (size > image->size - offset && !is_false_end))
         return -1;
     return (int32_t)smaller(size, limit - offset);
 }
@@ -113,41 +116,78 @@ static const char *read_t64(const bt_file *image, const image_file *file, size_t
     return NULL;
 }
 
-/* ---- .d64 ---- */
+/* ---- .d64, .d71 and .d81: the disks of the 1541, 1571 and 1581 drives ---- */
 
-enum { SECTOR_BYTES = 256, LINK_BYTES = 2, MOST_TRACKS = 42, MOST_SECTORS = 802 };
-enum { DIRECTORY_TRACK = 18, BAM_FORMAT = 2, BAM_DOS_TYPE = 0xA5 };
+enum { SECTOR_BYTES = 256, LINK_BYTES = 2, MOST_SECTORS = 3200 };
 enum { ENTRY_BYTES = 32, ENTRY_TYPE = 2, ENTRY_LINK = 3, ENTRY_NAME = 5 };
 enum { TYPE_BITS = 0x87, CLOSED_DEL = 0x80, CLOSED_PRG = 0x82 };
+enum { HEADER_FORMAT = 2 };
 
-static unsigned sectors_in(unsigned track)
+typedef struct {
+    unsigned tracks;
+    unsigned side_tracks;   /* the tracks of a second side are numbered on from here */
+    unsigned track_sectors; /* or 0, if the outer tracks have more than the inner ones */
+    uint8_t directory[LINK_BYTES];
+    /* What the first sector of the directory's track holds. */
+    char format;
+    const char *dos_type;
+    size_t dos_type_at;
+} disk_shape;
+
+static const disk_shape d64 = {42, 42, 0, {18, 1}, 'A', "2A", 0xA5};
+static const disk_shape d71 = {70, 35, 0, {18, 1}, 'A', "2A", 0xA5};
+static const disk_shape d81 = {80, 80, 40, {40, 3}, 'D', "3D", 0x19};
+
+/* A .d64 of 35, 40 or 42 tracks, a .d71 or a .d81; with an error byte for each sector, or none. */
+static bool is_usual_size(size_t size)
 {
+    static const size_t sectors[] = {683, 768, 802, 1366, 3200};
+    for (size_t i = 0; i < sizeof sectors / sizeof sectors[0]; i++)
+        if (size == sectors[i] * SECTOR_BYTES || size == sectors[i] * (SECTOR_BYTES + 1))
+            return true;
+    return false;
+}
+
+/* An image may also have been cut short, or padded by a file transfer. */
+static const disk_shape *shape_of(const bt_file *disk)
+{
+    enum { MOST_D64_BYTES = 256 << 10, MOST_D71_BYTES = 384 << 10 };
+    return disk->size <= MOST_D64_BYTES ? &d64 : disk->size <= MOST_D71_BYTES ? &d71 : &d81;
+}
+
+static unsigned sectors_in(const disk_shape *shape, unsigned track)
+{
+    track = (track - 1) % shape->side_tracks + 1;
+    if (shape->track_sectors)
+        return shape->track_sectors;
     return track <= 17 ? 21 : track <= 24 ? 19 : track <= 30 ? 18 : 17;
 }
 
 /* The sector that a track and a number lead to, or NULL if the image has none such. */
 static const uint8_t *follow(const bt_file *disk, const uint8_t link[LINK_BYTES])
 {
+    const disk_shape *shape = shape_of(disk);
     size_t index = link[1];
-    if (link[0] == 0 || link[0] > MOST_TRACKS || index >= sectors_in(link[0]))
+    if (link[0] == 0 || link[0] > shape->tracks || index >= sectors_in(shape, link[0]))
         return NULL;
     for (unsigned track = 1; track < link[0]; track++)
-        index += sectors_in(track);
+        index += sectors_in(shape, track);
     return (index + 1) * SECTOR_BYTES <= disk->size ? disk->bytes + index * SECTOR_BYTES : NULL;
 }
 
-/* A .d64 has no signature. Demos write over the DOS type, so the sizes of 35, 40 and 42 tracks,
- * with and without error bytes, count as a sign too. */
+/* These images have no signature. Demos write over the DOS type, so a usual size counts as a sign
+ * too, and that of a plain .d64 is enough by itself. */
 static bool is_d64(const bt_file *image)
 {
-    static const size_t sizes[] = {174848, 175531, 196608, 197376, 205312, 206114};
-    const uint8_t *bam = follow(image, (const uint8_t[]){DIRECTORY_TRACK, 0});
-    if (!bam || bam[0] != DIRECTORY_TRACK)
+    enum { PLAIN_D64_BYTES = 683 * SECTOR_BYTES };
+    const disk_shape *shape = shape_of(image);
+    const uint8_t *header = follow(image, (const uint8_t[]){shape->directory[0], 0});
+    if (!header || header[0] != shape->directory[0])
         return false;
-    int signs = (bam[BAM_FORMAT] == 'A') + (memcmp(bam + BAM_DOS_TYPE, "2A", 2) == 0);
-    for (size_t i = 0; i < sizeof sizes / sizeof sizes[0]; i++)
-        signs += image->size == sizes[i];
-    return signs >= 2 || image->size == sizes[0];
+    int signs = (header[HEADER_FORMAT] == shape->format) +
+                (memcmp(header + shape->dos_type_at, shape->dos_type, 2) == 0) +
+                is_usual_size(image->size);
+    return signs >= 2 || image->size == PLAIN_D64_BYTES;
 }
 
 typedef struct {
@@ -178,7 +218,7 @@ static const char *read_chain(const bt_file *image, const uint8_t *link, chain_r
 
 static void list_d64(const bt_file *image, image_visit *visit, void *visitor)
 {
-    const uint8_t *sector = follow(image, (const uint8_t[]){DIRECTORY_TRACK, 1});
+    const uint8_t *sector = follow(image, shape_of(image)->directory);
     for (unsigned count = 0; sector && count < MOST_SECTORS; count++) {
         for (const uint8_t *entry = sector; entry < sector + SECTOR_BYTES; entry += ENTRY_BYTES) {
             if ((entry[ENTRY_TYPE] & TYPE_BITS) <= CLOSED_DEL)

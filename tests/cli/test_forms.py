@@ -1,6 +1,8 @@
 """The same program gives the same result in every form. The files are made by the usual tools."""
+import gzip
 import struct
 import subprocess
+import zipfile
 
 from support.command import ROOT, CommandTest, run_json
 
@@ -250,3 +252,53 @@ class AtariImages(FormTest):
         self.tool("mcopy", "-i", disk, ST, "::AUTO/START.PRG")
         self.assertEqual(result(disk), result(ST))
         self.refused("holds no program", self.disk({}))
+
+
+class AsPeopleSaveThem(FormTest):
+    def zip_named(self, name, method=0):
+        """A zip whose one file has these bytes for a name, with no flag that says how to read them."""
+        path = self.folder / "a.zip"
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("#" * len(name), C64.read_bytes())
+        data = bytearray(path.read_bytes().replace(b"#" * len(name), name))
+        data[8] = data[data.rindex(b"PK\1\2") + 10] = method
+        return self.write("a.zip", data)
+
+    def test_a_name_with_accents_as_each_system_writes_it(self):
+        with zipfile.ZipFile(self.folder / "flagged.zip", "w") as archive:
+            archive.write(C64, "Démo.prg")
+        self.assertEqual(result(self.folder / "flagged.zip:Démo.prg"), result(C64))
+        for name in ("Démo.prg".encode(), "De\u0301mo.prg".encode(), "Démo.prg".encode("cp437")):
+            self.assertEqual(result(f"{self.zip_named(name)}:Démo.prg"), result(C64))
+            self.refused("it has Démo.prg", self.folder / "a.zip:other")
+
+    def test_deflate64_is_refused_with_a_way_out(self):
+        self.refused("Deflate64, which cannot be read here; unpack it first",
+                     self.zip_named(b"game.prg", method=9))
+
+    def test_each_stream_of_a_gzip_is_checked(self):
+        data = C64.read_bytes()
+        first, second = (gzip.compress(part, 0) for part in (data[:40], data[40:]))
+        self.assertEqual(result(self.write("g", first + second + bytes(9))), result(C64))
+        for damaged in range(2):
+            parts = [bytearray(first), bytearray(second)]
+            parts[damaged][-12] ^= 1
+            self.refused("gzip archive is damaged", self.write("g", b"".join(parts)))
+
+    def test_a_d71_and_a_d81_whose_program_lies_beyond_a_d64_s_tracks(self):
+        self.write("game", C64.read_bytes())
+        for name in ("a.d71", "a.d81"):
+            self.tool("cc1541", "-r", 37, "-f", "game", "-w", "game", name)
+            self.assertEqual(result(self.folder / name), result(C64))
+
+    def test_a_t64_whose_end_address_is_zero_or_its_start(self):
+        data = C64.read_bytes()
+        for end in (0, 0x0801):
+            tape = (b"C64 tape image file".ljust(32, b"\0") + struct.pack("<HHH26x", 0x100, 1, 1)
+                    + struct.pack("<BBHH2xI4x", 1, 0x82, 0x0801, end, 96) + b"GAME".ljust(16))
+            self.assertEqual(result(self.write("t", tape + data[2:])), result(C64))
+
+    def test_basic_that_does_not_begin_with_sys_is_named_at_once(self):
+        line = b"\x0a\0\x9753280,0:\x9e2064\0"
+        program = struct.pack("<HH", 0x0801, 0x0803 + len(line)) + line + bytes(2)
+        self.refused("C64 BASIC that does not begin with a SYS line", self.write("p", program))

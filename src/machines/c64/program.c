@@ -122,11 +122,24 @@ static int32_t find_sys_in_file(const uint8_t *bytes, size_t size, uint32_t addr
     return covers_basic ? bt_c64_find_sys(bytes + skipped, size - skipped) : -1;
 }
 
+/* A line of BASIC begins with the address of the next, which is just after its own final zero. */
+static bool begins_with_basic(const uint8_t *bytes, size_t size, uint32_t address)
+{
+    const uint8_t *end = address == BASIC_START && size > LINE_HEADER_BYTES
+                             ? memchr(bytes + LINE_HEADER_BYTES, 0, size - LINE_HEADER_BYTES)
+                             : NULL;
+    return end && end > bytes + LINE_HEADER_BYTES &&
+           load_word(bytes) == BASIC_START + (size_t)(end + 1 - bytes);
+}
+
 bool bt_c64_is_program(const bt_file *program)
 {
-    return program->size > HEADER_BYTES &&
-           find_sys_in_file(program->bytes + HEADER_BYTES, program->size - HEADER_BYTES,
-                            load_word(program->bytes)) >= 0;
+    if (program->size <= HEADER_BYTES)
+        return false;
+    const uint8_t *bytes = program->bytes + HEADER_BYTES;
+    size_t size = program->size - HEADER_BYTES;
+    uint32_t address = load_word(program->bytes);
+    return find_sys_in_file(bytes, size, address) >= 0 || begins_with_basic(bytes, size, address);
 }
 
 /* ---- Booting ---- */
@@ -186,7 +199,8 @@ static bool examine(machine_order *order, const c64_machine *c64, program *p)
                          (unsigned)p->address);
     return p->start >= 0 || !c64->has_stand_in_basic ||
            bt_refuse(order, file,
-                     "it does not begin with a SYS line; give --start, or --firmware with a BASIC");
+                     "this is C64 BASIC that does not begin with a SYS line; give --start, or "
+                     "--firmware with a BASIC");
 }
 
 /* Leaves memory as LOAD does. */
