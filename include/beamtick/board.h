@@ -108,6 +108,9 @@ bool bt_board_trace_writes(bt_board *board, uint32_t address, uint32_t count);
 /* Sets the names of a source. Returns false if the board has no source of that number. */
 bool bt_board_source(const bt_board *board, unsigned source, const char **chip, const char **name);
 
+/* How many wires request this level of the CPU, as far as the board has run. */
+unsigned bt_board_requests(const bt_board *board, unsigned level);
+
 /* Draws from now on, and returns the picture; or NULL if the board has no display. */
 const bt_picture *bt_board_draw(bt_board *board);
 

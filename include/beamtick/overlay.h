@@ -47,6 +47,9 @@ const bt_picture *bt_overlay_paint(bt_overlay *overlay, const bt_picture *pictur
 /* The colour of a source's marks, such as "green"; or NULL if it has not been taken. */
 const char *bt_overlay_colour(const bt_overlay *overlay, unsigned source);
 
+/* The same as 0xRRGGBB, for another view that is to agree with the picture. */
+uint32_t bt_overlay_rgb(const bt_overlay *overlay, unsigned source);
+
 #ifdef __cplusplus
 }
 #endif

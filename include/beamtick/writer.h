@@ -30,8 +30,12 @@ typedef struct bt_writer bt_writer;
 bt_writer *bt_writer_open(const bt_board *board, const char *machine, bt_trace_format format,
                           bt_text_sink *sink, void *context);
 
+/* Before the first event: writes only those of these frames. Still give it the earlier ones, from
+ * which it learns how things stand as the first frame begins. */
+void bt_writer_keep_to(bt_writer *writer, uint64_t first_frame, uint64_t last_frame);
+
 /* A bt_listener, whose context is a bt_writer. It writes the kinds in BT_ALL_EVENTS, and the sink
- * has all of an event's text when it returns. */
+ * has all of an event's text when it returns. Perfetto's slice for a handler comes at its end. */
 void bt_writer_add(void *writer, const bt_event *event);
 
 /* Writes the trace's end, and frees the writer. Returns whether the sink has taken everything. */

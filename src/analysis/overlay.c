@@ -71,6 +71,11 @@ const char *bt_overlay_colour(const bt_overlay *overlay, unsigned source)
     return is_marked ? colours[colour_of(overlay, source)].name : NULL;
 }
 
+uint32_t bt_overlay_rgb(const bt_overlay *overlay, unsigned source)
+{
+    return colours[colour_of(overlay, source % BT_MOST_SOURCES)].rgb;
+}
+
 /* A mark starts at its dot, and fills its line. `margin` makes it larger all round. */
 static void paint_mark(const bt_picture *shown, const mark *m, int64_t line_rows, int margin,
                        uint32_t rgb)
@@ -98,7 +103,7 @@ static void paint_marks(const bt_overlay *overlay, bt_beam beam, uint32_t line_r
         const mark *m = &overlay->ring[i];
         if (is_shown(m->beam, beam) && overlay->taken[m->source])
             paint_mark(&overlay->shown, m, line_rows, outlines,
-                       outlines ? OUTLINE_RGB : colours[colour_of(overlay, m->source)].rgb);
+                       outlines ? OUTLINE_RGB : bt_overlay_rgb(overlay, m->source));
     }
 }
 

@@ -218,6 +218,20 @@ static json_t *latencies_to_json(const html_report *report)
     return sources;
 }
 
+/* Each source that was taken, with the colour that it has in a picture too. */
+static json_t *colours_to_json(const bt_board *board, const bt_overlay *overlay)
+{
+    json_t *colours = json_array();
+    const char *chip;
+    const char *name;
+    for (unsigned i = 0; bt_board_source(board, i, &chip, &name); i++)
+        if (bt_overlay_colour(overlay, i))
+            json_array_append_new(colours,
+                                  json_pack("[o, o]", json_sprintf("%s.%s", chip, name),
+                                            json_sprintf("#%06x", bt_overlay_rgb(overlay, i))));
+    return colours;
+}
+
 /* A file's name need not be UTF-8. */
 static json_t *file_name(const run_arguments *a)
 {
@@ -255,11 +269,13 @@ static int write_escaped(const char *text, size_t length, void *stream)
     return 0;
 }
 
-bool write_html_report(const html_report *report, const bt_analysis *analysis, FILE *stream)
+bool write_html_report(const html_report *report, const bt_analysis *analysis,
+                       const bt_overlay *overlay, FILE *stream)
 {
     static const char marker[] = "<!-- data and script -->";
     const char *place = strstr(page, marker);
     json_t *data = report_to_json(report, analysis);
+    json_object_set_new(data, "colours", colours_to_json(report->j->board, overlay));
     fprintf(stream, "%.*s<script id=\"data\" type=\"application/json\">", (int)(place - page),
             page);
     bool written = data && json_dump_callback(data, write_escaped, stream, JSON_COMPACT) == 0;

@@ -6,6 +6,8 @@
 
 #include <beamtick/analysis.h>
 
+#include <beamtick/overlay.h>
+
 typedef struct html_report html_report;
 
 /* Has the job's board tell it of events from now on. Returns NULL if there is no memory. */
@@ -20,6 +22,7 @@ void add_frame_to_report(html_report *report, const bt_picture *picture, uint64_
                          bt_time ticks);
 
 /* The analysis must be finished. */
-bool write_html_report(const html_report *report, const bt_analysis *analysis, FILE *stream);
+bool write_html_report(const html_report *report, const bt_analysis *analysis,
+                       const bt_overlay *overlay, FILE *stream);
 
 #endif

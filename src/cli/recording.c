@@ -46,7 +46,7 @@ static bool add_listeners(recording *r)
 {
     const run_arguments *a = &r->j->arguments;
     bt_board *board = r->j->board;
-    if (a->picture && !(r->overlay = bt_overlay_create()))
+    if ((a->picture || a->report) && !(r->overlay = bt_overlay_create()))
         return false;
     if ((r->check || r->explainer || a->report) &&
         !(r->analysis = bt_analysis_create(on_interrupt, r)))
@@ -56,8 +56,9 @@ static bool add_listeners(recording *r)
         return false;
     if (r->table)
         bt_board_add_listener(board, BT_TABLE_EVENTS, bt_table_add, r->table);
-    if (!a->no_summary && r->overlay)
-        bt_board_add_listener(board, BT_OVERLAY_EVENTS, bt_overlay_add, r->overlay);
+    if (r->overlay && (!a->no_summary || a->report)) /* without marks, it only chooses colours */
+        bt_board_add_listener(board, a->no_summary ? 1 << BT_EVENT_TAKEN : BT_OVERLAY_EVENTS,
+                              bt_overlay_add, r->overlay);
     if (r->analysis)
         bt_board_add_listener(board, BT_ANALYSIS_EVENTS, bt_analysis_add, r->analysis);
     if (r->check)
@@ -160,7 +161,7 @@ static bool finish_files(recording *r)
            finish_output(&r->state_file, state && write_state(r->j->board, state)) &&
            finish_output(&r->picture_file, picture && write_picture(r, picture)) &&
            finish_output(&r->report_file,
-                         report && write_html_report(r->report, r->analysis, report));
+                         report && write_html_report(r->report, r->analysis, r->overlay, report));
 }
 
 /* Says why the run was cut short. Of its files, only the trace is worth having in part. */

@@ -3,11 +3,9 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const canvas = document.getElementById("raster");
-const COLOURS = ["#ffffff", "#4dff88", "#ff66ff", "#ffe94d", "#4de1ff", "#ffa64d", "#a0b0ff"];
 const WRITES = "register writes";
 const STOLEN = "stolen cycles";
-const colours = new Map(data.sources.map((source, i) => [source.name, COLOURS[i % COLOURS.length]]));
-colours.set(WRITES, "#ff9020").set(STOLEN, "#7f8cff");
+const colours = new Map(data.colours).set(WRITES, "#d8b48c").set(STOLEN, "#8a8fa0");
 const hidden = new Set();
 let index = data.frames.length - 1;
 let shapes = [];

@@ -11,7 +11,7 @@ static void print_picture_note(const recording *r)
     char copy[LINE_BYTES];
     printf("\npicture: %s\n", harmless(r->j->arguments.picture, copy));
     bool any = false;
-    for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
+    for (unsigned i = 0; i < BT_MOST_SOURCES && !r->j->arguments.no_summary; i++) {
         const char *chip;
         const char *name;
         const char *colour = bt_overlay_colour(r->overlay, i);

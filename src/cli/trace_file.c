@@ -38,15 +38,16 @@ static bool write_text(void *context, const char *text, size_t length)
 static void on_event(void *context, const bt_event *event)
 {
     trace_file *trace = context;
-    if (trace->writer && bt_range_holds(trace->frames, event->beam.frame))
+    if (trace->writer)
         bt_writer_add(trace->writer, event);
 }
 
 bool begin_trace(trace_file *trace, const job *j)
 {
-    trace->frames = j->arguments.during;
     trace->writer = bt_writer_open(j->board, j->machine->name, find_form(trace->file.path)->format,
                                    write_text, trace);
+    if (trace->writer)
+        bt_writer_keep_to(trace->writer, j->arguments.during.first, j->arguments.during.last);
     return trace->writer && bt_board_add_listener(j->board, BT_ALL_EVENTS, on_event, trace) >= 0;
 }
 

@@ -11,7 +11,6 @@
 typedef struct {
     output_file file;
     bt_writer *writer;
-    bt_range frames;
     int error; /* the errno of the first write that failed, or 0 */
 } trace_file;
 

@@ -151,7 +151,7 @@ static inline uint32_t carry_out(bt_board *board, const bus_route *route, uint32
 {
     if (route->memory)
         return access_memory(board, route, data);
-    if (!route->is_one_register || !route->access.write)
+    if (!route->chip || !route->is_one_register || !route->access.write)
         return access_units(board, route->region, &route->access, data, tick);
     bt_core_write_chip(board, route->chip, tick, route->reg, data >> route->shift & route->mask);
     return data;

@@ -209,7 +209,7 @@ static bool is_idle(mount *m)
         return bt_tick_of(m->ratio, bt_earlier(second->schedule.next, second->frame_end)) >
                m->request_at;
     return is_held(second) &&
-           second->time - m->held_since >= HELD_CLOCKS * second->config.cpu_ticks;
+           second->time - m->held_since >= (bt_time)HELD_CLOCKS * second->config.cpu_ticks;
 }
 
 /* The second board is at the main one's time, or as near as its ticks allow. */

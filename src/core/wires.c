@@ -62,6 +62,15 @@ static void set_input_level(const bt_board *board, const board_wire *wire, bt_ti
     chip->type->set_pin(chip->state, tick, wire->input, any != wire->active_low);
 }
 
+unsigned bt_board_requests(const bt_board *board, unsigned level)
+{
+    unsigned count = 0;
+    uint32_t wires = level < IRQ_LEVELS ? board->requests.wires[level] : 0;
+    for (wires &= board->requests.asserted_wires; wires; wires &= wires - 1)
+        count++;
+    return count;
+}
+
 bt_chip_id bt_core_deliver(bt_board *board, board_wire *wire, bt_time tick)
 {
     if (wire->in_flight && wire->changes[0].tick <= tick) {

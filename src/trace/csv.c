@@ -53,4 +53,4 @@ static void write_row(bt_writer *writer, const bt_event *event)
     put(writer, "\n");
 }
 
-const trace_format bt_csv_format = {begin, write_row, ""};
+const trace_format bt_csv_format = {begin, write_row, .end = ""};

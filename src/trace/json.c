@@ -97,7 +97,7 @@ static void write_line(bt_writer *writer, const bt_event *event)
     put(writer, "\n");
 }
 
-const trace_format bt_json_lines_format = {begin_lines, write_line, ""};
+const trace_format bt_json_lines_format = {begin_lines, write_line, .end = ""};
 
 /* ---- Perfetto ---- */
 
@@ -122,36 +122,85 @@ static void begin_perfetto(bt_writer *writer, const bt_board *board, const char 
     }
 }
 
-/* A handler's slice is written when it returns, so a handler that never does leaves none open. */
-static void write_perfetto_event(bt_writer *writer, const bt_event *event)
+/* `more` follows the name. A slice goes from `start` to `end`, and an instant has BT_NEVER there.
+ */
+static void put_perfetto_event(bt_writer *writer, const bt_event *event, track on, const char *more,
+                               bt_time start, bt_time end)
 {
-    static const track tracks[BT_EVENT_KINDS] = {
-        [BT_EVENT_FIRED] = SOURCE_TRACK,  [BT_EVENT_LOST] = SOURCE_TRACK,
-        [BT_EVENT_TAKEN] = SOURCE_TRACK,  [BT_EVENT_RETURNED] = HANDLER_TRACK,
-        [BT_EVENT_STOLEN] = STOLEN_TRACK, [BT_EVENT_WRITE] = WRITE_TRACK};
-    track on = tracks[event->kind];
-    if (on == NO_TRACK)
-        return;
-    bool is_slice = on == HANDLER_TRACK || on == STOLEN_TRACK;
     double tick_microseconds = 1e6 / writer->ticks_per_second;
-    bt_time start = on == HANDLER_TRACK ? event->began : event->tick;
-    put(writer, is_slice ? ",\n{\"ph\":\"X\",\"name\":\"" : ",\n{\"ph\":\"i\",\"name\":\"");
+    put(writer, end != BT_NEVER ? ",\n{\"ph\":\"X\",\"name\":\"" : ",\n{\"ph\":\"i\",\"name\":\"");
     put_escaped(writer, event->chip);
     put(writer, event->name ? "." : "");
     put_escaped(writer, event->name);
-    if (on == SOURCE_TRACK) {
-        put(writer, " ");
-        put(writer, bt_event_kind_name(event->kind));
-    }
+    put(writer, *more ? " " : "");
+    put(writer, more);
     bt_writer_put_number(writer, "\",\"pid\":1,\"tid\":", on);
     put_real(writer, ",\"ts\":", (double)start * tick_microseconds);
     put(writer, ",\"args\":");
     put_event(writer, event);
-    if (is_slice) {
-        bt_time ticks = on == HANDLER_TRACK ? event->tick - start : event->value;
-        put_real(writer, ",\"dur\":", (double)ticks * tick_microseconds);
-    }
+    if (end != BT_NEVER)
+        put_real(writer, ",\"dur\":", (double)(end - start) * tick_microseconds);
     put(writer, "}");
 }
 
-const trace_format bt_perfetto_format = {begin_perfetto, write_perfetto_event, "\n]}\n"};
+/* Nothing says when a handler that never returns has ended. Its slice goes on to the start of the
+ * next such handler, or else to `end`. Writes those of the open handlers from `first` to `last`. */
+static void put_unreturned(bt_writer *writer, size_t first, size_t last, bt_time end)
+{
+    for (size_t i = first; i < last; i++) {
+        const bt_event *handler = &writer->open[i];
+        bt_time until = i + 1 < writer->open_count ? handler[1].began : end;
+        if (handler->beam.frame >= writer->first_frame || i + 1 == writer->open_count)
+            put_perfetto_event(writer, handler, HANDLER_TRACK, "(no return)", handler->began,
+                               bt_later(until, handler->began));
+    }
+}
+
+/* `writes` is false for an event before the frames that are written. */
+static void follow_handlers(bt_writer *writer, const bt_event *event, bool writes)
+{
+    if (event->kind == BT_EVENT_HANDLER) {
+        if (writer->open_count == MOST_OPEN) {
+            put_unreturned(writer, 0, writes, event->began);
+            memmove(writer->open, writer->open + 1, --writer->open_count * sizeof *event);
+        }
+        writer->open[writer->open_count++] = *event;
+    } else if (event->kind == BT_EVENT_RETURNED) {
+        size_t inner = writer->open_count;
+        while (inner && writer->open[inner - 1].began > event->began)
+            inner--;
+        if (writes)
+            put_unreturned(writer, inner, writer->open_count, event->tick);
+        writer->open_count = inner - (inner && writer->open[inner - 1].began == event->began);
+    }
+}
+
+static void write_perfetto_event(bt_writer *writer, const bt_event *event)
+{
+    bt_event_kind kind = event->kind;
+    follow_handlers(writer, event, true);
+    if (kind == BT_EVENT_FIRED || kind == BT_EVENT_LOST || kind == BT_EVENT_TAKEN)
+        put_perfetto_event(writer, event, SOURCE_TRACK, bt_event_kind_name(kind), event->tick,
+                           BT_NEVER);
+    else if (kind == BT_EVENT_RETURNED)
+        put_perfetto_event(writer, event, HANDLER_TRACK, "", event->began, event->tick);
+    else if (kind == BT_EVENT_STOLEN)
+        put_perfetto_event(writer, event, STOLEN_TRACK, "", event->tick,
+                           event->tick + event->value);
+    else if (kind == BT_EVENT_WRITE)
+        put_perfetto_event(writer, event, WRITE_TRACK, "", event->tick, BT_NEVER);
+}
+
+static void pass_perfetto_event(bt_writer *writer, const bt_event *event)
+{
+    follow_handlers(writer, event, false);
+}
+
+static void finish_perfetto(bt_writer *writer)
+{
+    if (writer->latest.beam.frame >= writer->first_frame)
+        put_unreturned(writer, 0, writer->open_count, writer->latest.tick);
+}
+
+const trace_format bt_perfetto_format = {begin_perfetto, write_perfetto_event, "\n]}\n",
+                                         pass_perfetto_event, finish_perfetto};

@@ -68,17 +68,29 @@ bt_writer *bt_writer_open(const bt_board *board, const char *machine, bt_trace_f
     writer->context = context;
     writer->ticks_per_second = bt_board_configuration(board)->ticks_per_second;
     writer->cpu_ticks = bt_board_configuration(board)->cpu_ticks;
+    writer->last_frame = UINT64_MAX;
+    writer->latest = (bt_moment){bt_board_time(board), bt_board_beam(board)};
     writer->format->begin(writer, board, machine);
     flush(writer);
     return writer;
 }
 
+void bt_writer_keep_to(bt_writer *writer, uint64_t first_frame, uint64_t last_frame)
+{
+    writer->first_frame = first_frame;
+    writer->last_frame = last_frame;
+}
+
 void bt_writer_add(void *writer, const bt_event *event)
 {
     bt_writer *w = writer;
-    if (w->has_failed || !(BT_ALL_EVENTS >> event->kind & 1))
+    if (w->has_failed || !(BT_ALL_EVENTS >> event->kind & 1) || event->beam.frame > w->last_frame)
         return;
-    w->format->write(w, event);
+    if (event->beam.frame >= w->first_frame)
+        w->format->write(w, event);
+    else if (w->format->pass)
+        w->format->pass(w, event);
+    w->latest = moment_of(event);
     flush(w);
 }
 
@@ -86,7 +98,10 @@ bool bt_writer_close(bt_writer *writer)
 {
     if (!writer)
         return false;
-    hand_over(writer, writer->format->end, strlen(writer->format->end));
+    if (writer->format->finish)
+        writer->format->finish(writer);
+    put(writer, writer->format->end);
+    flush(writer);
     bool is_whole = !writer->has_failed;
     free(writer);
     return is_whole;

@@ -14,6 +14,10 @@ typedef struct {
     void (*begin)(bt_writer *writer, const bt_board *board, const char *machine);
     void (*write)(bt_writer *writer, const bt_event *event);
     const char *end;
+    /* For an event before the frames that are written, and for the trace's end. Either may be NULL.
+     */
+    void (*pass)(bt_writer *writer, const bt_event *event);
+    void (*finish)(bt_writer *writer);
 } trace_format;
 
 extern const trace_format bt_json_lines_format, bt_csv_format, bt_vcd_format, bt_perfetto_format;
@@ -27,9 +31,19 @@ struct bt_writer {
     size_t length;
     char buffer[WRITER_BUFFER_BYTES];
 
+    uint64_t first_frame, last_frame;
+    bt_moment latest; /* the last event that was written or passed, or else the trace's start */
+
     /* For vcd.c. */
     interrupt_tracker tracker;
+    unsigned source_count;
+    char pending[BT_MOST_SOURCES], in_handler[BT_MOST_SOURCES]; /* '0', '1', or 'x' if not known */
+    bool has_first_values;
     bt_time last_nanoseconds;
+
+    /* For Perfetto: the HANDLER event of each that has not returned, the outermost first. */
+    bt_event open[MOST_OPEN];
+    size_t open_count;
 };
 
 void bt_writer_put_bytes(bt_writer *writer, const char *text, size_t length);

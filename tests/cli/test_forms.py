@@ -256,7 +256,7 @@ class AtariImages(FormTest):
 
 class AsPeopleSaveThem(FormTest):
     def zip_named(self, name, method=0):
-        """A zip whose one file has these bytes for a name, with no flag that says how to read them."""
+        """A zip whose one file has this name, and no flag that says how to read them."""
         path = self.folder / "a.zip"
         with zipfile.ZipFile(path, "w") as archive:
             archive.writestr("#" * len(name), C64.read_bytes())

@@ -85,7 +85,7 @@ TEST(a_second_cpu_that_never_waits_keeps_the_time_that_it_has_alone)
         bt_board *alone = small_board(second_kind, SECOND_HZ, SECOND_TICKS);
         bt_board_map_nothing(alone, &(bt_region){.first = INPUT, .last = OUTPUT});
         bt_board *board = build();
-        for (bt_time tick = 7; tick < END; tick += 7 * 53) {
+        for (bt_time tick = 7; tick < END; tick += 371) {
             bt_board_run(board, tick, BT_NEVER);
             bt_board_run(alone, tick * SECOND_HZ / MAIN_HZ, BT_NEVER);
             assert_int_equal(bt_board_peek_register(board, 0, TURNS),
@@ -202,7 +202,7 @@ TEST(pins_lead_both_ways_on_their_ticks)
     bt_board_set_pin(board, 0, READY, false);
     bt_board_run(board, END, BT_NEVER);
     assert_int_equal(((const latch *)bt_board_chip(board, receiver))->rose,
-                     STORE_CLOCK * SECOND_TICKS * (bt_time)MAIN_HZ / SECOND_HZ);
+                     (bt_time)STORE_CLOCK * SECOND_TICKS * MAIN_HZ / SECOND_HZ);
     bt_board_destroy(board);
 }
 
@@ -213,7 +213,7 @@ TEST(a_second_cpu_that_halts_stops_the_run_when_the_main_one_gets_there)
     prepare_second();
     bt_board_memory(second, 0)[JMP_ADDRESS] = JAM;
     bt_board *board = mount_second();
-    bt_time jam_tick = JAM_CLOCK * SECOND_TICKS * (bt_time)MAIN_HZ / SECOND_HZ;
+    bt_time jam_tick = (bt_time)JAM_CLOCK * SECOND_TICKS * MAIN_HZ / SECOND_HZ;
     assert_int_equal(bt_board_run(board, jam_tick, BT_NEVER), BT_RUNNING);
     assert_int_equal(bt_board_run(board, END, BT_NEVER), BT_CRASHED);
     assert_string_equal(bt_board_message(board),

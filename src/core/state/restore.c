@@ -326,7 +326,7 @@ bool bt_board_restore(bt_board *board, const void *bytes, size_t size, char erro
     if (strcmp(label, board->label) != 0)
         return bt_core_refuse_state(error, "the state is of another machine: '%.70s', not '%.70s'",
                                     label, board->label);
-    size_t extents[MOST_PARTS];
+    size_t extents[MOST_PARTS] = {0};
     r.list = bt_core_parts(board);
     bt_core_settle(board);
     uint8_t *backup = back_up(r.list, extents);
