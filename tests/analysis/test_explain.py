@@ -63,6 +63,35 @@ class Causes(RasterTest):
         self.assertIn("vdp", text)
         self.assertGreater(clocks, 2 * 488)  # 64 words, at 18 a line
 
+    def test_a_z80_that_reads_the_cartridge(self):
+        program = self.mega_drive(main="""
+            move.w #0x100,0xa11100
+            move.w #0x100,0xa11200
+            lea code(pc),a0
+            lea 0xa00000,a1
+            .rept 5
+            move.b (a0)+,(a1)+
+            .endr
+            clr.w 0xa11100
+            bra.s .
+        code: .byte 0x2a,0x00,0x80,0x18,0xfb,0""")  # ld hl,($8000); jr back
+        clocks, text = self.worst(program, "hint")["stolen"]
+        self.assertIn("z80", text)
+        self.assertGreaterEqual(clocks, 10)
+
+    def test_the_playstations_dma(self):
+        program = self.playstation("1:      divu", """
+            .equ    DPCR, 0xF0
+            .equ    CHANNEL6, 0xE0
+            set     DPCR, 0x08000000
+        1:  set     CHANNEL6, 0x100000
+            set     CHANNEL6 + 4, 0x8000
+            set     CHANNEL6 + 8, 0x11000002  # clears an ordering table of 32,768 words
+            divu""")
+        clocks, text = self.worst(program, "irq.counter1")["stolen"]
+        self.assertIn("dma", text)
+        self.assertGreater(clocks, 1000)
+
     def test_a_division_on_the_r3000a(self):
         causes = self.worst(self.playstation("", ""), "irq.counter1")
         self.assertIn("mflo", causes["instruction"][1])
