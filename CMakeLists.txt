@@ -26,6 +26,7 @@ if(BEAMTICK_COMMAND)
     beamtick_find_library(jansson jansson.h)
     find_package(Threads QUIET)
     beamtick_find_library(elf gelf.h)
+    beamtick_find_library(dw elfutils/libdw.h)
     beamtick_find_library(archive archive.h)
     set(command_libraries PNG::PNG beamtick_jansson Threads::Threads)
     beamtick_check_needs(BEAMTICK_COMMAND "the command" ${command_libraries})
@@ -37,8 +38,8 @@ if(BEAMTICK_COMMAND)
     target_compile_definitions(beamtick_command PRIVATE
                                _XOPEN_SOURCE=700 BEAMTICK_VERSION="${PROJECT_VERSION}")
     target_link_libraries(beamtick_command PRIVATE beamtick ${command_libraries})
-    # Without these, the command reads no symbols from an ELF, and opens no archives.
-    foreach(name elf archive)
+    # Without these, the command reads no symbols or lines from an ELF, and opens no archives.
+    foreach(name dw elf archive)
         if(TARGET beamtick_${name})
             string(TOUPPER HAVE_${name} definition)
             target_compile_definitions(beamtick_command PRIVATE ${definition})

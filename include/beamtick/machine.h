@@ -73,6 +73,16 @@ const bt_machine *bt_machine_for(const bt_file *program);
 bt_board *bt_machine_open(const bt_machine *machine, const bt_setup *setup,
                           char error[BT_ERROR_BYTES]);
 
+/* Copies the program as the machine's loader would get it, for instance out of a disk image, if it
+ * fits in `room` bytes. Returns its size either way; or 0 if there is none or it is refused. */
+size_t bt_machine_extract(const bt_machine *machine, const bt_setup *setup, uint8_t *bytes,
+                          size_t room);
+
+/* Where the system has put the board's program, on a machine whose programs are relocated. This is
+ * read from the system's own records, so it is 0 if the program has overwritten them; and it is 0
+ * on any other machine. */
+uint32_t bt_machine_program_address(const bt_machine *machine, const bt_board *board);
+
 #ifdef __cplusplus
 }
 #endif

@@ -257,6 +257,7 @@ static bool take_option(run_arguments *a, int option, const char *value, const c
     case SYMBOLS:
         return add_name("symbols", a->symbol_files, MOST_NAMES, value);
     case SYMBOLS_AT:
+        a->has_symbols_at = true;
         return parse_number("symbols-at", value, 0, UINT32_MAX, &a->symbols_at);
     case DELAY:
         return parse_number("delay", value, 0, MOST_DELAY, &a->delay);

@@ -29,6 +29,7 @@ typedef struct {
     /* Each up to its first NULL. */
     const char *watches[MOST_NAMES + 1], *symbol_files[MOST_NAMES + 1], *sources[MOST_NAMES + 1];
     uint64_t symbols_at;
+    bool has_symbols_at;
     bool json, no_summary, help;
 
     uint64_t worst, at_frame, at_line; /* explain; the last two are BT_NEVER if not given */

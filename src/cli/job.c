@@ -1,7 +1,7 @@
 #include "job.h"
 
+#include "names.h"
 #include "output.h"
-#include "symbol_file.h"
 
 #include <string.h>
 #include <strings.h>
@@ -64,51 +64,10 @@ static bool check_options(const job *j)
     return true;
 }
 
-/* A watch is an address or a symbol, which :LEN may follow. */
-static bool add_watch(job *j, const char *text)
+static void watch(const job *j, bt_board *board)
 {
-    char name[BT_PLACE_BYTES];
-    uint64_t address;
-    uint64_t length = 1;
-    const char *colon = strchr(text, ':');
-    snprintf(name, sizeof name, "%.*s", (int)strcspn(text, ":"), text);
-    const bt_symbol *found = bt_symbols_find(j->symbols, name);
-    if (found)
-        address = found->address;
-    if ((found || scan_number(name, '\0', &address)) && address <= UINT32_MAX &&
-        (!colon || (scan_number(colon + 1, '\0', &length) && length && length <= UINT16_MAX))) {
-        j->watches[j->watch_count++] = (address_range){(uint32_t)address, (uint32_t)length};
-        return true;
-    }
-    suggestion s = {.typed = name};
-    for (size_t i = 0; !found && bt_symbols_at(j->symbols, i); i++)
-        weigh_name(&s, "", bt_symbols_at(j->symbols, i)->name);
-    return complain("--watch: '%s' is not an address or a known symbol, with a length of up to "
-                    "65535 or none%s%s",
-                    text, *s.text ? "; " : "", s.text);
-}
-
-static bool read_symbols(job *j)
-{
-    const run_arguments *a = &j->arguments;
-    j->symbols = bt_symbols_create();
-    if (!j->symbols)
-        return complain("out of memory");
-    for (const char *const *path = a->symbol_files; *path; path++) {
-        input_file input;
-        const char *problem = NULL;
-        bool is_read = read_file(*path, &input);
-        if (is_read &&
-            (problem = read_symbol_file(j->symbols, &input.file, (uint32_t)a->symbols_at)))
-            complain("%s: %s", input.name, problem);
-        free_file(&input);
-        if (!is_read || problem)
-            return false;
-    }
-    for (const char *const *text = a->watches; *text; text++)
-        if (!add_watch(j, *text))
-            return false;
-    return true;
+    for (size_t i = 0; i < j->watch_count; i++)
+        bt_board_trace_writes(board, j->watches[i].address, j->watches[i].length);
 }
 
 bt_board *open_board(const job *j, const bt_setup *setup)
@@ -119,8 +78,7 @@ bt_board *open_board(const job *j, const bt_setup *setup)
         complain("%s", error);
         return NULL;
     }
-    for (size_t i = 0; i < j->watch_count; i++)
-        bt_board_trace_writes(board, j->watches[i].address, j->watches[i].length);
+    watch(j, board);
     return board;
 }
 
@@ -174,11 +132,14 @@ bool open_job(job *j)
 {
     const run_arguments *a = &j->arguments;
     j->setup = a->setup;
-    if (!find_machine(j) || !read_symbols(j) ||
+    if (!find_machine(j) ||
         !read_machine_files(a->program, a->firmware, a->resume, j->machine, &j->files, &j->setup))
         return false;
     if (!recognise_machine(j) || !check_options(j) || !(j->board = open_board(j, &j->setup)))
         return false;
+    if (!read_names(j)) /* Names move with the program, so they come after the board. */
+        return false;
+    watch(j, j->board);
     if (a->delay)
         bt_board_delay_cpu(j->board, (uint32_t)a->delay);
     j->first_tick = bt_board_time(j->board);

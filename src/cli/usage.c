@@ -22,7 +22,7 @@ void print_usage(void)
          "  --press KEY@F[+N]    holds a key from frame F, for N frames or 2\n"
          "  --watch ADDR[:LEN]   watches the writes to an address or a symbol\n"
          "  --during A[-[B]]     the frames that are tabled, traced, explained or checked\n"
-         "  --symbols FILE       names addresses, from an ELF, nm or VICE label file\n"
+         "  --symbols FILE       names addresses, from a label, map or debug file, or an ELF\n"
          "  --symbols-at ADDR    what to add to those addresses\n"
          "  --resume FILE        goes on from a saved state, for N more frames or clocks\n"
          "  --json               prints one JSON object and nothing else\n"

@@ -210,3 +210,21 @@ bt_board *bt_machine_open(const bt_machine *machine, const bt_setup *setup,
     bt_board_run(order.board, 0, 0); /* ends the building, so that a bad call is only refused */
     return order.board;
 }
+
+size_t bt_machine_extract(const bt_machine *machine, const bt_setup *setup, uint8_t *bytes,
+                          size_t room)
+{
+    char error[BT_ERROR_BYTES];
+    bt_setup copy = *setup;
+    machine_order order = {.machine = machine, .setup = &copy, .reader.error = error};
+    size_t size = copy.program.bytes && bt_unwrap(&order) ? copy.program.size : 0;
+    if (size && size <= room)
+        memcpy(bytes, copy.program.bytes, size);
+    bt_free_buffers(&order.reader);
+    return size;
+}
+
+uint32_t bt_machine_program_address(const bt_machine *machine, const bt_board *board)
+{
+    return machine->maker->find_program ? machine->maker->find_program(board) : 0;
+}

@@ -34,6 +34,8 @@ struct bt_machine_maker {
     bool (*make)(machine_order *order);
     /* For a press that names no button. May be NULL. On failure, returns bt_refuse. */
     bool (*plan_press)(machine_order *order, const bt_press *press, pulse_train *train);
+    /* As bt_machine_program_address. May be NULL. */
+    uint32_t (*find_program)(const bt_board *board);
 };
 
 extern const bt_machine bt_atari_st, bt_ps1, bt_ps1_pal, bt_bare68k, bt_bare6502;

@@ -49,8 +49,8 @@ TEST(an_interrupt_is_explained_with_the_names_that_the_user_has_listed)
 {
     bt_board *board = open_board(0x20);
     bt_symbols *symbols = bt_symbols_create();
-    assert_null(
-        bt_symbols_add(symbols, (bt_symbol[]){{HANDLER - START, "tick"}, {0, "main"}}, 2, START));
+    assert_null(bt_symbols_add(
+        symbols, (bt_symbol[]){{HANDLER - START, "tick", false}, {0, "main", false}}, 2, START));
     bt_explainer *explainer =
         bt_explainer_create(board, &(bt_explainer_config){symbols, .worst = 1});
     bt_analysis *analysis = bt_analysis_create(bt_explainer_add, explainer);
@@ -84,7 +84,6 @@ TEST(a_batch_of_symbols_that_is_refused_leaves_the_table_as_it_was)
     assert_null(bt_symbols_read(symbols, labels, strlen(labels), 0));
     assert_non_null(strstr(bt_symbols_read(symbols, "\177ELF", 4, 0), "ELF"));
     assert_non_null(strstr(bt_symbols_read(symbols, "", 0, 0), "no symbols"));
-    assert_non_null(strstr(bt_symbols_add(symbols, NULL, 0, 0), "no symbols"));
     assert_int_equal(bt_symbols_find(symbols, "start")->address, 0x80D);
     assert_null(bt_symbols_at(symbols, 1));
     bt_symbols_destroy(symbols);

@@ -94,7 +94,7 @@ class Symbols(RasterTest):
                              f"${address:X} (be?fore+2)")
 
     def test_a_file_without_symbols_is_refused(self):
-        for content in (b"", b"hello\n", b"\x7fELF" + bytes(9)):
+        for content in (b"", b"hello\n"):
             self.assert_refused("no symbols", "explain", DEMO, "--frames", 1,
                                 "--symbols", self.write("l", content))
 

@@ -83,3 +83,32 @@ bool bt_st_load_program(machine_order *order, uint8_t *ram, uint32_t basepage, u
     return load_big_endian(file->bytes + ST_HEADER_ABSOLUTE, 2) ||
            relocate(order, (size_t)table, ram + start, text + data, start);
 }
+
+static uint32_t peek_long(const bt_board *board, uint32_t address)
+{
+    uint8_t bytes[4];
+    bt_board_peek(board, address, bytes, sizeof bytes);
+    return load_big_endian(bytes, 4);
+}
+
+/* The ROM's header points to the variable that holds the present basepage, except in TOS 1.00. A
+ * basepage starts with its own address. The program may have started others, so this goes up to
+ * the first whose code is in RAM. */
+uint32_t bt_st_find_program(const bt_board *board)
+{
+    enum { RESET_PC = 4, ROM_MASK = 0xFF0000, OS_RUN = 0x28, RUN_IN_TOS_1_00 = 0x602C };
+    enum { BASEPAGE_END = 4, BASEPAGE_TEXT_BYTES = 12, BASEPAGE_PARENT = 0x24, MOST_PARENTS = 8 };
+    uint32_t rom = peek_long(board, RESET_PC) & ROM_MASK;
+    bool is_tos_1_00 = (peek_long(board, rom) & 0xFFFF) == 0x0100;
+    uint32_t basepage =
+        peek_long(board, is_tos_1_00 ? RUN_IN_TOS_1_00 : peek_long(board, rom + OS_RUN));
+    uint32_t found = 0;
+    for (int i = 0; i < MOST_PARENTS && basepage && peek_long(board, basepage) == basepage; i++) {
+        uint32_t text = peek_long(board, basepage + BASEPAGE_SEGMENTS);
+        if (text > basepage && text < peek_long(board, basepage + BASEPAGE_END) &&
+            peek_long(board, basepage + BASEPAGE_TEXT_BYTES))
+            found = text;
+        basepage = peek_long(board, basepage + BASEPAGE_PARENT);
+    }
+    return found;
+}

@@ -193,5 +193,6 @@ const bt_machine bt_atari_st = {
     .kin = &bt_atari_st,
     .maker = &(const bt_machine_maker){.recognises = bt_st_is_program,
                                        .forms = &bt_st_forms,
-                                       .make = make},
+                                       .make = make,
+                                       .find_program = bt_st_find_program},
 };

@@ -55,6 +55,9 @@ bool bt_st_place_program(machine_order *order, uint32_t first, uint32_t end, uin
 bool bt_st_load_program(machine_order *order, uint8_t *ram, uint32_t basepage, uint32_t start,
                         uint32_t end);
 
+/* Where the running program's text starts, by its basepage; or 0 if that is gone. */
+uint32_t bt_st_find_program(const bt_board *board);
+
 /* launcher.c: for a program under a user's TOS. The first must come before the cartridge port is
  * mapped, and the second boots the finished board. */
 typedef struct st_launcher st_launcher;
