@@ -245,6 +245,7 @@ TEST(what_could_be_misread_is_refused)
 {
     static const char *const cases[][2] = {
         {"", "empty"},
+        {"00007fff00000a00 T host\n", "32 bits"},
         {"border = $d020\nstart sei\n", "line 2 does not belong"},
         {"al C:0801 .start\nal C:08x1 .irq\n", "line 2 does not belong"},
         {"--- Symbol List (sorted by symbol)\n--- End of Symbol List.\n", "no symbols"},
@@ -284,6 +285,7 @@ TEST(rarer_layouts_are_read)
         "!addr\tirq\t= $810\n",
         "C:\\demo\\a.asm:3:1: irq = 2064\n",
         "irq equ 0810H\n",
+        "\x1B[1;32mirq\x1B[0m = $810\n",
         "Symbols of .text:\n  irq: local reloc, value 0x810, size 0\n",
         "Linker script and memory map\n 0x800 start\n 0x810 PROVIDE (irq = .)\n"};
     for (size_t i = 0; i < COUNT(texts); i++) {

@@ -107,6 +107,9 @@ static void read_list(reader *r)
                                         best.strange_count <= best.symbol_count))) {
         r->format = format->name;
         format->read(r);
+        if (r->symbol_count == 0)
+            bt_labels_refuse(r, "no symbols: this is %s, but no value in it has 32 bits or fewer",
+                             format->name);
     } else if (format && best.strange_line) {
         bt_labels_refuse(r,
                          "this is no label file, or a damaged one: line %zu does not belong in %s",

@@ -40,6 +40,16 @@ static size_t join_utf8(const reader *r, size_t at, uint32_t *code)
     return more;
 }
 
+/* `end` follows an 'm'. If that ends a terminal's code for a colour, returns where the code starts.
+ */
+static char *drop_colour(const char *text, char *end)
+{
+    char *start = end - 1;
+    while (start > text && (isdigit((unsigned char)start[-1]) || start[-1] == ';'))
+        start--;
+    return start - text >= 2 && memcmp(start - 2, "\x1B[", 2) == 0 ? start - 2 : end;
+}
+
 static char *end_line(const char *text, char *end)
 {
     while (end > text && (end[-1] == ' ' || end[-1] == '\t'))
@@ -70,6 +80,8 @@ char *bt_labels_decode(reader *r)
             end = end_line(text, end);
         else if (code && code != MARK && code != '\n' && code != '\f')
             *end++ = (char)(code == HARD_SPACE ? ' ' : code <= '~' ? code : '?');
+        if (code == 'm')
+            end = drop_colour(text, end);
         last = code;
     }
     r->text = text;
