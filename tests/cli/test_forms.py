@@ -17,7 +17,9 @@ ALL = {"atari-st": ST, "c64": C64, "megadrive": MEGADRIVE, "neogeo": NEOGEO, "ps
 
 
 def result(*words):
-    return run_json(*words, "--frames", 3)
+    """Only some forms have symbols, so the handlers' names are left out."""
+    report = run_json(*words, "--frames", 3)
+    return {**report, "handlers": [{**row, "name": None} for row in report["handlers"]]}
 
 
 def behaviour(*words):
