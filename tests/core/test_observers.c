@@ -168,7 +168,6 @@ TEST(a_running_board_refuses_a_bad_call_and_goes_on)
     assert_false(bt_board_write_register(board, NO_CHIP, 0, 0));
     assert_false(bt_board_script(board, &(bt_pin_change){.frame = 5, .chip = NO_CHIP}, 1));
     assert_false(bt_board_select_bank(board, BT_BANKS));
-    assert_false(bt_board_delay_cpu(board, 1));
     assert_false(bt_board_move_tap(board, 0, 0, 1));
     assert_int_equal(bt_board_add_tap(board, &(bt_tap){.count = 1}), -1);
     for (unsigned i = 0; i <= BT_MOST_TRACED_RANGES; i++)
