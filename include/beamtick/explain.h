@@ -35,15 +35,17 @@ enum { BT_CAUSE_BYTES = 200, BT_TEXT_BYTES = 2400 };
 typedef struct {
     bt_cause cause;
     uint64_t clocks;
-    char text[BT_CAUSE_BYTES]; /* such as "masked by sei at $0810 (start+3)" */
+    char text[BT_CAUSE_BYTES];         /* such as "masked by sei at $0810 (start+3)" */
+    const bt_source_line *source_line; /* of that instruction, in the symbols; or NULL */
 } bt_explained_cause;
 
 /* All clocks are the CPU's. tracker.h describes the two latencies. */
 typedef struct {
     bt_interrupt interrupt;
     uint64_t vector_latency_clocks, handler_latency_clocks;
-    uint64_t length_clocks;       /* from the handler's start to its end */
-    char handler[BT_PLACE_BYTES]; /* its address and name */
+    uint64_t length_clocks;                    /* from the handler's start to its end */
+    char handler[BT_PLACE_BYTES];              /* its address and name */
+    const bt_source_line *handler_source_line; /* in the symbols; or NULL */
     size_t cause_count;
     bt_explained_cause causes[BT_CAUSES]; /* their clocks add up to the handler latency */
 } bt_explanation;

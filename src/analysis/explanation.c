@@ -55,6 +55,7 @@ void bt_explain(const bt_board *board, const bt_symbols *symbols, const bt_inter
         .handler_latency_clocks = bt_handler_latency(interrupt) / cpu_ticks,
         .length_clocks = (interrupt->ended.tick - interrupt->started.tick) / cpu_ticks};
     bt_symbols_describe(symbols, interrupt->handler, explanation->handler);
+    explanation->handler_source_line = bt_symbols_line_of(symbols, interrupt->handler);
     bt_time sum = 0;
     for (bt_cause cause = 0; cause < BT_CAUSES; cause++) {
         uint64_t clocks = (sum + interrupt->cause_ticks[cause]) / cpu_ticks - sum / cpu_ticks;
@@ -65,6 +66,10 @@ void bt_explain(const bt_board *board, const bt_symbols *symbols, const bt_inter
         explained->cause = cause;
         explained->clocks = clocks;
         describe_cause(board, symbols, interrupt, cause, explained->text);
+        if (cause == BT_INSTRUCTION)
+            explained->source_line = bt_symbols_line_of(symbols, interrupt->instruction);
+        else if (cause == BT_MASKED && interrupt->has_masker)
+            explained->source_line = bt_symbols_line_of(symbols, interrupt->masker);
     }
 }
 
@@ -83,19 +88,33 @@ static void append_place(char text[BT_TEXT_BYTES], bt_beam beam)
            beam.dot);
 }
 
+/* Such as " [demo.s:12]", without the file's folders; or nothing. */
+static void append_source_line(char text[BT_TEXT_BYTES], const bt_source_line *line)
+{
+    if (!line)
+        return;
+    const char *name = line->file + strlen(line->file);
+    while (name > line->file && name[-1] != '/' && name[-1] != '\\')
+        name--;
+    append(text, " [%.80s:%" PRIu32 "]", name, line->line);
+}
+
 const char *bt_explanation_text(const bt_explanation *explanation, char text[BT_TEXT_BYTES])
 {
     const bt_interrupt *interrupt = &explanation->interrupt;
     snprintf(text, BT_TEXT_BYTES, "%s.%s fired in ", interrupt->chip, interrupt->name);
     append_place(text, interrupt->fired.beam);
     append(text, ", and was %" PRIu64 " clocks late:\n", explanation->handler_latency_clocks);
-    for (size_t i = 0; i < explanation->cause_count; i++)
-        append(text, "%8" PRIu64 "  %s\n", explanation->causes[i].clocks,
-               explanation->causes[i].text);
-    append(text,
-           "  Its handler at %s started in line %" PRIu32 ", dot %" PRIu32 ", and %s %" PRIu64
-           " clocks.",
-           explanation->handler, interrupt->started.beam.line, interrupt->started.beam.dot,
+    for (size_t i = 0; i < explanation->cause_count; i++) {
+        const bt_explained_cause *cause = &explanation->causes[i];
+        append(text, "%8" PRIu64 "  %s", cause->clocks, cause->text);
+        append_source_line(text, cause->source_line);
+        append(text, "\n");
+    }
+    append(text, "  Its handler at %s", explanation->handler);
+    append_source_line(text, explanation->handler_source_line);
+    append(text, " started in line %" PRIu32 ", dot %" PRIu32 ", and %s %" PRIu64 " clocks.",
+           interrupt->started.beam.line, interrupt->started.beam.dot,
            interrupt->returned ? "took" : "had not returned after", explanation->length_clocks);
     if (explanation->vector_latency_clocks != explanation->handler_latency_clocks)
         append(text, "\n  The handler latency is %" PRIu64 ", and the vector latency %" PRIu64 ".",

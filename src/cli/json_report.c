@@ -137,24 +137,33 @@ static json_t *moment_to_json(bt_moment moment)
                      (json_int_t)moment.beam.dot);
 }
 
+/* NULL, which leaves its key out, if there is no line. */
+static json_t *source_line_to_json(const bt_source_line *line)
+{
+    return line ? json_pack("{s:s, s:I}", "file", line->file, "line", (json_int_t)line->line)
+                : NULL;
+}
+
 json_t *explanation_to_json(const bt_explanation *explanation)
 {
     const bt_interrupt *interrupt = &explanation->interrupt;
     json_t *causes = json_array();
     for (size_t i = 0; i < explanation->cause_count; i++) {
         const bt_explained_cause *cause = &explanation->causes[i];
-        json_array_append_new(causes,
-                              json_pack("{s:s, s:I, s:s}", "cause", bt_cause_name(cause->cause),
-                                        "clocks", (json_int_t)cause->clocks, "text", cause->text));
+        json_array_append_new(
+            causes, json_pack("{s:s, s:I, s:s, s:o*}", "cause", bt_cause_name(cause->cause),
+                              "clocks", (json_int_t)cause->clocks, "text", cause->text,
+                              "source_line", source_line_to_json(cause->source_line)));
     }
-    return json_pack("{s:s, s:s, s:o, s:o, s:o, s:o, s:I, s:o, s:s, s:I, s:b}", "chip",
+    return json_pack("{s:s, s:s, s:o, s:o, s:o, s:o, s:I, s:o, s:s, s:I, s:b, s:o*}", "chip",
                      interrupt->chip, "source", interrupt->name, "fired",
                      moment_to_json(interrupt->fired), "entered",
                      moment_to_json(interrupt->entered), "started",
                      moment_to_json(interrupt->started), "ended", moment_to_json(interrupt->ended),
                      "latency", (json_int_t)explanation->handler_latency_clocks, "causes", causes,
                      "handler", explanation->handler, "length",
-                     (json_int_t)explanation->length_clocks, "returned", interrupt->returned);
+                     (json_int_t)explanation->length_clocks, "returned", interrupt->returned,
+                     "handler_source_line", source_line_to_json(explanation->handler_source_line));
 }
 
 json_t *findings_to_json(const bt_analysis *analysis, const bt_symbols *symbols)

@@ -50,6 +50,21 @@ class Names(CommandTest):
         self.assertEqual(self.handler(self.program()), "$10116 (vbl)")
         self.assertEqual(self.handler(self.program(), "--load", "0x20000"), "$20016 (vbl)")
 
+    def test_dwarf_gives_the_lines_of_the_handler_and_of_the_instruction_in_progress(self):
+        words = (self.link(), *ST, "--frames", 12, "--source", "vbl", "--worst", 12)
+        interrupts = run_json(*words, command="explain")["interrupts"]
+        self.assertEqual(interrupts[0]["handler_source_line"],
+                         {"file": str(self.folder / "demo.s"), "line": 9})
+        lines = {(cause["text"].split()[-1], cause["source_line"]["line"])
+                 for interrupt in interrupts for cause in interrupt["causes"]
+                 if "source_line" in cause}
+        self.assertIn(("(idle+2)", 8), lines)
+        self.assertLessEqual(lines, {("(start+8)", 4), ("(idle)", 7), ("(idle+2)", 8)})
+        text = beamtick("explain", *words).stdout
+        self.assertIn("$10116 (vbl) [demo.s:9] started", text)
+        self.assertRegex(text, r"in progress: .* \[demo.s:[78]\]\n")
+        self.assertNotIn("handler_source_line", self.explained(self.program()))
+
     def test_a_program_on_a_disk_image_has_its_symbols(self):
         image = self.folder / "disk.st"
         run_tool("mformat", "-C", "-f", "720", "-i", image, "::")
