@@ -77,8 +77,9 @@ const char *bt_symbols_append(bt_symbols *symbols, bt_symbol symbol, size_t leng
 /* Local labels, and those that a linker made, say less than a plain name does. */
 static int obscurity(const char *name)
 {
-    bool has_plain_start = isalpha((unsigned char)name[*name == '_']);
-    return !has_plain_start ? 3 : strpbrk(name, SCOPE_MARKS) ? 2 : *name == '_';
+    if (!isalpha((unsigned char)name[strspn(name, "_")]) || name[strlen(name) - 1] == '_')
+        return 3;
+    return strpbrk(name, SCOPE_MARKS) ? 2 : *name == '_';
 }
 
 /* Of several names for one address, the last is shown. That is the plainest from the earliest

@@ -285,6 +285,8 @@ TEST(rarer_layouts_are_read)
         "!addr\tirq\t= $810\n",
         "C:\\demo\\a.asm:3:1: irq = 2064\n",
         "irq equ 0810H\n",
+        "*default* 0x0 0xffffffff\nLinkerskript und Speicherabbild\n 0x810 irq\n",
+        "__CODE_RUN__ = $810\n_begin = $810\nirq = $810\na.end = $810\n",
         "\x1B[1;32mirq\x1B[0m = $810\n",
         "Symbols of .text:\n  irq: local reloc, value 0x810, size 0\n",
         "Linker script and memory map\n 0x800 start\n 0x810 PROVIDE (irq = .)\n"};

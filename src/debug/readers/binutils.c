@@ -167,10 +167,10 @@ static void read_ld_assignment(reader *r, const char *text, uint64_t value)
 void bt_read_ld_map(reader *r)
 {
     const field *f = r->fields;
-    bool is_in_map = false;
+    bool is_in_map = false; /* Before it come the sections that were dropped, and the memories. */
     bool has_labels = false;
     while (bt_labels_next(r)) {
-        is_in_map |= bt_labels_match(r, "Linker script and memory map");
+        is_in_map |= bt_labels_match(r, "*default* %r") || bt_labels_match(r, "Linker script %r");
         if (!is_in_map || !bt_labels_match(r, "0x%x %r"))
             continue;
         uint64_t value = f[0].value;

@@ -7,6 +7,7 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 #define UNKNOWN "no symbols: this is no label, map or debug file that Beamtick knows"
+#define ONLY_GLOBALS "it lists only global labels, so give the ELF or the output of nm"
 
 /* A format that something in the file gives away. */
 typedef struct {
@@ -43,8 +44,8 @@ static const signed_format text_formats[] = {
     {"AS V%d.%r", "the listing of AS", bt_read_as_listing, "give the map that -g writes"},
     {"Symbol Table (* = unused):", "the listing of AS", bt_read_as_listing, "use -g"},
     {"Symbols in Segment %w", "the map of AS", bt_read_as_map, "the source has no labels"},
-    {"Linker script and memory map", "ld's map", bt_read_ld_map,
-     "it lists only global labels, so give the ELF or the output of nm"},
+    {"*default* 0x%x 0x%x", "ld's map", bt_read_ld_map, ONLY_GLOBALS}, /* in any language */
+    {"Linker script and memory map", "ld's map", bt_read_ld_map, ONLY_GLOBALS},
 
     {"; ******** Source: %r", "acme's report", NULL, "give the file that -l writes"},
     {"; 64tass Turbo Assembler %r", "the listing of 64tass", NULL, "give the file that -l writes"},
