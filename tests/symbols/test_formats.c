@@ -327,14 +327,16 @@ TEST(a_mint_program_has_an_a_out_table)
     bt_symbols_destroy(symbols);
 }
 
-TEST(a_table_holds_a_million_symbols)
+TEST(a_table_holds_a_million_symbols_and_a_file_three_million_lines)
 {
-    enum { MILLION = 1000000, LINE_BYTES = 4 };
-    char *text = malloc((size_t)LINE_BYTES * (MILLION + 1));
+    const size_t line_bytes = strlen("a=1\n");
+    const size_t size = 3000001 * line_bytes;
+    char *text = malloc(size);
     assert_non_null(text);
-    for (size_t i = 0; i < (size_t)LINE_BYTES * (MILLION + 1); i++)
-        text[i] = "a=1\n"[i % LINE_BYTES];
-    assert_refused(text, (size_t)LINE_BYTES * (MILLION + 1), "more than a million");
+    for (size_t i = 0; i < size; i++)
+        text[i] = "a=1\n"[i % line_bytes];
+    assert_refused(text, 1000001 * line_bytes, "more than a million symbols");
+    assert_refused(text, size, "more than three million lines");
     free(text);
 }
 
@@ -355,7 +357,7 @@ int main(void)
         cmocka_unit_test(rarer_layouts_are_read),
         cmocka_unit_test(a_dri_table_may_count_from_the_text_or_from_each_section),
         cmocka_unit_test(a_mint_program_has_an_a_out_table),
-        cmocka_unit_test(a_table_holds_a_million_symbols),
+        cmocka_unit_test(a_table_holds_a_million_symbols_and_a_file_three_million_lines),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

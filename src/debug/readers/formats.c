@@ -92,6 +92,7 @@ static void read_signed(reader *r, const signed_format *format)
 static void read_list(reader *r)
 {
     enum { MOST_TITLE_LINES = 3 };
+    enum { BY_CHANCE = 100 }; /* In any file, one line in so many may look like a symbol. */
     const list_format *format = NULL;
     reader best = *r;
     for (size_t i = 0; i < COUNT(list_formats); i++) {
@@ -111,7 +112,7 @@ static void read_list(reader *r)
         if (r->symbol_count == 0)
             bt_labels_refuse(r, "no symbols: this is %s, but no value in it has 32 bits or fewer",
                              format->name);
-    } else if (format && best.strange_line) {
+    } else if (format && best.strange_line && best.strange_count / BY_CHANCE < best.symbol_count) {
         bt_labels_refuse(r,
                          "this is no label file, or a damaged one: line %zu does not belong in %s",
                          best.strange_line, format->name);
@@ -122,6 +123,10 @@ static void read_list(reader *r)
 
 static void read_text(reader *r)
 {
+    enum { MOST_LINES = 3000000 };
+    for (size_t count = 0; bt_labels_next(r);)
+        if (++count > MOST_LINES)
+            bt_labels_refuse(r, "more than three million lines");
     while (bt_labels_next(r))
         for (size_t i = 0; i < COUNT(text_formats); i++)
             if (bt_labels_match(r, text_formats[i].sign)) {

@@ -105,8 +105,8 @@ static bool index_records(debug_file *d)
     reader *r = d->r;
     while (bt_labels_next(r)) {
         record_kind kind = kind_of_line(r);
-        if (kind < KINDS && ++d->counts[kind] > MOST_ENTRIES)
-            bt_labels_refuse(r, "more than a million records of one kind");
+        if (kind < KINDS)
+            d->counts[kind]++;
         if (bt_labels_match(r, "version %r") && number_of(r, "major") != 2)
             bt_labels_refuse(r, "this is %s, but not of version 2; use -Ln", r->format);
     }
