@@ -298,6 +298,25 @@ TEST(rarer_layouts_are_read)
     }
 }
 
+TEST(the_records_that_a_psyq_compiler_adds_are_read_or_passed_over)
+{
+    /* A structure's member with one dimension, a static variable, a mangled name, a function with
+     * floating-point registers, its end, and a label. */
+    static const char file[] = "MND\1\0\0\0\0"
+                               "\0\0\0\0\x96\x08\0TTSSSS\1\0DDDD\1t\1m"
+                               "\0\x20\1\x80\x94\3\0TTSSSS\1v"
+                               "\0\0\0\0\x9E\1x\1y"
+                               "\0\x10\1\x80\x9Cppssssrrmmmmoooommmmoooollll\3x.c\1g"
+                               "\0\x11\1\x80\x8Ellll"
+                               "\0\0\1\x80\2\1l";
+    bt_symbols *symbols = read_bytes(file, sizeof file - 1, 0);
+    assert_value(symbols, "l", 0x80010000);
+    assert_value(symbols, "g", 0x80011000);
+    assert_value(symbols, "v", 0x80012000);
+    assert_null(bt_symbols_at(symbols, 3));
+    bt_symbols_destroy(symbols);
+}
+
 /* A program with 4 bytes of text and 2 of data, and one label in each of data and bss. */
 TEST(a_dri_table_may_count_from_the_text_or_from_each_section)
 {
@@ -355,6 +374,7 @@ int main(void)
         cmocka_unit_test(what_could_be_misread_is_refused),
         cmocka_unit_test(many_values_of_nm_without_a_letter_are_not_hexadecimal),
         cmocka_unit_test(rarer_layouts_are_read),
+        cmocka_unit_test(the_records_that_a_psyq_compiler_adds_are_read_or_passed_over),
         cmocka_unit_test(a_dri_table_may_count_from_the_text_or_from_each_section),
         cmocka_unit_test(a_mint_program_has_an_a_out_table),
         cmocka_unit_test(a_table_holds_a_million_symbols_and_a_file_three_million_lines),

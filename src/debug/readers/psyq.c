@@ -130,6 +130,7 @@ enum {
     GLOBAL_LABEL = 0x02,
     LOCAL_EQUATE = 0x05,
     LOCAL_LABEL = 0x06,
+    REGISTER_WIDTHS = 0x08, /* of a 65816 */
     NEXT_LINE = 0x80,
     ADD_BYTE_TO_LINE = 0x82,
     ADD_WORD_TO_LINE = 0x84,
@@ -143,9 +144,11 @@ enum {
     DEFINITION = 0x94,
     DEFINITION_WITH_DIMENSIONS = 0x96,
     OVERLAY = 0x98,
-    SET_OVERLAY = 0x9A
+    SET_OVERLAY = 0x9A,
+    FUNCTION_WITH_FLOATS_START = 0x9C,
+    MANGLED_NAME = 0x9E
 };
-enum { HEADER_BYTES = 8, FUNCTION_FRAME_BYTES = 20, CLASS_STATIC = 3 };
+enum { HEADER_BYTES = 8, FUNCTION_FRAME_BYTES = 20, FLOAT_FRAME_BYTES = 8, CLASS_STATIC = 3 };
 
 typedef struct {
     reader *r;
@@ -212,7 +215,8 @@ static void read_record(symbol_file *s)
         bt_labels_add(s->r, take_text(s), address, EQUATE);
         break;
     case FUNCTION_START:
-        take(s, FUNCTION_FRAME_BYTES);
+    case FUNCTION_WITH_FLOATS_START:
+        take(s, FUNCTION_FRAME_BYTES + (tag == FUNCTION_START ? 0 : FLOAT_FRAME_BYTES));
         take_text(s); /* its file */
         bt_labels_add(s->r, take_text(s), address, LABEL);
         break;
@@ -237,6 +241,13 @@ static void read_record(symbol_file *s)
     case BLOCK_END:
     case OVERLAY:
         take(s, tag == OVERLAY ? 8 : 4);
+        break;
+    case MANGLED_NAME:
+        take_text(s);
+        take_text(s);
+        break;
+    case REGISTER_WIDTHS:
+        take(s, 1);
         break;
     case SET_OVERLAY:
         break;
