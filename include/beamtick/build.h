@@ -298,6 +298,24 @@ bool bt_board_restart_clock(bt_board *board);
 /* For a machine's handlers: the guest prints a character. */
 void bt_board_output(bt_board *board, bt_time now, uint8_t character);
 
+/* ---- What is left out ---- */
+
+/* A register that reads otherwise than on the hardware, or a part that does not answer at all.
+ * postmortem.h names it to a program that waits for it, or crashes on it. */
+typedef struct {
+    uint32_t first, last; /* mirrors do not count */
+    const char *name;     /* the register's, as in its datasheet */
+    const char *part;     /* reads well before "is not modelled" */
+    uint32_t bits;        /* of a register of up to four bytes; 0 for all */
+    uint32_t banks;       /* a bit for each bank in which it is there; 0 for all */
+    /* For one that is wrong only at times: whether it is so now. May be NULL. */
+    bool (*applies)(const bt_board *board);
+} bt_unmodelled;
+
+/* The list ends with an entry that has no `part`, and must outlive the board. It is no part of the
+ * state, and costs a run nothing. */
+void bt_board_mark_unmodelled(bt_board *board, const bt_unmodelled *list);
+
 /* ---- The picture ---- */
 
 /* The raster, blanking included. What the beam has not reached is left from the frame before. */

@@ -40,10 +40,13 @@ static void print_verdict(const recording *r, const char *offence)
         print_json(report);
         return;
     }
+    const bt_stop *stop = bt_postmortem_examine(j->postmortem);
     if (*offence)
         printf("failed: %s\n", offence);
+    else if (stop)
+        puts(stop->waits ? "failed: the guest waits for ever" : "failed: the guest crashed");
     else
-        puts(bt_board_status(j->board) == BT_CRASHED ? "failed: the guest crashed" : "passed");
+        puts("passed");
     print_dumps(j);
 }
 

@@ -2,6 +2,7 @@
 
 #include "names.h"
 #include "output.h"
+#include "stop_report.h"
 
 #include <string.h>
 #include <strings.h>
@@ -128,6 +129,16 @@ static void warn_of_what_resuming_ignores(const run_arguments *a)
         complain("note: --firmware, --load and --start are not used with --resume");
 }
 
+static bt_board *open_twin(void *context)
+{
+    const job *j = context;
+    char error[BT_ERROR_BYTES];
+    bt_board *twin = bt_machine_open(j->machine, &j->setup, error);
+    if (twin && j->arguments.delay)
+        bt_board_delay_cpu(twin, (uint32_t)j->arguments.delay);
+    return twin;
+}
+
 bool open_job(job *j)
 {
     const run_arguments *a = &j->arguments;
@@ -142,6 +153,8 @@ bool open_job(job *j)
     watch(j, j->board);
     if (a->delay)
         bt_board_delay_cpu(j->board, (uint32_t)a->delay);
+    if (!(j->postmortem = bt_postmortem_create(j->board, open_twin, j)))
+        return complain("out of memory");
     j->first_tick = bt_board_time(j->board);
     j->first_frame = bt_board_frames(j->board);
     if (!check_outputs(j) || !check_dumps(j))
@@ -152,6 +165,7 @@ bool open_job(job *j)
 
 void close_job(job *j)
 {
+    bt_postmortem_destroy(j->postmortem);
     bt_board_destroy(j->board);
     bt_symbols_destroy(j->symbols);
     free_machine_files(&j->files);
@@ -190,9 +204,12 @@ bool select_sources(const job *j, bool selected[BT_MOST_SOURCES])
 
 int guest_status(const job *j)
 {
-    if (bt_board_status(j->board) != BT_CRASHED)
+    const bt_stop *stop = bt_postmortem_examine(j->postmortem);
+    if (!stop)
         return bt_board_exit_status(j->board);
+    if (!j->arguments.json)
+        print_stop(j, stop);
     fflush(stdout);
-    complain("%s", bt_board_message(j->board));
+    complain("%s", stop->message);
     return EXIT_GUEST_CRASHED;
 }

@@ -4,6 +4,7 @@
 
 #include "arguments.h"
 
+#include <beamtick/postmortem.h>
 #include <beamtick/symbols.h>
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
     address_range watches[MOST_NAMES];
     size_t watch_count;
     bt_board *board;
+    bt_postmortem *postmortem;
     bt_time first_tick; /* these two are 0 unless a state was resumed */
     uint64_t first_frame;
 } job;
@@ -30,7 +32,7 @@ bt_board *open_board(const job *j, const bt_setup *setup);
 /* Sets a flag for each source that --source names, or for all if there is none; or complains. */
 bool select_sources(const job *j, bool selected[BT_MOST_SOURCES]);
 
-/* The exit status for a run that has ended. If the guest crashed, it says so. */
+/* The exit status for a run that has ended. If the guest could not go on, it says why and where. */
 int guest_status(const job *j);
 
 static inline uint64_t to_cpu_clocks(const job *j, bt_time ticks)

@@ -1,5 +1,6 @@
 #include "json_report.h"
 
+#include "stop_report.h"
 #include "text_table.h"
 
 #include <inttypes.h>
@@ -105,6 +106,7 @@ json_t *json_report(const recording *r)
         [BT_RUNNING] = "running", [BT_EXITED] = "exited", [BT_CRASHED] = "crashed"};
     const job *j = r->j;
     bt_board *board = j->board;
+    const bt_stop *stop = bt_postmortem_examine(j->postmortem);
     char hash[17];
     char copy[LINE_BYTES];
     snprintf(hash, sizeof hash, "%016" PRIx64, bt_board_state_hash(board));
@@ -116,10 +118,13 @@ json_t *json_report(const recording *r)
         json_pack("{s:s, s:I, s:I, s:s, s:s, s:s, s:s, s:o}", "machine", j->machine->name, "frames",
                   (json_int_t)bt_board_frames(board), "cycles",
                   (json_int_t)to_cpu_clocks(j, bt_board_time(board)), "state_hash", hash, "status",
-                  statuses[bt_board_status(board)], "message",
-                  harmless(bt_board_message(board), copy), "console", r->console, "dumps", dumps);
+                  statuses[stop ? BT_CRASHED : bt_board_status(board)], "message",
+                  harmless(stop ? stop->message : bt_board_message(board), copy), "console",
+                  r->console, "dumps", dumps);
     if (r->table)
         add_table(report, j, r->table);
+    if (stop)
+        json_object_set_new(report, "stop", stop_to_json(j, stop));
     if (j->arguments.resume)
         json_object_set_new(report, "resumed",
                             json_pack("{s:I, s:I}", "frames", (json_int_t)j->first_frame, "cycles",

@@ -102,6 +102,15 @@ static void note_progress(const job *j)
                       "clocks");
 }
 
+/* Whether the run ends within about two frames. */
+static bool ends_soon(const job *j, bt_time end)
+{
+    enum { LAST_FRAMES = 2 };
+    return j->arguments.frames - (bt_board_frames(j->board) - j->first_frame) <= LAST_FRAMES ||
+           end - bt_board_time(j->board) <=
+               LAST_FRAMES * bt_board_configuration(j->board)->frame_ticks;
+}
+
 /* Goes a frame at a time at most, to notice a signal or a failed write. */
 static void run_board(recording *r)
 {
@@ -118,6 +127,8 @@ static void run_board(recording *r)
             break;
         if (time >= until)
             until = slice < end - time ? time + slice : end;
+        if (time == frame_start)
+            bt_postmortem_follow(j->postmortem, ends_soon(j, end));
         bt_status status = bt_board_run(j->board, until, frame + 1);
         bool is_last = status != BT_RUNNING || bt_board_time(j->board) >= end;
         if (r->report && (is_last || bt_board_frames(j->board) > frame))

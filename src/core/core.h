@@ -275,6 +275,8 @@ struct bt_board {
     board_taps taps;
     standing_tap guards[BT_GUARDS], watch;
     board_firmware firmware;
+    const bt_unmodelled *unmodelled; /* or NULL */
+    bus_access unanswered;           /* the CPU's last such access, for a report of a crash */
     bt_display display;
     board_script script;
     bt_button buttons[BT_MOST_BUTTONS];
@@ -475,6 +477,16 @@ void bt_core_switch_taps(bt_board *board, unsigned bank, unsigned other_bank);
 
 /* The board has begun to draw, so the picture's taps now count. */
 void bt_core_start_picture_taps(bt_board *board);
+
+/* ---- unmodelled.c ---- */
+
+/* The first thing that is not modelled and that an access reaches, or NULL. The search starts
+ * after `last`, unless that is NULL. */
+const bt_unmodelled *bt_core_find_unmodelled(const bt_board *board, const bus_access *access,
+                                             const bt_unmodelled *last);
+
+/* Its bits in the byte at `address`. */
+uint8_t bt_core_unmodelled_bits(const bt_board *board, const bt_unmodelled *u, uint32_t address);
 
 /* ---- listeners.c ---- */
 

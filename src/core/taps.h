@@ -26,6 +26,12 @@ typedef struct {
     uint32_t data; /* the whole bus */
 } tapped_access;
 
+/* From a tap on a read: the CPU gets these bits of the bus inverted. */
+static inline void bt_core_invert_read(const bt_access *access, uint32_t bits)
+{
+    ((tapped_access *)access)->data ^= bits;
+}
+
 /* bus.c: the call of a TAP_OVERHEAR, whose context is a board_region. */
 bt_tap_call bt_core_overhear;
 

@@ -4,6 +4,7 @@
 
 #include <beamtick/explain.h>
 #include <beamtick/overlay.h>
+#include <beamtick/postmortem.h>
 #include <beamtick/sweep.h>
 #include <beamtick/table.h>
 #include <beamtick/writer.h>
@@ -20,6 +21,23 @@ static bt_board *open_my_board(void)
     fclose(file);
     char error[BT_ERROR_BYTES];
     return bt_machine_open(bt_machine_find("atari-st"), &setup, error);
+}
+
+static bt_board *open_twin(void *count)
+{
+    ++*(int *)count;
+    return open_my_board();
+}
+
+TEST(postmortem_sample)
+{
+    bt_board *board = open_my_board();
+    int twins = 0;
+    void *context = &twins;
+#include "samples/postmortem.inc"
+    assert_null(stop);
+    assert_int_equal(twins, 0);
+    bt_board_destroy(board);
 }
 
 TEST(symbols_sample)
@@ -99,9 +117,10 @@ TEST(writer_sample)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(symbols_sample), cmocka_unit_test(explain_sample),
-        cmocka_unit_test(overlay_sample), cmocka_unit_test(sweep_sample),
-        cmocka_unit_test(writer_sample),  cmocka_unit_test(table_sample),
+        cmocka_unit_test(postmortem_sample), cmocka_unit_test(symbols_sample),
+        cmocka_unit_test(explain_sample),    cmocka_unit_test(overlay_sample),
+        cmocka_unit_test(sweep_sample),      cmocka_unit_test(writer_sample),
+        cmocka_unit_test(table_sample),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

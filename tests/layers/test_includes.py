@@ -16,7 +16,7 @@ HEADERS = {
     "src/core": "board build frontend state trace",
     "src/trace": "tracker writer",
     "src/media": "media",
-    "src/debug": "symbols",
+    "src/debug": "postmortem symbols",
     "src/analysis": "analysis check explain overlay summary sweep table",
     "src/machines": "machine",
 }

@@ -32,6 +32,7 @@ enum { COP0_SR = 12, COP0_CAUSE, COP0_EPC, COP0_PRID };
 #define BEQ(rs, rt, words)      MIPS_I(0x04, rs, rt, words)
 #define BNE(rs, rt, words)      MIPS_I(0x05, rs, rt, words)
 #define ADDIU(rt, rs, constant) MIPS_I(0x09, rs, rt, constant)
+#define ANDI(rt, rs, constant)  MIPS_I(0x0C, rs, rt, constant)
 #define LBU(rt, offset, rs)     MIPS_I(0x24, rs, rt, offset)
 #define LHU(rt, offset, rs)     MIPS_I(0x25, rs, rt, offset)
 #define LW(rt, offset, rs)      MIPS_I(0x23, rs, rt, offset)

@@ -49,6 +49,7 @@ static void hang(const m68k_port *port, const bt_m68k_cycle *cycle)
 
 static OUT_OF_LINE void time_out(const m68k_port *port, bt_m68k_cycle *cycle)
 {
+    port->board->unanswered = (bus_access){.address = cycle->address + !cycle->upper, .bytes = 1};
     if (port->board->config.timeout_clocks == BT_NO_TIMEOUT) {
         hang(port, cycle);
         return;

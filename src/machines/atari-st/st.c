@@ -127,6 +127,17 @@ static void map_registers(const st_machine *st)
     bt_board_map_nothing(board,            &(bt_region){0xFFFC00, 0xFFFC07, .flags = ACIA});
 }
 
+static const bt_unmodelled unmodelled[] = {
+    {0xFFFA01, 0xFFFA01, "GPIP bit 5",          "the disk controller", .bits = 1 << BT_MFP_I5},
+    {0xFF8604, 0xFF8605, "the FDC's register",  "the disk controller", .bits = 0},
+    {0xFF8606, 0xFF860D, "a disk DMA register", "the disk controller", .bits = 0},
+    {0xFFFC00, 0xFFFC00, "the ACIA's RDRF",     "the keyboard processor's answer to a command",
+     .bits = BT_ACIA_RECEIVE_FULL, .applies = bt_st_keyboard_owes_answer},
+    {0xFF8900, 0xFF8925, "a DMA sound register", "the STE",            .bits = 0},
+    {0xFF9200, 0xFF9223, "a joypad register",   "the STE",             .bits = 0},
+    {0xFF8A00, 0xFF8A3D, "a blitter register",  "the blitter",         .bits = 0},
+    {0}};
+
 /* clang-format on */
 
 /* A user's TOS boots from reset. */
@@ -172,6 +183,7 @@ static bool make(machine_order *order)
     add_wires(&st);
     map_memory(&st, ram);
     map_registers(&st);
+    bt_board_mark_unmodelled(st.board, unmodelled);
     bt_st_add_display(&st);
     bt_board_mark_firmware(st.board, &(bt_region){.first = LATE_ROM_ADDRESS,
                                                   .last = ST_ROM_ADDRESS + ST_ROM_BYTES - 1});

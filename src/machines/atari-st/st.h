@@ -27,6 +27,9 @@ extern const bt_chip_type bt_st_ym2149, bt_st_latch;
 /* keyboard.c: its registers and its output are those of an ACIA. */
 bt_chip_id bt_st_add_keyboard(bt_board *board);
 
+/* Whether the program has been polling ever since a command that a real keyboard would answer. */
+bool bt_st_keyboard_owes_answer(const bt_board *board);
+
 /* video.c */
 void bt_st_add_display(const st_machine *st);
 

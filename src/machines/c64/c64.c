@@ -103,6 +103,13 @@ static void map(c64_machine *c64, bool exits_on_d7ff, bt_memory_id ram, bt_memor
                                                      .offset = C64_KERNAL_OFFSET});
     bt_board_map_memory(board, ram,     &(bt_region){0x0000, 0xFFFF, .flags = 0});
 }
+
+static const bt_unmodelled unmodelled[] = {
+    {0xD41B, 0xD41B, "OSC3", "the SID's oscillator", .banks = C64_WITH_IO},
+    {0xD41C, 0xD41C, "ENV3", "the SID's envelope",   .banks = C64_WITH_IO},
+    {0xDD00, 0xDD00, "CLK and DATA in CIA 2's PRA", "a drive on the serial bus", .bits = 0xC0,
+     .banks = C64_WITH_IO},
+    {0}};
 /* clang-format on */
 
 static bool make(machine_order *order)
@@ -134,6 +141,8 @@ static bool make(machine_order *order)
     add_wires(c64);
     bt_c64_add_buttons(c64);
     bt_board_mark_firmware(board, &(bt_region){0xE000, 0xFFFF, .banks = C64_WITH_KERNAL});
+    bt_board_mark_firmware(board, &(bt_region){0xA000, 0xBFFF, .banks = C64_WITH_BASIC});
+    bt_board_mark_unmodelled(board, unmodelled);
     map(c64, order->choices[OPTION_D7FF], ram, colours, roms);
     return bt_c64_fit_roms(order, c64) && bt_board_status(board) == BT_RUNNING &&
            (!order->setup->program.bytes || bt_c64_start_program(order, c64));

@@ -149,6 +149,11 @@ static void map_peripherals(const machine *md)
     bt_board_map_nothing(board,           &(bt_region){0xA14000, 0xA141FF, .floating_bits = EVERY_BIT});
 }
 
+static const bt_unmodelled unmodelled[] = {
+    {0xC00020, 0xDFFFFF, "among the VDP's mirrors", "a mirror of the VDP", .bits = 0},
+    {0xA15100, 0xA153FF, "a 32X register",          "the 32X",             .bits = 0},
+    {0}};
+
 /* clang-format on */
 
 static void add_tmss(bt_board *board)
@@ -236,6 +241,7 @@ static bool make(machine_order *order, bool pal)
         add_tmss(board);
     map_vdp(md, order->choices[OPTION_TMSS] ? WHEN_UNLOCKED : 0);
     map_peripherals(md);
+    bt_board_mark_unmodelled(board, unmodelled);
     bt_board_set_display(board,
                          &(bt_display){md, begin_drawing, draw, &md->picture, describe_write});
     return true;

@@ -157,6 +157,11 @@ static void map_the_rest(bt_board *board)
     bt_board_map_nothing(board, &(bt_region){0x000000, 0xFFFFFF, .floating_bits = EVERY_BIT});
 }
 
+static const bt_unmodelled unmodelled[] = {
+    {0x320000, 0x320000, "REG_SOUND",                   "the sound CPU", .bits = 0},
+    {0x320001, 0x320001, "bits 6 and 7 of REG_STATUS_A", "the calendar", .bits = 0xC0},
+    {0}};
+
 /* clang-format on */
 
 static bool add_system_rom(machine_order *order, const neo_machine *neo)
@@ -211,6 +216,7 @@ static bool make(machine_order *order, bool pal, bool cd)
     if (!add_system_rom(order, &neo) || !add_program(order, &neo))
         return false;
     map_the_rest(neo.board);
+    bt_board_mark_unmodelled(neo.board, unmodelled);
     if (order->setup->program.bytes || order->resumes) /* otherwise the system ROM is the program */
         bt_board_mark_firmware(neo.board, &(bt_region){.first = NEO_SYSTEM_ROM,
                                                        .last = NEO_SYSTEM_ROM + NEO_MEGABYTE - 1});

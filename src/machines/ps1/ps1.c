@@ -75,6 +75,20 @@ static void map_bystanders(bt_board *board)
     bt_board_map_memory(board, io, &(bt_region){0x1F801C00, 0x1F801FFF, NARROW(2, 20, 18), .offset = 0xC00});
 }
 
+static const bt_unmodelled unmodelled[] = {
+    {0x1F801070, 0x1F801073, "I_STAT bit 2",    "the CD-ROM drive", .bits = 1 << 2},
+    {0x1F801800, 0x1F801800, "HSTS",            "the CD-ROM drive", .bits = 0},
+    {0x1F801801, 0x1F801801, "RESULT",          "the CD-ROM drive", .bits = 0},
+    {0x1F801803, 0x1F801803, "HINTSTS",         "the CD-ROM drive", .bits = 0},
+    {0x1F801070, 0x1F801073, "I_STAT bit 9",    "the SPU",          .bits = 1 << 9},
+    {0x1F801D9C, 0x1F801D9F, "ENDX",            "the SPU",          .bits = 0},
+    {0x1F801DAE, 0x1F801DAF, "SPUSTAT",         "the SPU",          .bits = 0},
+    {0x1F801C00, 0x1F801D7F, "a voice's register", "the SPU",       .bits = 0},
+    {0x1F801814, 0x1F801817, "GPUSTAT",         "the GPU's time for drawing", .bits = 1 << 26 | 1 << 28},
+    {0x1F801824, 0x1F801827, "MDEC1",           "the MDEC",         .bits = 0},
+    {0x1F801054, 0x1F801057, "SIO_STAT",        "the serial port",  .bits = 0},
+    {0}};
+
 static void map_expansions(bt_board *board)
 {
     bt_board_map_nothing(board, &(bt_region){0x1F000000, 0x1F7FFFFF, NARROW(1, 9, 6)});
@@ -138,6 +152,7 @@ static bool make(machine_order *order, const bt_ps1gpu_config *video)
         bt_ps1_add_host_port(ps1);
     map_memory(ps1);
     map_bystanders(ps1->board);
+    bt_board_mark_unmodelled(ps1->board, unmodelled);
     if (has_program && !stand_in)
         bt_ps1_add_launcher(order, ps1);
     map_expansions(ps1->board);

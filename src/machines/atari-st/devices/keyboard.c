@@ -10,15 +10,44 @@ enum {
     BREAK_CODE = 0x80,
     JOYSTICK_1_EVENT = 0xFF,
     QUEUE_BYTES = 32,
-    CHARACTER_TICKS = 10 * 64 * ST_ACIA_CLOCK_TICKS
+    CHARACTER_TICKS = 10 * 64 * ST_ACIA_CLOCK_TICKS,
+    /* A program that leaves the status unread for this long, 50 ms, awaits no answer. */
+    PAUSE_TICKS = 40 * CHARACTER_TICKS
 };
+
+/* The commands that the keyboard has been sent. It obeys none, so this is no part of the state: it
+ * only tells a program that waits for an answer from one that waits for a key. */
+typedef struct {
+    uint8_t command, parameters_left;
+    bt_time awaited_until; /* or 0 if no answer is owed */
+} commands;
 
 typedef struct {
     bt_acia acia;
     uint8_t down[INPUTS / 8];
     uint8_t queue[QUEUE_BYTES], oldest, waiting;
     bt_time arrives; /* the oldest, or 0 if there is none */
+    commands heard;
 } keyboard;
+
+/* The commands are those of Atari's "Intelligent Keyboard (ikbd) Protocol". */
+static void hear_command_byte(commands *heard, bt_time now, uint8_t byte)
+{
+    enum { READ_MOUSE = 0x0D, READ_JOYSTICKS = 0x16, READ_CLOCK = 0x1C, LOAD = 0x20, READ_MEMORY };
+    enum { RESET = 0x80, FIRST_INQUIRY = 0x87, LAST_INQUIRY = 0x9A };
+    static const uint8_t parameters[UINT8_MAX + 1] = {
+        [0x07] = 1, [0x09] = 4, [0x0A] = 2, [0x0B] = 2,        [0x0C] = 2, [0x0E] = 5, [0x17] = 1,
+        [0x19] = 6, [0x1B] = 6, [LOAD] = 3, [READ_MEMORY] = 2, [0x22] = 2, [RESET] = 1};
+    if (!heard->parameters_left)
+        *heard = (commands){byte, parameters[byte], 0};
+    else if (--heard->parameters_left == 0 && heard->command == LOAD)
+        *heard = (commands){.parameters_left = byte};
+    unsigned c = heard->command;
+    if (!heard->parameters_left &&
+        (c == READ_MOUSE || c == READ_JOYSTICKS || c == READ_CLOCK || c == READ_MEMORY ||
+         c == RESET || (c >= FIRST_INQUIRY && c <= LAST_INQUIRY)))
+        heard->awaited_until = now + PAUSE_TICKS;
+}
 
 static void init(void *chip, const void *config)
 {
@@ -42,6 +71,14 @@ static void restart_clock(void *chip, bt_time now)
     bt_acia_type.restart_clock(&k->acia, now);
     if (k->waiting)
         k->arrives -= now;
+    k->heard = (commands){0};
+}
+
+static bool resume(void *chip, bt_time now)
+{
+    (void)now;
+    ((keyboard *)chip)->heard = (commands){0};
+    return true;
 }
 
 static bt_time next_event(const void *chip)
@@ -58,11 +95,16 @@ static uint32_t peek(const void *chip, bt_time now, unsigned reg)
 
 static uint32_t read(void *chip, bt_time now, unsigned reg)
 {
+    commands *heard = &((keyboard *)chip)->heard;
+    bool polls_on = reg != BT_ACIA_DATA && now < heard->awaited_until;
+    heard->awaited_until = polls_on ? now + PAUSE_TICKS : 0;
     return bt_acia_read(chip, now, reg);
 }
 
 static void write(void *chip, bt_time now, unsigned reg, uint32_t value)
 {
+    if (reg == BT_ACIA_DATA)
+        hear_command_byte(&((keyboard *)chip)->heard, now, (uint8_t)value);
     bt_acia_write(chip, now, reg, (uint8_t)value);
 }
 
@@ -115,6 +157,7 @@ static const bt_chip_type keyboard_type = {
     .register_count = 2,
     .init = init,
     .run = run,
+    .resume = resume,
     .restart_clock = restart_clock,
     .next_event = next_event,
     .peek = peek,
@@ -147,4 +190,10 @@ bt_chip_id bt_st_add_keyboard(bt_board *board)
                                         &(bt_acia_config){.clock_ticks = ST_ACIA_CLOCK_TICKS});
     bt_board_add_buttons(board, chip, 0, names, INPUTS);
     return chip;
+}
+
+bool bt_st_keyboard_owes_answer(const bt_board *board)
+{
+    const keyboard *k = bt_board_chip(board, bt_board_find_chip(board, "keyboard"));
+    return k->heard.awaited_until > bt_board_time(board);
 }
