@@ -1,8 +1,8 @@
 """The command's use of symbols: the program's own, where they move to, and watches."""
 import shutil
 
-from support.command import CommandTest, beamtick, run_json
-from guests import run_tool
+from support.command import ROOT, CommandTest, beamtick, run_json
+from guests import m68k, run_tool
 
 ST = ("--machine", "atari-st")
 # `vbl` is $16 bytes from the start, on line 9.
@@ -70,6 +70,15 @@ class Names(CommandTest):
         run_tool("mformat", "-C", "-f", "720", "-i", image, "::")
         run_tool("mcopy", "-i", image, self.program(), "::DEMO.PRG")
         self.assertEqual(self.handler(image), "$10116 (vbl)")
+
+    def test_symbols_follow_a_program_under_a_users_tos(self):
+        tos = m68k.assemble(ROOT / "tests/machines/atari-st/small_tos.s", 0xFC0000)[0]
+        firmware = ("--firmware", self.write("tos.img", tos.ljust(0x30000, b"\0")))
+        # That TOS has no Supexec, so start at `main`. It leaves the mask at 7.
+        source = SOURCE.replace("idle:   nop", "idle: move.w #0x2300,%sr")
+        elf = self.link("-Ttext=0", "-e10", source=source)
+        self.assertEqual(self.handler(elf, *ST, *firmware, "--load", "0x9100"), "$9118 (vbl)")
+        self.assertEqual(self.handler(elf, *ST, *firmware), "$10118 (vbl)")
 
     def test_symbols_find_a_resumed_program(self):
         program, state = self.program(), self.folder / "a.state"

@@ -5,9 +5,12 @@
 	.equ	parent_stack,0x600
 	.equ	current_drive,0x604
 	.equ	current_folder,0x608
+	.equ	run,0x60c		| the basepage of the running program
 
 	.text
 	.long	0x4000,reset
+	.org	0x28
+	.long	run
 reset:	move.l	#gemdos,0x84.w
 	move.l	#return,0xb4.w
 	move.b	#2,0xffff820a.w
@@ -51,5 +54,6 @@ Pexec:	cmp.w	#5,(a0)
 	rte
 1:	move.l	sp,parent_stack.w
 	move.l	6(a0),a0
+	move.l	a0,run.w
 	move.l	8(a0),a0
 	jmp	(a0)

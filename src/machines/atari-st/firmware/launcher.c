@@ -145,7 +145,9 @@ bool bt_st_launch(machine_order *order, const st_machine *st, const st_launcher 
     *variable(launcher, LAUNCHER_IS_LOADED) = 1;
     if (!bt_run_to_address(st->board, text, 1))
         return bt_refuse_boot(order, "its Pexec does not start the program");
-    if (order->setup->has_start_address)
+    if (!bt_end_boot(order))
+        return false;
+    if (order->setup->has_start_address && order->setup->start_address != text)
         bt_board_set_cpu(st->board, "pc", order->setup->start_address);
-    return bt_end_boot(order);
+    return true;
 }
