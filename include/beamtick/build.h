@@ -192,7 +192,7 @@ enum {
     BT_TAP_FOR_PICTURE = 1 << 4
 };
 
-/* It may peek, catch a chip up, move a tap, print for the guest or stop the board. */
+/* It may peek, catch a chip up, move or remove a tap, print for the guest or stop the board. */
 typedef void bt_tap_call(void *context, const bt_access *access);
 
 /* Mirrors of the addresses do not count. Accesses to a CPU page that has a tap are slow. */

@@ -3,9 +3,11 @@
 
 void bt_board_mark_unmodelled(bt_board *board, const bt_unmodelled *list)
 {
+    if (board->status == BT_MISBUILT)
+        return;
     for (const bt_unmodelled *u = list; u->part; u++)
         if (!bt_core_require(board,
-                             u->name && u->first <= u->last &&
+                             u->name && u->first <= u->last && u->last <= last_address(board) &&
                                  (!u->bits || u->last - u->first < sizeof u->bits),
                              "something unmodelled has no name, or a range that does not fit"))
             return;

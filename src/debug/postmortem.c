@@ -1,17 +1,14 @@
 /* Follows a run at next to no cost, and afterwards has its end looked into on a twin. */
 #include "history.h"
+#include "polls.h"
 #include "waits.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 
-enum {
-    /* Saving costs about one host instruction a byte, and a CPU clock several, so at this distance
-     * the states add under 0.25% to a run. */
-    CLOCKS_BETWEEN_STATES_PER_BYTE = 128,
-    /* A run that ends with fewer reads of what is not modelled is not polling it. */
-    LEAST_POLLS = 32
-};
+/* Saving costs about one host instruction a byte, and a CPU clock several, so at this distance the
+ * states add under 0.25% to a run. */
+enum { CLOCKS_BETWEEN_STATES_PER_BYTE = 128 };
 
 typedef struct {
     void *bytes; /* or NULL */
@@ -25,10 +22,7 @@ struct bt_postmortem {
     size_t state_bytes;
     saved_state older, newer;
     bt_time next_save, ticks_between_saves;
-    bool looks_for_polls;
-    bt_tap_id taps[BT_MOST_TAPS];
-    size_t tap_count;
-    unsigned polls;
+    poll_finder polls;
     bool is_examined;
     bt_stop stop;
 };
@@ -50,8 +44,7 @@ void bt_postmortem_destroy(bt_postmortem *p)
 {
     if (!p)
         return;
-    for (size_t i = 0; i < p->tap_count; i++)
-        bt_board_remove_tap(p->board, p->taps[i]);
+    bt_debug_stop_finding_polls(&p->polls);
     free(p->older.bytes);
     free(p->newer.bytes);
     free(p);
@@ -71,26 +64,6 @@ static bool save(bt_postmortem *p)
     return bt_board_save(p->board, bytes, p->state_bytes);
 }
 
-static void count_poll(void *context, const bt_access *access)
-{
-    bt_postmortem *p = context;
-    (void)access;
-    if (++p->polls == LEAST_POLLS)
-        for (size_t i = 0; i < p->tap_count; i++)
-            bt_board_move_tap(p->board, p->taps[i], 0, 0);
-}
-
-static void look_for_polls(bt_postmortem *p)
-{
-    p->looks_for_polls = true;
-    for (const bt_unmodelled *u = p->board->unmodelled; u && u->part; u++) {
-        bt_tap tap = {u->first, u->last - u->first + 1, BT_TAP_READ, u->banks, count_poll, p};
-        bt_tap_id id = bt_board_add_tap(p->board, &tap);
-        if (id >= 0)
-            p->taps[p->tap_count++] = id;
-    }
-}
-
 void bt_postmortem_follow(bt_postmortem *p, bool ends_soon)
 {
     if (p->board->status != BT_RUNNING)
@@ -98,8 +71,8 @@ void bt_postmortem_follow(bt_postmortem *p, bool ends_soon)
     p->is_examined = false;
     if (p->board->time >= p->next_save)
         save(p);
-    if (ends_soon && !p->looks_for_polls)
-        look_for_polls(p);
+    if (ends_soon && !p->polls.board)
+        bt_debug_find_polls(&p->polls, p->board);
 }
 
 /* ---- After it ---- */
@@ -131,7 +104,7 @@ static void examine(bt_postmortem *p)
 const bt_stop *bt_postmortem_examine(bt_postmortem *p)
 {
     bool has_crashed = p->board->status == BT_CRASHED;
-    if (!has_crashed && (p->board->status != BT_RUNNING || p->polls < LEAST_POLLS))
+    if (!has_crashed && (p->board->status != BT_RUNNING || !p->polls.has_found))
         return NULL;
     if (!p->is_examined)
         examine(p);

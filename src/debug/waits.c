@@ -23,7 +23,7 @@ enum {
     MOST_ACCESSES = 1024,
     MOST_ATTEMPTS = 16, /* at something that an interrupt may spoil */
     LOOK_AHEAD_SECONDS = 5,
-    PATIENCE_PER_SECOND = 10, /* the CPU must be back in its loop within a tenth of a second */
+    PATIENCE_PER_SECOND = 20, /* the CPU must be back in its loop within 50 ms */
     STACK_BYTES = 256
 };
 
@@ -48,6 +48,7 @@ typedef struct {
 typedef struct {
     const bt_board *board;
     bt_board *twin;
+    unsigned stack_register;
     bt_stop start; /* only for its registers, with which each turn starts */
     loop_turn loop, again;
     loop_turn *recorded; /* or NULL */
@@ -146,11 +147,10 @@ static bool go_to_start(experiment *e)
 }
 
 /* Runs on until just after a read of something that is not modelled. */
-static bool go_to_poll(experiment *e)
+static bool go_to_poll(experiment *e, bt_time until)
 {
     enum { SLICE_CLOCKS = 256 };
     bt_board *twin = e->twin;
-    bt_time until = end_of_patience(twin);
     for (e->has_polled = false; !e->has_polled && twin->time < until;)
         if (bt_board_run(twin, twin->time + (bt_time)SLICE_CLOCKS * twin->config.cpu_ticks,
                          BT_NEVER) != BT_RUNNING)
@@ -160,15 +160,21 @@ static bool go_to_poll(experiment *e)
 
 /* ---- 1. The loop ---- */
 
-static uint32_t stack_pointer(const bt_board *board)
+static unsigned find_stack_register(const bt_cpu_type *cpu)
+{
+    static const char *const names[] = {"a7", "s", "sp", NULL};
+    unsigned index = 0;
+    while (index + 1 < cpu->register_count && !is_among(cpu->register_names[index], names))
+        index++;
+    return index;
+}
+
+static uint32_t stack_pointer(const experiment *e)
 {
     enum { PAGE_OF_6502_STACK = 0x100 };
-    uint32_t value = 0;
-    if (bt_board_get_cpu(board, "s", &value))
-        return PAGE_OF_6502_STACK + value;
-    if (!bt_board_get_cpu(board, "a7", &value))
-        bt_board_get_cpu(board, "sp", &value);
-    return value & last_address(board);
+    uint32_t last = last_address(e->twin);
+    uint32_t value = e->twin->config.cpu->get(e->twin->port, e->stack_register);
+    return last == UINT16_MAX ? PAGE_OF_6502_STACK + value : value & last;
 }
 
 /* A loop may flash the border while it waits. What it writes to a chip, and reads back from there,
@@ -197,7 +203,7 @@ static bool record_turn(experiment *e, loop_turn *turn)
     e->was_interrupted = false;
     while (!has_come_round && turn->step_count < MOST_STEPS) {
         turn->steps[turn->step_count++] =
-            (loop_step){.address = next_step(twin).address, .stack = stack_pointer(twin)};
+            (loop_step){.address = next_step(twin).address, .stack = stack_pointer(e)};
         if (!step(twin, end_of_patience(twin)) || e->was_interrupted)
             break;
         has_come_round = is_at_start(e, counters);
@@ -219,9 +225,13 @@ static bool turns_again(experiment *e)
 
 static bool find_loop(experiment *e)
 {
-    for (int attempt = 0; attempt < MOST_ATTEMPTS && go_to_poll(e); attempt++)
+    enum { COST_OF_A_LOOP_THAT_MOVES_ON = 4 };
+    bt_time until = end_of_patience(e->twin);
+    for (int attempts = 0; attempts < MOST_ATTEMPTS && go_to_poll(e, until);) {
         if (record_turn(e, &e->loop) && turns_again(e))
             return true;
+        attempts += e->was_interrupted ? 1 : COST_OF_A_LOOP_THAT_MOVES_ON;
+    }
     return false;
 }
 
@@ -469,6 +479,7 @@ void bt_debug_find_wait(const bt_board *board, bt_board *twin, const void *state
         return;
     e->board = board;
     e->twin = twin;
+    e->stack_register = find_stack_register(twin->config.cpu);
     run_experiments(e, state, size, stop);
     free(e);
 }

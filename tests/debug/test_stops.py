@@ -23,10 +23,12 @@ class StopTest(RasterTest):
 
     def neo_geo_main(self, body):
         return self.cartridge(f"""
+            .org 0x64
+            .long 0xc00438
             .org 0x100
             .ascii "NEO-GEO"
             .org 0x122
-            move.w #0x2700,sr
+            move.w #0x2000,sr
             {body}""")
 
     def stop(self, *words, frames=5):
@@ -62,11 +64,9 @@ class Crashes(StopTest):
         self.assertEqual(stop["registers"]["pc"], stop["instructions"][-2]["address"])
 
     def test_a_handler_that_interrupts_the_firmware_does_not_hide_the_caller(self):
-        for delay in range(0, 512, 64):
-            main = "moveq #77,d1\n move.w #0xc8,d0\n trap #2"
-            wait = "1: tst.b 0x70000\n beq.s 1b\n moveq #38,d2\n2: dbra d2,2b\n"
-            program = self.st("st 0x70000\n" + "nop\n" * 3 + "rte", wait + main)
-            self.assertEqual(self.texts(self.stop(program, "--delay", delay))[-1], "trap #$2")
+        """The stand-in takes more than a line to find that it has no such function."""
+        program = self.st("st 0x70000\n rte", "1: tst.b 0x70000\n beq.s 1b\n os 1,0x154")
+        self.assertEqual(self.texts(self.stop(program))[-2:], ["move.w #$154, -(a7)", "trap #$1"])
 
     def test_an_exception_on_a_playstation(self):
         stop = self.stop(self.ps_exe("li $a1, 0x1235\n lw $a2, ($a1)"))
@@ -131,7 +131,7 @@ class Waits(StopTest):
         whole = run_json(program, "--frames", 4, status=3)
         self.assertEqual(run_json(program, "--frames", 4, "--slice", 13, status=3), whole)
         # Too short a run to be judged, whose state goes on as if nobody had looked.
-        run_json(program, "--cycles", 100, "--save", self.folder / "s")
+        run_json(program, "--cycles", 20, "--save", self.folder / "s")
         resumed = run_json("--resume", self.folder / "s", "--frames", 4, status=3)
         self.assertEqual((resumed["state_hash"], resumed["stop"]),
                          (whole["state_hash"], whole["stop"]))

@@ -150,8 +150,8 @@ static void map_peripherals(const machine *md)
 }
 
 static const bt_unmodelled unmodelled[] = {
-    {0xC00020, 0xDFFFFF, "among the VDP's mirrors", "a mirror of the VDP", .bits = 0},
-    {0xA15100, 0xA153FF, "a 32X register",          "the 32X",             .bits = 0},
+    {0xC00100, 0xDFFFFF, "perhaps a mirror of a port", "the VDP's mirroring", .bits = 0},
+    {0xA15100, 0xA153FF, "a 32X register",             "the 32X",             .bits = 0},
     {0}};
 
 /* clang-format on */
