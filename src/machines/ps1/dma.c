@@ -128,7 +128,8 @@ static void start(dma *d, bt_time now, unsigned channel)
         registers[MADR] = t.address;
     if (sync == IN_BLOCKS)
         registers[BCR] = (uint16_t)registers[BCR];
-    d->running |= (uint8_t)((unsigned)ends << channel);
+    if (ends)
+        d->running |= (uint8_t)(1U << channel);
     d->ends_at = bt_later(d->ends_at, now) + t.words + 1;
 }
 
