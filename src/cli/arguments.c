@@ -355,7 +355,7 @@ bool parse_run_arguments(command_kind command, int count, char **words, run_argu
             return refuse_option(command, word);
         if (!takes_option(command, option))
             return complain("%s is not for `%s`; see beamtick --help", word, words[0]);
-        if (option > HELP && optarg && optarg == words[optind - 1] && strncmp(optarg, "--", 2) == 0)
+        if (option > HELP && word != words[optind - 1] && strncmp(words[optind - 1], "--", 2) == 0)
             option = MISSING_VALUE; /* the next option is no value, though --save=--odd-name is */
         if (!take_option(arguments, option, optarg, word))
             return false;

@@ -129,7 +129,7 @@ typedef struct {
     unsigned track_sectors; /* or 0, if the outer tracks have more than the inner ones */
     uint8_t directory[LINK_BYTES];
     /* What the first sector of the directory's track holds. */
-    char format;
+    uint8_t format;
     const char *dos_type;
     size_t dos_type_at;
 } disk_shape;
