@@ -25,6 +25,8 @@ MOST_LIST_BYTES = 1 << 20
 LAST_FRAMES = 25
 MOST_NEIGHBOURS = 60
 MOST_SECONDS = 120
+MOST_SECONDS_TO_EXPLAIN = 1200
+MOST_DIAGNOSED_SHARE = 0.1
 COLOURS = {"passed": "#14602a", "failed": "#a01818", "skipped": "#505050"}
 
 Row = dict[str, str]
@@ -37,6 +39,7 @@ class Problem(Exception):
 class Result(NamedTuple):
     verdict: str
     reason: str = ""
+    diagnoses: tuple[str, ...] = ()
 
 
 def read_list(path: Path) -> list[Row]:
@@ -115,6 +118,10 @@ def is_as_expected(expect: str, taken: Counter[str]) -> bool:
                for source, least, most in re.findall(r"([\w.-]+)=(\d+)(?:-(\d+))?", expect))
 
 
+def arguments_of(row: Row) -> list[str]:
+    return shlex.split("" if row["arguments"] == "-" else row["arguments"])
+
+
 def run(beamtick: str, row: Row, program: str, trace: Path, picture: Path) -> None:
     """Raises a Problem unless it ends well, and one of its last frames takes what the peer took."""
     frames = int(row["frames"])
@@ -123,7 +130,7 @@ def run(beamtick: str, row: Row, program: str, trace: Path, picture: Path) -> No
         done = subprocess.run(
             [beamtick, "run", program, "--machine", row["machine"], "--frames", str(frames),
              "--no-summary", "--during", f"{first}-", "--trace", str(trace), "--picture",
-             str(picture), *shlex.split("" if row["arguments"] == "-" else row["arguments"])],
+             str(picture), *arguments_of(row)],
             capture_output=True, text=True, errors="replace", timeout=MOST_SECONDS)
     except subprocess.TimeoutExpired as error:
         raise Problem(f"no answer in {MOST_SECONDS} seconds") from error
@@ -138,6 +145,19 @@ def run(beamtick: str, row: Row, program: str, trace: Path, picture: Path) -> No
         raise Problem(f"takes {last or 'nothing'}, and the peer took {row['expect']}")
 
 
+def diagnose(beamtick: str, row: Row, program: str) -> tuple[str, ...]:
+    """What `explain` finds in the whole run, a line for each."""
+    try:
+        done = subprocess.run(
+            [beamtick, "explain", program, "--machine", row["machine"], "--frames", row["frames"],
+             "--json", *arguments_of(row)], capture_output=True, timeout=MOST_SECONDS_TO_EXPLAIN)
+        found = json.loads(done.stdout)["diagnoses"]
+    except (subprocess.TimeoutExpired, ValueError) as error:
+        raise Problem("explain gave no answer") from error
+    return tuple(f"{each['diagnosis']}: {each['chip']}.{each['source']} at {each['place']}, from "
+                 f"frame {each['first']['frame']}" for each in found)
+
+
 def try_program(given: argparse.Namespace, label: str, row: Row) -> Result:
     picture = picture_of(given.out, label)
     picture.unlink(missing_ok=True)
@@ -147,9 +167,10 @@ def try_program(given: argparse.Namespace, label: str, row: Row) -> Result:
         try:
             program = unpack(row, given.clones, given.keep / label if given.keep else Path(scratch))
             run(given.beamtick, row, program, Path(scratch, "beamtick-trace.jsonl"), picture)
+            found = diagnose(given.beamtick, row, program) if given.diagnoses else ()
         except Problem as problem:
             return Result("failed", str(problem))
-    return Result("passed")
+    return Result("passed", diagnoses=found)
 
 
 def picture_of(out: Path, label: str) -> Path:
@@ -176,12 +197,16 @@ def try_all(given: argparse.Namespace) -> int:
     (given.out / "pictures").mkdir(parents=True, exist_ok=True)
     sheets = defaultdict(list)
     verdicts: Counter[str] = Counter()
+    diagnosed = 0
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         results = pool.map(lambda label: try_program(given, label, rows[label]), rows)
-        for (label, row), (verdict, reason) in zip(rows.items(), results):
+        for (label, row), (verdict, reason, diagnoses) in zip(rows.items(), results):
             verdicts[verdict] += 1
             if verdict == "failed":
                 print(f"{label} {row['repo']} {row['path']}: {reason}", flush=True)
+            for diagnosis in diagnoses:
+                print(f"{label} {row['repo']} {row['path']}: {diagnosis}", flush=True)
+            diagnosed += bool(diagnoses)
             picture = picture_of(given.out, label)
             sheets[label.rpartition("-")[0]].append(Thumbnail(
                 picture if picture.exists() else None, f"{verdict.upper()} {label} {row['repo']}",
@@ -190,7 +215,10 @@ def try_all(given: argparse.Namespace) -> int:
         write_sheet(given.out / f"{machine}.png", thumbnails)
         print(f"sheet: {given.out / machine}.png")
     print(", ".join(f"{verdicts[verdict]} {verdict}" for verdict in COLOURS))
-    return 0 if verdicts["passed"] and not verdicts["failed"] else 1
+    if given.diagnoses:
+        print(f"{diagnosed} of the {verdicts['passed']} that passed got a diagnosis")
+    is_quiet = diagnosed <= MOST_DIAGNOSED_SHARE * verdicts["passed"]
+    return 0 if verdicts["passed"] and not verdicts["failed"] and is_quiet else 1
 
 
 def main() -> int:
@@ -199,6 +227,9 @@ def main() -> int:
     parser.add_argument("lists", type=Path, nargs="*", help="by default, those in tests/programs")
     parser.add_argument("--only", default="", metavar="TEXT",
                         help="runs the rows that have this in their label, repository or path")
+    parser.add_argument("--diagnoses", action="store_true",
+                        help="also explains each program that passes, and prints its diagnoses; "
+                        "fails if more than one in ten has any")
     parser.add_argument("--out", type=Path, default=ROOT / "build/programs", metavar="FOLDER",
                         help="for the sheets and the pictures; by default build/programs")
     parser.add_argument("--keep", type=Path, metavar="FOLDER",

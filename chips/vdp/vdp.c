@@ -386,6 +386,11 @@ bool bt_vdp_writes_colour(const bt_vdp *vdp, unsigned port)
     return is_data(port) && (vdp->logic.code & CODE_TARGET) == CODE_WRITE_CRAM;
 }
 
+bool bt_vdp_writes_scroll(const bt_vdp *vdp, unsigned port)
+{
+    return is_data(port) && (vdp->logic.code & CODE_TARGET) == CODE_WRITE_VSRAM;
+}
+
 static void begin_fetch(bt_vdp_logic *logic)
 {
     uint8_t code = logic->code & CODE_TARGET;

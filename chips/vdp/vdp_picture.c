@@ -253,6 +253,11 @@ bool bt_vdp_is_within_width(const bt_vdp *vdp, unsigned dot)
            (geometry->wide ? BT_VDP_MOST_WIDTH : NARROW_WIDTH);
 }
 
+unsigned bt_vdp_picture_lines(const bt_vdp *vdp)
+{
+    return picture_height(&vdp->logic);
+}
+
 static uint32_t *pixels_at(bt_vdp_screen *screen, size_t dot)
 {
     return &screen->pixels[screen->row.number][dot];

@@ -51,9 +51,13 @@ typedef struct {
     bool has_masker;
     uint32_t masker;                       /* the instruction that set the mask */
     const char *behind_chip, *behind_name; /* the last that it waited behind, or NULL */
-    const char *thief;                     /* the last chip that stole the bus, or NULL */
+    const char *thief;                     /* the chip that stole the bus for longest, or NULL */
     bt_moment vectored; /* the first instruction at the vector, be it firmware or not */
     bool is_stale;      /* see tracker.h */
+    bool has_other_thieves;
+    /* The bytes of `instruction` and `masker` as they ran, if the trace had them. */
+    bool has_code;
+    uint8_t instruction_code[BT_CODE_BYTES], masker_code[BT_CODE_BYTES];
 } bt_interrupt;
 
 /* The two latencies that tracker.h describes, in ticks. */
@@ -81,6 +85,10 @@ typedef enum {
     BT_EMPTY_VECTOR,
     BT_UNBALANCED_STACK,
     BT_COLOUR_IN_PICTURE,
+    BT_MISSED_LINE,
+    BT_BORDER_BREAK,
+    BT_REGISTERS_CHANGED,
+    BT_TREMBLING_SPLIT,
     BT_DIAGNOSES
 } bt_diagnosis;
 
@@ -100,6 +108,8 @@ typedef struct {
     uint64_t count;
     bt_moment moment;
     uint32_t address; /* of the instruction that is to blame, or that was running */
+    char detail[100]; /* a sentence on that first time, without its full stop; or "" */
+    const char *note; /* for a note: a sentence that says what the program does. Otherwise NULL. */
 } bt_finding;
 
 typedef struct bt_analysis bt_analysis;
@@ -107,6 +117,10 @@ typedef struct bt_analysis bt_analysis;
 /* `listener` may be NULL. Returns NULL if there is no memory. */
 bt_analysis *bt_analysis_create(bt_interrupt_listener *listener, void *context);
 void bt_analysis_destroy(bt_analysis *analysis);
+
+/* Before the run: has the findings and notes cover only these frames, and the sources that these
+ * BT_MOST_SOURCES flags pick. NULL stands for all. The listener still hears every interrupt. */
+void bt_analysis_look_at(bt_analysis *analysis, const bt_range *frames, const bool *sources);
 
 /* A bt_listener, whose context is a bt_analysis. It must hear the run from its start. */
 void bt_analysis_add(void *analysis, const bt_event *event);
@@ -116,6 +130,9 @@ void bt_analysis_finish(bt_analysis *analysis, bt_time tick, uint64_t frames, bo
 
 /* Once the analysis is finished: the findings in order of time, from 0; NULL after the last. */
 const bt_finding *bt_analysis_finding(const bt_analysis *analysis, size_t index);
+
+/* Likewise for notes. A note tells of what looks like a fault, and is most likely meant. */
+const bt_finding *bt_analysis_note(const bt_analysis *analysis, size_t index);
 
 #ifdef __cplusplus
 }

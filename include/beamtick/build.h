@@ -290,6 +290,10 @@ void bt_board_mark_firmware(bt_board *board, const bt_region *region);
 typedef bool bt_firmware_test(void *context, uint32_t address);
 void bt_board_test_firmware(bt_board *board, bt_firmware_test *test, void *context);
 
+/* For a machine: its firmware starts a program with this source of the chip enabled. So the source
+ * is no sign that the program wants interrupts. */
+void bt_board_mark_firmware_source(bt_board *board, bt_chip_id chip, unsigned source);
+
 /* For firmware that boots unseen. Between runs, with an instruction about to start: the present
  * becomes tick 0 and the start of frame 0. Returns false, and changes nothing, if the CPU is
  * elsewhere, or a chip has a `run` and no `restart_clock`. */
@@ -342,6 +346,29 @@ typedef struct {
 } bt_display;
 
 void bt_board_set_display(bt_board *board, const bt_display *display);
+
+typedef enum {
+    BT_NO_EFFECT,        /* it changes no pixel in the rest of this line, or in the next */
+    BT_SHOWS_IN_PICTURE, /* it changes a colour */
+    BT_SHOWS_IN_BORDER,  /* likewise, and first in the border */
+    BT_SHOWS_AS_MODE     /* it changes a mode, a scroll or where the graphics come from */
+} bt_effect_kind;
+
+typedef struct {
+    bt_effect_kind kind;
+    bt_beam
+        shows_at; /* the first pixel that it changes; the write's own place, if that is at once */
+    /* If it sets the line in which a source is to fire: that source's name, and the line. */
+    const char *compared_source;
+    uint32_t compare_line;
+} bt_write_effect;
+
+/* For a machine, so that the diagnoses can tell which writes matter. `finder` says what a write to
+ * a chip's register is about to do, and must change nothing. It is asked only during interrupts,
+ * and only while someone listens to each instruction. Without one, they go by `describe_write`. */
+typedef bt_write_effect bt_effect_finder(void *context, bt_time now, bt_chip_id chip, unsigned reg,
+                                         uint32_t value);
+void bt_board_describe_effects(bt_board *board, bt_effect_finder *finder, void *context);
 
 /* Moves a tap that calls `draw` before each write. These writes are slow, so name only what the
  * beam will read before the next `draw`, and some 250 CPU clocks beyond. */

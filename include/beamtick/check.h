@@ -21,16 +21,6 @@
 extern "C" {
 #endif
 
-/* From `first` to `last`, inclusive. */
-typedef struct {
-    uint64_t first, last;
-} bt_range;
-
-static inline bool bt_range_holds(bt_range range, uint64_t number)
-{
-    return number >= range.first && number <= range.last;
-}
-
 /* For no limit, give a range from 0 to UINT64_MAX, or UINT64_MAX. */
 typedef struct {
     uint32_t cpu_ticks;

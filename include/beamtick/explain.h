@@ -50,8 +50,7 @@ typedef struct {
     bt_explained_cause causes[BT_CAUSES]; /* their clocks add up to the handler latency */
 } bt_explanation;
 
-/* It reads instructions from the board's memory, so call it from a bt_interrupt_listener, before
- * the program can overwrite them. */
+/* It names the instructions that ran, even if they have been overwritten since. */
 void bt_explain(const bt_board *board, const bt_symbols *symbols, const bt_interrupt *interrupt,
                 bt_explanation *explanation);
 

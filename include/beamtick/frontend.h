@@ -80,6 +80,10 @@ size_t bt_board_poke(bt_board *board, uint32_t address, const uint8_t *bytes, si
 enum { BT_INSTRUCTION_TEXT_BYTES = 80 };
 unsigned bt_board_disassemble(const bt_board *board, uint32_t address, char *text, size_t size);
 
+/* The same for the bytes that were at `address` once, as an event's details give them. */
+unsigned bt_board_disassemble_code(const bt_board *board, const uint8_t code[BT_CODE_BYTES],
+                                   uint32_t address, char *text, size_t size);
+
 /* ---- Pads and keys ---- */
 
 /* A chip's input that is low while the button is down. */

@@ -16,7 +16,6 @@
 #ifndef BEAMTICK_TABLE_H
 #define BEAMTICK_TABLE_H
 
-#include <beamtick/check.h>
 #include <beamtick/summary.h>
 
 #ifdef __cplusplus

@@ -8,7 +8,7 @@
 #ifndef BEAMTICK_TRACE_H
 #define BEAMTICK_TRACE_H
 
-#include <beamtick/chip.h>
+#include <beamtick/build.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -52,7 +52,7 @@ enum {
     BT_COLOUR = 1 << 3,        /* WRITE: to a colour */
     BT_IN_BLANKING = 1 << 4,   /* WRITE */
     BT_IN_PICTURE = 1 << 5,    /* WRITE: neither in blanking nor in the border */
-    BT_IN_FIRMWARE = 1 << 6,   /* INSTRUCTION, HANDLER */
+    BT_IN_FIRMWARE = 1 << 6,   /* INSTRUCTION, HANDLER. FIRED: firmware has enabled the source */
     BT_IN_NOTHING = 1 << 7, /* INSTRUCTION: a handler's first, and its memory is blank or absent */
     BT_RETURNS = 1 << 8,    /* INSTRUCTION: RTE, RTI or RFE */
     BT_TRAPS = 1 << 9,      /* INSTRUCTION: it calls through an exception */
@@ -61,6 +61,21 @@ enum {
 
 /* Sources are numbered from 0 in each board. This one stands for an interrupt that nobody owns. */
 enum { BT_SOURCE_SPURIOUS = 0, BT_MOST_SOURCES = 128 };
+
+enum { BT_CODE_BYTES = 10, BT_MOST_WORKING_REGISTERS = 32 };
+
+/* What an event tells besides, on a board that is reporting each instruction. */
+typedef struct {
+    uint8_t code[BT_CODE_BYTES]; /* INSTRUCTION: the bytes from its address on, as it starts */
+    bool follows_chip_read;      /* and whether a chip has been read since the last one started */
+    /* HANDLER, RETURNED: the registers that a handler has to keep for the code that it interrupts.
+     */
+    unsigned register_count;
+    uint32_t registers[BT_MOST_WORKING_REGISTERS];
+    const char *register_names[BT_MOST_WORKING_REGISTERS];
+    uint32_t status;        /* and the one that holds the CPU's flags */
+    bt_write_effect effect; /* WRITE, if it is made during an interrupt */
+} bt_event_details;
 
 /* clang-format off */
 /* Names last as long as the board. What is not listed for a kind is 0 or NULL.
@@ -90,7 +105,8 @@ typedef struct {
     unsigned level; /* INSTRUCTION: a bit for each level that is masked as it starts */
     unsigned vector;
     uint32_t address, value;
-    bt_time began; /* when the CPU began to enter this interrupt */
+    bt_time began;                   /* when the CPU began to enter this interrupt */
+    const bt_event_details *details; /* or NULL; they last only until the listener returns */
 } bt_event;
 
 typedef void bt_listener(void *context, const bt_event *event);

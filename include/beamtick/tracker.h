@@ -23,6 +23,16 @@ typedef struct {
     bt_beam beam;
 } bt_moment;
 
+/* From `first` to `last`, inclusive. */
+typedef struct {
+    uint64_t first, last;
+} bt_range;
+
+static inline bool bt_range_holds(bt_range range, uint64_t number)
+{
+    return number >= range.first && number <= range.last;
+}
+
 /* Private. Where one source stands, as far as a trace has shown. It starts from all zeroes. */
 typedef struct {
     const char *chip, *name; /* NULL until the source has fired, been lost or been taken */

@@ -217,8 +217,12 @@ void bt_vdp_acknowledge(bt_vdp *vdp, bt_time now);
 /* `now` may lie up to a line before the tick that the chip has run to. */
 bt_beam bt_vdp_beam(const bt_vdp *vdp, bt_time now);
 
-/* Whether a write to `port` would go to CRAM. */
+/* Whether a write to `port` would go to CRAM; and whether it would go to VSRAM. */
 bool bt_vdp_writes_colour(const bt_vdp *vdp, unsigned port);
+bool bt_vdp_writes_scroll(const bt_vdp *vdp, unsigned port);
+
+/* 224 or 240. They are the first lines of the frame. */
+unsigned bt_vdp_picture_lines(const bt_vdp *vdp);
 
 /* Whether `dot` is one of a line's 256 or 320 pixels. */
 bool bt_vdp_is_within_width(const bt_vdp *vdp, unsigned dot);

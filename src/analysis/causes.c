@@ -40,6 +40,10 @@ static void pass_time(bt_analysis *a, bt_time tick)
     const interrupt_tracker *t = &a->tracker;
     const tracked_interrupt *inner = innermost(t);
     interrupt_notes *inner_notes = inner ? &a->notes[inner->slot] : NULL;
+    if (inner && inner->is_taken && a->now.tick < tick) {
+        a->behind_chip = inner_notes->record.chip;
+        a->behind_name = inner_notes->record.name;
+    }
     while (a->now.tick < tick) {
         bt_time end = tick;
         if (a->stolen_until > a->now.tick)
@@ -57,6 +61,8 @@ static void pass_time(bt_analysis *a, bt_time tick)
         }
         if (inner)
             inner_notes->record.own_ticks += ticks;
+        if (a->now.tick < a->stolen_until)
+            a->totals.thefts[a->thief] += ticks;
         a->instruction.ticks +=
             a->now.tick < a->stolen_until || (inner && inner->stage == ENTERING) ? 0 : ticks;
         a->now.tick = end;
@@ -65,14 +71,14 @@ static void pass_time(bt_analysis *a, bt_time tick)
 
 /* ---- Interrupts ---- */
 
-/* The address of the instruction for which an interrupt waited longest: the last before its entry,
+/* The instruction for which an interrupt waited longest: the last before its entry,
  * or the one before that, which counts from the firing on. */
-static uint32_t longest_instruction(const bt_analysis *a, bt_time fired)
+static const past_instruction *longest_instruction(const bt_analysis *a, bt_time fired)
 {
     bt_time before = a->instruction.tick > fired
                          ? bt_earlier(a->instruction.tick - fired, a->instruction_before.ticks)
                          : 0;
-    return before > a->instruction.ticks ? a->instruction_before.address : a->instruction.address;
+    return before > a->instruction.ticks ? &a->instruction_before : &a->instruction;
 }
 
 /* Adds the time from the firing to the start of the entry, now that the source is known. */
@@ -90,9 +96,16 @@ static void add_wait(bt_analysis *a, const tracked_interrupt *open)
             record->cause_ticks[cause] += notes->at_entry.ticks[level][cause] -
                                           a->sources[open->source].at_firing.ticks[level][cause];
     }
-    record->instruction = longest_instruction(a, open->fired.tick);
+    const wait_totals *before =
+        source->was_pending ? &a->sources[open->source].at_firing : &notes->at_entry;
+    memcpy(notes->thefts_at_firing, before->thefts, sizeof before->thefts);
+    const past_instruction *longest = longest_instruction(a, open->fired.tick);
+    record->instruction = longest->address;
+    record->has_code = longest->has_code;
+    memcpy(record->instruction_code, longest->code, BT_CODE_BYTES);
+    memcpy(record->masker_code, a->maskers[level].code, BT_CODE_BYTES);
     record->has_masker = record->cause_ticks[BT_MASKED] && (a->known_maskers >> level & 1);
-    record->masker = record->has_masker ? a->maskers[level] : 0;
+    record->masker = record->has_masker ? a->maskers[level].address : 0;
     if (record->cause_ticks[BT_BEHIND_HANDLER]) {
         record->behind_chip = a->behind_chip;
         record->behind_name = a->behind_name;
@@ -104,6 +117,7 @@ static void on_taken(bt_analysis *a, const tracked_interrupt *open)
     const bt_event *event = a->event;
     interrupt_notes *notes = &a->notes[open->slot];
     notes->acknowledge_ends = event->tick + event->value;
+    notes->interrupted = event->address;
     notes->record.source = event->source;
     notes->record.chip = event->chip;
     notes->record.name = event->name;
@@ -123,7 +137,10 @@ static void on_ended(bt_analysis *a, const tracked_interrupt *open)
 {
     interrupt_notes *notes = &a->notes[open->slot];
     bt_interrupt *record = &notes->record;
-    if (open->stage == ENTERING || !a->listener)
+    if (open->stage == ENTERING)
+        return;
+    bt_diagnose_interrupt(a, open);
+    if (!a->listener)
         return;
     if (open->stage == DISPATCHING)
         memcpy(record->cause_ticks, notes->ticks_at_vector, sizeof record->cause_ticks);
@@ -138,6 +155,21 @@ static void on_ended(bt_analysis *a, const tracked_interrupt *open)
     a->listener(a->context, record);
 }
 
+static void find_thief(const bt_analysis *a, interrupt_notes *notes)
+{
+    bt_time most = 0;
+    unsigned count = 0;
+    for (unsigned i = 0; notes->record.cause_ticks[BT_BUS_STOLEN] && i < MOST_THIEVES; i++) {
+        bt_time ticks = a->totals.thefts[i] - notes->thefts_at_firing[i];
+        count += ticks > 0;
+        if (ticks > most) {
+            most = ticks;
+            notes->record.thief = a->thieves[i];
+        }
+    }
+    notes->record.has_other_thieves = count > 1;
+}
+
 static void on_change(void *analysis, interrupt_change change, const tracked_interrupt *open)
 {
     bt_analysis *a = analysis;
@@ -147,7 +179,7 @@ static void on_change(void *analysis, interrupt_change change, const tracked_int
     } else if (change == INTERRUPT_TAKEN) {
         on_taken(a, open);
     } else if (change == INTERRUPT_STARTED) {
-        notes->record.thief = notes->record.cause_ticks[BT_BUS_STOLEN] ? a->thief : NULL;
+        find_thief(a, notes);
         memcpy(notes->ticks_at_vector, notes->record.cause_ticks, sizeof notes->ticks_at_vector);
     } else {
         on_ended(a, open);
@@ -162,20 +194,36 @@ static void follow_main_program(bt_analysis *a, const bt_event *event)
     unsigned raised = a->has_main_instruction ? event->level & ~a->main_masked_levels : 0;
     for (unsigned level = 0; raised >> level; level++)
         if (raised >> level & 1)
-            a->maskers[level % LEVELS] = a->main_address;
+            a->maskers[level % LEVELS] = a->main_instruction;
     a->known_maskers |= raised;
     a->has_main_instruction = true;
     a->main_masked_levels = event->level;
-    a->main_address = event->address;
+    a->main_instruction = a->instruction;
 }
 
 static void on_instruction(bt_analysis *a, const bt_event *event)
 {
     a->masked_levels = event->level;
     a->instruction_before = a->instruction;
-    a->instruction = (past_instruction){.tick = event->tick, .address = event->address};
+    a->instruction = (past_instruction){
+        .tick = event->tick, .address = event->address, .has_code = event->details != NULL};
+    if (event->details)
+        memcpy(a->instruction.code, event->details->code, BT_CODE_BYTES);
     if (!innermost(&a->tracker))
         follow_main_program(a, event);
+}
+
+/* Where two thefts overlap, the time goes to the one that lasts longer. */
+static void on_stolen(bt_analysis *a, const bt_event *event)
+{
+    if (event->tick + event->value <= a->stolen_until)
+        return;
+    a->stolen_until = event->tick + event->value;
+    a->thief = 0;
+    while (a->thief < MOST_THIEVES - 1 && a->thieves[a->thief] &&
+           a->thieves[a->thief] != event->chip)
+        a->thief++;
+    a->thieves[a->thief] = event->chip;
 }
 
 void bt_analysis_add(void *analysis, const bt_event *event)
@@ -190,9 +238,10 @@ void bt_analysis_add(void *analysis, const bt_event *event)
         on_instruction(a, event);
     } else if (event->kind == BT_EVENT_FIRED) {
         a->sources[event->source % BT_MOST_SOURCES].at_firing = a->totals;
+    } else if (event->kind == BT_EVENT_REQUEST) {
+        a->sources[event->source % BT_MOST_SOURCES].request_level = event->level % LEVELS;
     } else if (event->kind == BT_EVENT_STOLEN) {
-        a->stolen_until = bt_later(a->stolen_until, event->tick + event->value);
-        a->thief = event->chip;
+        on_stolen(a, event);
     }
 }
 
@@ -204,8 +253,16 @@ bt_analysis *bt_analysis_create(bt_interrupt_listener *listener, void *context)
         analysis->context = context;
         analysis->tracker.on_change = on_change;
         analysis->tracker.context = analysis;
+        bt_analysis_look_at(analysis, NULL, NULL);
     }
     return analysis;
+}
+
+void bt_analysis_look_at(bt_analysis *analysis, const bt_range *frames, const bool *sources)
+{
+    analysis->frames = frames ? *frames : (bt_range){0, UINT64_MAX};
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
+        analysis->is_looked_at[i] = !sources || sources[i];
 }
 
 void bt_analysis_finish(bt_analysis *analysis, bt_time tick, uint64_t frames, bool crashed)

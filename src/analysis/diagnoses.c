@@ -1,17 +1,12 @@
-/* The rules that find what went wrong in a run. Each must leave alone what correct programs do,
- * above all while they start. */
+/* The diagnoses in words, and the choice of which to tell. rules.h has the rules that find them. */
+#include "../../common/numbers.h"
 #include "analysis.h"
 
 #include <stdlib.h>
 
-enum {
-    MOST_REPEATS = 8,   /* of an interrupt that is taken again without having fired again */
-    FLOOD_RETURNS = 16, /* handlers that return with no instruction of the main program between */
-    STUCK_FRAMES = 3,   /* for which a source must have waited at the end of the run */
-    /* Some faults are told only if they happen this often, since a request that is left over from
-       before the program started can cause them once or twice. */
-    LEAST_OCCURRENCES = 3
-};
+/* Most faults are told only if they happen this often. What is left over from before the program
+ * started, or from its last part, can cause them once or twice. */
+enum { LEAST_OCCURRENCES = 3 };
 
 static const bt_diagnosis_text texts[BT_DIAGNOSES] = {
     [BT_LOST_INTERRUPT] = {"lost", "It fired again while it was still waiting, so two became one.",
@@ -42,10 +37,49 @@ static const bt_diagnosis_text texts[BT_DIAGNOSES] = {
         {"unbalanced-stack",
          "Its handler returns with the stack not as it found it, and so to the wrong place.",
          "Match each push with a pull, counting those that the firmware made."},
-    [BT_COLOUR_IN_PICTURE] = {"colour-in-picture",
-                              "Its handler writes a colour while the beam is in the picture, which "
-                              "shows as a break in the line.",
-                              "Write it first in the handler, or have the interrupt come earlier."},
+    [BT_COLOUR_IN_PICTURE] =
+        {"colour-in-picture",
+         "Its handler changes a colour that the beam is drawing, at a place that "
+         "jumps from frame to frame.",
+         "Write it first in the handler, or have the interrupt come earlier."},
+    [BT_MISSED_LINE] =
+        {"missed-line",
+         "Its handler sets a compare line that the beam has already passed, so the "
+         "next interrupt comes a frame late.",
+         "Set the line before the slow part of the handler, or choose a later line."},
+    [BT_BORDER_BREAK] =
+        {"border-break",
+         "Its handler changes the border's colour in view, at a place that jumps "
+         "from frame to frame.",
+         "Delay the write until the beam is in blanking, or make the raster stable."},
+    [BT_REGISTERS_CHANGED] =
+        {"registers-changed",
+         "Its handler returns with registers changed under the code that it "
+         "interrupted.",
+         "Save them as the handler starts, and restore them before it returns."},
+    [BT_TREMBLING_SPLIT] =
+        {"trembling-split",
+         "A split that its handler makes shows sooner in some frames than in others.",
+         "Have the interrupt come earlier and wait for the beam, or make the "
+         "raster stable."},
+};
+
+/* What gets a note: tricks, and faults that are too rare to be told as such. */
+static const struct {
+    bt_diagnosis diagnosis;
+    verdict kind;
+    const char *text;
+} notes[] = {
+    {BT_LOST_INTERRUPT, TRICK,
+     "It misses requests while the program loads, or has no use for them."},
+    {BT_LOST_INTERRUPT, FAULT, "It misses requests here, but in no more than two frames."},
+    {BT_NEVER_ACKNOWLEDGED, TRICK, "It is taken once and then left standing, which locks it out."},
+    {BT_MASKED_FOR_GOOD, TRICK, "It stays masked to the end, as when a program polls or loads."},
+    {BT_COLOUR_IN_PICTURE, TRICK,
+     "Its handler changes a colour in view, on the same dot in each frame."},
+    {BT_COLOUR_IN_PICTURE, FAULT, "A colour that its handler changes breaks a line now and then."},
+    {BT_BORDER_BREAK, FAULT, "The border's colour breaks in view now and then."},
+    {BT_MISSED_LINE, FAULT, "Its handler sets a line that has passed, but no more than twice."},
 };
 
 const bt_diagnosis_text *bt_describe_diagnosis(bt_diagnosis diagnosis)
@@ -53,179 +87,135 @@ const bt_diagnosis_text *bt_describe_diagnosis(bt_diagnosis diagnosis)
     return diagnosis < BT_DIAGNOSES ? &texts[diagnosis] : NULL;
 }
 
-static void note(source_notes *source, bt_diagnosis diagnosis, bt_moment moment, uint32_t address,
-                 uint64_t count)
+/* ---- During the run ---- */
+
+bt_finding *bt_tally(bt_analysis *a, unsigned source, bt_diagnosis diagnosis, verdict kind,
+                     bt_moment moment, uint32_t address)
 {
-    bt_finding *finding = &source->findings[diagnosis];
-    if (finding->count == 0)
-        *finding = (bt_finding){.diagnosis = diagnosis, .moment = moment, .address = address};
-    finding->count += count;
+    bt_finding *finding = &a->sources[source].tallies[diagnosis][kind];
+    if (a->has_judged_end || a->now.beam.frame < a->frames.first || finding->count++)
+        return NULL;
+    *finding = (bt_finding){
+        .diagnosis = diagnosis, .source = source, .count = 1, .moment = moment, .address = address};
+    return finding;
 }
 
-/* Of the first `count` open interrupts, the innermost that is this source's; or NULL. */
-static const tracked_interrupt *open_among(const bt_analysis *a, unsigned source, int count)
+/* `frames` is the number of the first that is not looked at. */
+static void judge_end(bt_analysis *a, uint64_t frames)
 {
-    const tracked_interrupt *open = a->tracker.open;
-    while (count-- > 0)
-        if (open[count].is_taken && !open[count].dropped_for && open[count].source == source)
-            return &open[count];
-    return NULL;
-}
-
-static const tracked_interrupt *open_of(const bt_analysis *a, unsigned source)
-{
-    return open_among(a, source, a->tracker.open_count);
-}
-
-/* A loss counts once the source is taken again, which shows that it was wanted. A source that its
- * chip has disabled loses nothing, and nor does one that the program has merely left on. */
-static void on_lost(bt_analysis *a, unsigned number)
-{
-    const bt_source_state *state = &a->tracker.sources[number];
-    source_notes *source = &a->sources[number];
-    bool wanted = state->is_requested || a->tracker.in_service[state->level];
-    if (source->taken < IN_USE_AFTER || !wanted)
-        return;
-    if (source->unconfirmed_losses++ == 0) {
-        source->first_loss = a->now;
-        source->address_at_loss = a->instruction.address;
-    }
-}
-
-static void on_taken(bt_analysis *a, unsigned number)
-{
-    const bt_source_state *state = &a->tracker.sources[number];
-    source_notes *source = &a->sources[number];
-    source->repeats = state->is_in_service && !state->is_pending ? source->repeats + 1 : 0;
-    if (source->repeats >= MOST_REPEATS)
-        note(source, BT_NEVER_ACKNOWLEDGED, a->now, source->handler, 1);
-    if (source->unconfirmed_losses)
-        note(source, BT_LOST_INTERRUPT, source->first_loss, source->address_at_loss,
-             source->unconfirmed_losses);
-    source->unconfirmed_losses = 0;
-    source->taken++;
-    source->last_taken = a->now;
-    const tracked_interrupt *outer = open_of(a, number);
-    if (outer)
-        a->notes[outer->slot].has_fired_again = false;
-}
-
-/* Re-entry is judged as the inner handler returns. One that drops its own stack frame instead, as
- * in a double IRQ, is therefore no fault. */
-static void on_returned(bt_analysis *a, const bt_event *event, unsigned number)
-{
-    source_notes *source = &a->sources[number];
-    const tracked_interrupt *open = open_of(a, number);
-    if (!open || open->entered.tick != event->began)
-        return;
-    source->handler = open->handler;
-    if (a->notes[open->slot].has_fired_again)
-        note(source, BT_OVERRUN, open->started, source->handler, 1);
-    if (open_among(a, number, (int)(open - a->tracker.open)))
-        note(source, BT_REENTRY, open->started, source->handler, 1);
-    if (++a->returns_since_main >= FLOOD_RETURNS && event->beam.frame > a->main_frame + 1)
-        note(source, BT_FLOOD, a->now, source->handler, 1);
-}
-
-/* A return instruction must find the stack as one of the open interrupts found it. */
-static void check_return(bt_analysis *a, const bt_event *event)
-{
-    const interrupt_tracker *t = &a->tracker;
-    const tracked_interrupt *open = t->open_count ? &t->open[t->open_count - 1] : NULL;
-    if (!open || !open->has_stack || open->open_traps)
-        return;
-    for (int i = 0; i < t->open_count; i++)
-        if (t->open[i].has_stack && t->open[i].stack == event->value)
-            return;
-    note(&a->sources[open->source], BT_UNBALANCED_STACK, a->now, event->address, 1);
-}
-
-static void on_instruction(bt_analysis *a, const bt_event *event)
-{
-    const tracked_interrupt *open = innermost(&a->tracker);
-    if (!open) {
-        a->main_frame = event->beam.frame;
-        a->returns_since_main = 0;
-    } else if (event->flags & BT_IN_NOTHING) {
-        note(&a->sources[open->source], BT_EMPTY_VECTOR, a->now, event->address, 1);
-    }
-    if (event->flags & BT_RETURNS)
-        check_return(a, event);
-}
-
-/* However many colours a handler writes in the picture, each of its runs counts once. */
-static void on_write(bt_analysis *a, const bt_event *event)
-{
-    enum { COLOUR_IN_PICTURE = BT_COLOUR | BT_IN_PICTURE };
-    const tracked_interrupt *open = innermost(&a->tracker);
-    if (!open || a->notes[open->slot].has_broken_picture ||
-        (event->flags & COLOUR_IN_PICTURE) != COLOUR_IN_PICTURE)
-        return;
-    a->notes[open->slot].has_broken_picture = true;
-    note(&a->sources[open->source], BT_COLOUR_IN_PICTURE, a->now, a->instruction.address, 1);
-}
-
-/* A source has fired while its handler runs. The handler is to blame for that only if it has run
- * for longer than it was kept waiting. */
-static void on_fired(bt_analysis *a, unsigned number)
-{
-    const tracked_interrupt *open = open_of(a, number);
-    if (open)
-        a->notes[open->slot].has_fired_again =
-            open->stage != ENTERING &&
-            a->now.tick - open->entered.tick + open->fired.tick > open->entered.tick;
+    bt_judge_waiting_requests(a, frames);
+    bt_judge_registers(a);
+    a->has_judged_end = true;
 }
 
 void bt_diagnose_event(bt_analysis *a, const bt_event *event)
 {
-    unsigned number = event->source % BT_MOST_SOURCES;
-    if (event->kind == BT_EVENT_INSTRUCTION)
-        on_instruction(a, event);
-    else if (event->kind == BT_EVENT_LOST)
-        on_lost(a, number);
-    else if (event->kind == BT_EVENT_TAKEN)
-        on_taken(a, number);
-    else if (event->kind == BT_EVENT_RETURNED)
-        on_returned(a, event, number);
-    else if (event->kind == BT_EVENT_FIRED)
-        on_fired(a, number);
-    else if (event->kind == BT_EVENT_WRITE)
-        on_write(a, event);
+    if (a->has_judged_end)
+        return;
+    if (event->beam.frame > a->frames.last) {
+        judge_end(a, a->frames.last + 1);
+        return;
+    }
+    bt_judge_requests(a, event);
+    bt_judge_handlers(a, event);
+    if (event->kind != BT_EVENT_INSTRUCTION)
+        bt_judge_picture(a, event);
 }
 
-/* Returns whether the source is stuck, which explains why others on its chip are too. */
-static bool check_stuck(bt_analysis *a, unsigned number, uint64_t frames)
+void bt_diagnose_interrupt(bt_analysis *a, const tracked_interrupt *ended)
 {
-    const bt_source_state *state = &a->tracker.sources[number];
-    source_notes *source = &a->sources[number];
-    if (!state->is_in_service || source->last_taken.beam.frame + STUCK_FRAMES > frames ||
-        open_of(a, number) || !(state->is_pending || state->has_unanswered_loss))
+    if (a->has_judged_end)
+        return;
+    bt_judge_vector(a, ended);
+    bt_judge_compare(a, ended);
+}
+
+/* ---- What to tell ---- */
+
+static uint64_t count_faults(const bt_analysis *a, unsigned source, bt_diagnosis diagnosis)
+{
+    return a->sources[source].tallies[diagnosis][FAULT].count;
+}
+
+/* `often` is how many times make a habit. */
+static bool has_fault(const bt_analysis *a, unsigned source, bt_diagnosis diagnosis, uint64_t often)
+{
+    switch (diagnosis) {
+    case BT_LOST_INTERRUPT:
+        return a->requests.sources[source].frames_with_losses >= often;
+    case BT_OVERRUN:
+    case BT_REENTRY:
+    case BT_MISSED_LINE:
+        return count_faults(a, source, diagnosis) >= often;
+    default:
+        return count_faults(a, source, diagnosis) > 0;
+    }
+}
+
+/* A source's commonest fault in the picture, unless all are rare; or BT_DIAGNOSES. */
+static bt_diagnosis find_split_fault(const bt_analysis *a, unsigned source, uint64_t often)
+{
+    enum { RARE = 8 }; /* fewer than one frame in so many, from the first such to the last */
+    static const bt_diagnosis splits[] = {BT_COLOUR_IN_PICTURE, BT_BORDER_BREAK,
+                                          BT_TREMBLING_SPLIT};
+    bt_diagnosis commonest = splits[0];
+    uint64_t total = 0;
+    for (size_t i = 0; i < sizeof splits / sizeof splits[0]; i++) {
+        total += count_faults(a, source, splits[i]);
+        if (count_faults(a, source, splits[i]) > count_faults(a, source, commonest))
+            commonest = splits[i];
+    }
+    uint64_t frames = a->picture.last_frame[source][FAULT] -
+                      a->sources[source].tallies[commonest][FAULT].moment.beam.frame;
+    return total >= often && total * RARE >= frames ? commonest : BT_DIAGNOSES;
+}
+
+/* Of a source's faults of timing, the first here leads to the others, and only it is told. Returns
+ * BT_DIAGNOSES if it has none. */
+static bt_diagnosis find_timing_fault(const bt_analysis *a, unsigned source, uint64_t often)
+{
+    static const bt_diagnosis causes[] = {
+        BT_EMPTY_VECTOR,   BT_UNBALANCED_STACK, BT_NEVER_ACKNOWLEDGED, BT_STUCK_IN_SERVICE,
+        BT_FLOOD,          BT_REENTRY,          BT_MISSED_LINE,        BT_OVERRUN,
+        BT_LOST_INTERRUPT, BT_MASKED_FOR_GOOD};
+    for (size_t i = 0; i < sizeof causes / sizeof causes[0]; i++)
+        if (has_fault(a, source, causes[i], often))
+            return causes[i];
+    return find_split_fault(a, source, often);
+}
+
+/* Whether a fault keeps the CPU, or a chip, from serving other sources. */
+static bool holds_others_up(bt_diagnosis diagnosis)
+{
+    return diagnosis == BT_NEVER_ACKNOWLEDGED || diagnosis == BT_STUCK_IN_SERVICE ||
+           diagnosis == BT_FLOOD || diagnosis == BT_EMPTY_VECTOR ||
+           diagnosis == BT_UNBALANCED_STACK;
+}
+
+/* Whether a source's fault follows from another's, or repeats it. */
+static bool follows_from_another(const bt_analysis *a, const bt_diagnosis faults[BT_MOST_SOURCES],
+                                 unsigned source)
+{
+    bt_diagnosis fault = faults[source];
+    unsigned ahead = a->requests.sources[source].lost_behind;
+    if (fault == BT_LOST_INTERRUPT && ahead < BT_MOST_SOURCES && faults[ahead] != BT_DIAGNOSES &&
+        faults[ahead] != BT_LOST_INTERRUPT && faults[ahead] <= BT_UNBALANCED_STACK)
+        return true;
+    if (holds_others_up(fault) && fault != BT_FLOOD)
         return false;
-    note(source, state->is_pending ? BT_STUCK_IN_SERVICE : BT_NEVER_ACKNOWLEDGED,
-         source->last_taken, source->handler, 1);
-    return true;
-}
-
-static void check_masked(bt_analysis *a, unsigned number, uint64_t frames)
-{
-    const bt_source_state *state = &a->tracker.sources[number];
-    if (state->is_pending && is_enabled(state) && state->fired.beam.frame + STUCK_FRAMES <= frames)
-        note(&a->sources[number], BT_MASKED_FOR_GOOD, state->fired, a->instruction.address, 1);
-}
-
-/* A fault that merely follows from another is not told. A source that is never acknowledged floods
- * the CPU and is lost; and a flood, or a source that is stuck, keeps other sources waiting. */
-static bool is_worth_telling(const source_notes *source, bt_diagnosis diagnosis,
-                             bool has_root_cause)
-{
-    uint64_t count = source->findings[diagnosis].count;
-    if (diagnosis == BT_FLOOD || diagnosis == BT_LOST_INTERRUPT)
-        return count && !source->findings[BT_NEVER_ACKNOWLEDGED].count;
-    if (diagnosis == BT_MASKED_FOR_GOOD)
-        return count && !has_root_cause;
-    if (diagnosis == BT_OVERRUN || diagnosis == BT_REENTRY || diagnosis == BT_COLOUR_IN_PICTURE)
-        return count >= LEAST_OCCURRENCES;
-    return count;
+    for (unsigned other = 0; other < BT_MOST_SOURCES; other++) {
+        if (other == source || faults[other] == BT_DIAGNOSES)
+            continue;
+        const bt_finding *mine = &a->sources[source].tallies[fault][FAULT];
+        const bt_finding *theirs = &a->sources[other].tallies[faults[other]][FAULT];
+        bool is_same =
+            faults[other] == fault && (fault == BT_FLOOD || mine->address == theirs->address);
+        if (is_same
+                ? theirs->count > mine->count || (theirs->count == mine->count && other < source)
+                : holds_others_up(faults[other]))
+            return true;
+    }
+    return false;
 }
 
 static int by_time(const void *left, const void *right)
@@ -237,35 +227,71 @@ static int by_time(const void *left, const void *right)
     return a < b ? -1 : a > b;
 }
 
+static void tell(const bt_analysis *a, finding_list *list, bt_finding *finding)
+{
+    finding->chip = a->tracker.sources[finding->source].chip;
+    finding->name = a->tracker.sources[finding->source].name;
+    list->items[list->count++] = finding;
+}
+
+/* A source that has a fault gets no note, and each note is given once. */
+static void choose_notes(bt_analysis *a, const bt_diagnosis faults[BT_MOST_SOURCES])
+{
+    for (size_t n = 0; n < sizeof notes / sizeof notes[0]; n++) {
+        bt_finding *first = NULL;
+        for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
+            bt_finding *tally = &a->sources[i].tallies[notes[n].diagnosis][notes[n].kind];
+            if (tally->count && a->is_looked_at[i] && faults[i] == BT_DIAGNOSES &&
+                (!first || tally->moment.tick < first->moment.tick))
+                first = tally;
+        }
+        if (first) {
+            first->note = notes[n].text;
+            tell(a, &a->told[TRICK], first);
+        }
+    }
+}
+
 void bt_diagnose_end(bt_analysis *a, uint64_t frames, bool crashed)
 {
     const tracked_interrupt *open = innermost(&a->tracker);
     if (crashed && open && open->is_taken && open->stage != HANDLING)
-        note(&a->sources[open->source], BT_EMPTY_VECTOR, open->entered, open->handler, 1);
-    bool has_root_cause = false;
+        bt_tally(a, open->source, BT_EMPTY_VECTOR, FAULT, open->entered, open->handler);
+    if (!a->has_judged_end)
+        judge_end(a, a->frames.last < frames ? a->frames.last + 1 : frames);
+    uint64_t seen = smaller(a->frames.last, frames ? frames - 1 : 0) + 1;
+    uint64_t often =
+        smaller(LEAST_OCCURRENCES, seen > a->frames.first ? seen - a->frames.first : 1);
+    bt_diagnosis faults[BT_MOST_SOURCES];
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
+        faults[i] = find_timing_fault(a, i, often);
+    a->told[FAULT].count = a->told[TRICK].count = 0;
+    bool is_filtered = false;
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
+        is_filtered |= !a->is_looked_at[i];
     for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
-        const bt_finding *findings = a->sources[i].findings;
-        has_root_cause |= check_stuck(a, i, frames) || findings[BT_NEVER_ACKNOWLEDGED].count ||
-                          findings[BT_FLOOD].count;
-        check_masked(a, i, frames);
+        if (!a->is_looked_at[i])
+            continue;
+        if (faults[i] != BT_DIAGNOSES && (is_filtered || !follows_from_another(a, faults, i)))
+            tell(a, &a->told[FAULT], &a->sources[i].tallies[faults[i]][FAULT]);
+        bt_diagnosis split = find_split_fault(a, i, often);
+        if (faults[i] == BT_MISSED_LINE && split != BT_DIAGNOSES) /* neither leads to the other */
+            tell(a, &a->told[FAULT], &a->sources[i].tallies[split][FAULT]);
+        if (count_faults(a, i, BT_REGISTERS_CHANGED) && !holds_others_up(faults[i]) &&
+            faults[i] != BT_REENTRY)
+            tell(a, &a->told[FAULT], &a->sources[i].tallies[BT_REGISTERS_CHANGED][FAULT]);
     }
-    a->finding_count = 0;
-    for (unsigned i = 0; i < BT_MOST_SOURCES; i++) {
-        source_notes *source = &a->sources[i];
-        for (bt_diagnosis diagnosis = 0; diagnosis < BT_DIAGNOSES; diagnosis++) {
-            if (!is_worth_telling(source, diagnosis, has_root_cause))
-                continue;
-            bt_finding *finding = &source->findings[diagnosis];
-            finding->source = i;
-            finding->chip = a->tracker.sources[i].chip;
-            finding->name = a->tracker.sources[i].name;
-            a->findings[a->finding_count++] = finding;
-        }
-    }
-    qsort(a->findings, a->finding_count, sizeof(const bt_finding *), by_time);
+    choose_notes(a, faults);
+    for (finding_list *list = a->told; list < a->told + VERDICTS; list++)
+        qsort(list->items, list->count, sizeof(const bt_finding *), by_time);
 }
 
 const bt_finding *bt_analysis_finding(const bt_analysis *analysis, size_t index)
 {
-    return index < analysis->finding_count ? analysis->findings[index] : NULL;
+    return index < analysis->told[FAULT].count ? analysis->told[FAULT].items[index] : NULL;
+}
+
+const bt_finding *bt_analysis_note(const bt_analysis *analysis, size_t index)
+{
+    return index < analysis->told[TRICK].count ? analysis->told[TRICK].items[index] : NULL;
 }

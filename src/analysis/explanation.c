@@ -9,12 +9,16 @@
 #include <stdio.h>
 #include <string.h>
 
+/* If `code` is NULL, the instruction is read from the board's memory as that is now. */
 static void blame_instruction(const bt_board *board, const bt_symbols *symbols, const char *verb,
-                              uint32_t address, char text[BT_CAUSE_BYTES])
+                              uint32_t address, const uint8_t *code, char text[BT_CAUSE_BYTES])
 {
     char instruction[BT_INSTRUCTION_TEXT_BYTES];
     char place[BT_PLACE_BYTES];
-    bt_board_disassemble(board, address, instruction, sizeof instruction);
+    if (code)
+        bt_board_disassemble_code(board, code, address, instruction, sizeof instruction);
+    else
+        bt_board_disassemble(board, address, instruction, sizeof instruction);
     bt_symbols_describe(symbols, address, place);
     snprintf(text, BT_CAUSE_BYTES, "%s %s at %s", verb, instruction, place);
 }
@@ -33,13 +37,16 @@ static void describe_cause(const bt_board *board, const bt_symbols *symbols,
         snprintf(text, BT_CAUSE_BYTES, "behind %s.%s, in its handler or in service",
                  interrupt->behind_chip, interrupt->behind_name);
     else if (cause == BT_MASKED && interrupt->has_masker)
-        blame_instruction(board, symbols, "masked by", interrupt->masker, text);
+        blame_instruction(board, symbols, "masked by", interrupt->masker,
+                          interrupt->has_code ? interrupt->masker_code : NULL, text);
     else if (cause == BT_IN_CHIP)
         snprintf(text, BT_CAUSE_BYTES, "held in %s, or on the way to the CPU", interrupt->chip);
     else if (cause == BT_BUS_STOLEN && interrupt->thief)
-        snprintf(text, BT_CAUSE_BYTES, "bus stolen by %s", interrupt->thief);
+        snprintf(text, BT_CAUSE_BYTES, "bus stolen%s by %s",
+                 interrupt->has_other_thieves ? ", mostly" : "", interrupt->thief);
     else if (cause == BT_INSTRUCTION)
-        blame_instruction(board, symbols, "in progress:", interrupt->instruction, text);
+        blame_instruction(board, symbols, "in progress:", interrupt->instruction,
+                          interrupt->has_code ? interrupt->instruction_code : NULL, text);
     else
         snprintf(text, BT_CAUSE_BYTES, "%s", plain[cause]);
 }
@@ -128,11 +135,18 @@ const char *bt_finding_text(const bt_finding *finding, const bt_symbols *symbols
     const bt_diagnosis_text *words = bt_describe_diagnosis(finding->diagnosis);
     char place[BT_PLACE_BYTES];
     bt_symbols_describe(symbols, finding->address, place);
-    snprintf(text, BT_TEXT_BYTES, "%s: %s.%s at %s, in ", words->name, finding->chip, finding->name,
-             place);
+    snprintf(text, BT_TEXT_BYTES, "%s: %s.%s at %s, in ", finding->note ? "note" : words->name,
+             finding->chip, finding->name, place);
     append_place(text, finding->moment.beam);
+    if (finding->note) {
+        append(text, ". %s", finding->note);
+        return text;
+    }
     if (finding->count > 1)
         append(text, ", and %" PRIu64 " times more", finding->count - 1);
-    append(text, "\n  %s\n  %s", words->cause, words->mend);
+    append(text, "\n  %s", words->cause);
+    if (*finding->detail)
+        append(text, "\n  %s.", finding->detail);
+    append(text, "\n  %s", words->mend);
     return text;
 }

@@ -25,9 +25,9 @@ static void describe_finding(const job *j, const bt_finding *finding, char offen
     char place[BT_PLACE_BYTES];
     bt_symbols_describe(j->symbols, finding->address, place);
     snprintf(offence, LINE_BYTES,
-             "frame %" PRIu64 ", line %" PRIu32 ", dot %" PRIu32 ": %s: %s.%s at %s. %s %s",
+             "frame %" PRIu64 ", line %" PRIu32 ", dot %" PRIu32 ": %s: %s.%s at %s. %s %s%s%s",
              beam.frame, beam.line, beam.dot, text->name, finding->chip, finding->name, place,
-             text->cause, text->mend);
+             text->cause, finding->detail, *finding->detail ? ". " : "", text->mend);
 }
 
 static void print_verdict(const recording *r, const char *offence)

@@ -58,6 +58,9 @@ static void print_as_text(const recording *r, const bt_explainer *explainer)
         printf("\n%s\n", bt_finding_text(bt_analysis_finding(r->analysis, i), r->j->symbols, text));
     if (!bt_analysis_finding(r->analysis, 0))
         puts("\nNo diagnoses.");
+    for (size_t i = 0; bt_analysis_note(r->analysis, i); i++)
+        printf("%s%s\n", i ? "" : "\n",
+               bt_finding_text(bt_analysis_note(r->analysis, i), r->j->symbols, text));
     print_dumps(r->j);
 }
 
@@ -81,6 +84,7 @@ static json_t *to_json(const recording *r, const bt_explainer *explainer)
     json_object_set_new(report, "loads", loads);
     json_object_set_new(report, "interrupts", interrupts);
     json_object_set_new(report, "diagnoses", findings_to_json(r->analysis, r->j->symbols));
+    json_object_set_new(report, "notes", notes_to_json(r->analysis, r->j->symbols));
     return report;
 }
 

@@ -179,14 +179,29 @@ json_t *findings_to_json(const bt_analysis *analysis, const bt_symbols *symbols)
         const bt_diagnosis_text *text = bt_describe_diagnosis(finding->diagnosis);
         char place[BT_PLACE_BYTES];
         bt_symbols_describe(symbols, finding->address, place);
-        json_array_append_new(findings,
-                              json_pack("{s:s, s:s, s:s, s:I, s:o, s:s, s:s, s:s}", "diagnosis",
-                                        text->name, "chip", finding->chip, "source", finding->name,
-                                        "count", (json_int_t)finding->count, "first",
-                                        moment_to_json(finding->moment), "place", place, "cause",
-                                        text->cause, "mend", text->mend));
+        json_array_append_new(
+            findings,
+            json_pack("{s:s, s:s, s:s, s:I, s:o, s:s, s:s, s:s, s:s}", "diagnosis", text->name,
+                      "chip", finding->chip, "source", finding->name, "count",
+                      (json_int_t)finding->count, "first", moment_to_json(finding->moment), "place",
+                      place, "cause", text->cause, "mend", text->mend, "detail", finding->detail));
     }
     return findings;
+}
+
+json_t *notes_to_json(const bt_analysis *analysis, const bt_symbols *symbols)
+{
+    json_t *notes = json_array();
+    const bt_finding *note;
+    for (size_t i = 0; (note = bt_analysis_note(analysis, i)); i++) {
+        char place[BT_PLACE_BYTES];
+        bt_symbols_describe(symbols, note->address, place);
+        json_array_append_new(notes,
+                              json_pack("{s:s, s:s, s:o, s:s, s:s}", "chip", note->chip, "source",
+                                        note->name, "first", moment_to_json(note->moment), "place",
+                                        place, "text", note->note));
+    }
+    return notes;
 }
 
 bool print_json(json_t *report)

@@ -52,6 +52,9 @@ static bool add_listeners(recording *r)
         !(r->analysis = bt_analysis_create(on_interrupt, r)))
         return false;
     bt_range frames = {larger(a->during.first, r->j->first_frame), a->during.last};
+    bool sources[BT_MOST_SOURCES];
+    if (r->analysis && select_sources(r->j, sources))
+        bt_analysis_look_at(r->analysis, &frames, sources);
     if (!a->no_summary && !(r->table = bt_table_create(&frames)))
         return false;
     if (r->table)

@@ -174,7 +174,8 @@ function showDiagnoses() {
         const box = add(parent, "div", "", "diagnosis");
         add(box, "strong", `${finding.diagnosis}: ${nameOf(finding)} at ${finding.place}`);
         add(box, "p", `First in frame ${finding.first.frame}, ${placeOf(finding.first)}; ` +
-            `${finding.count} in all. ${finding.cause} ${finding.mend}`);
+            `${finding.count} in all. ${finding.cause} ` +
+            `${finding.detail ? `${finding.detail}. ` : ""}${finding.mend}`);
     }
     if (data.diagnoses.length === 0) {
         add(parent, "p", "None.");

@@ -50,6 +50,7 @@ INLINE bt_time bt_core_stall(bt_board *board, const bus_route *route, bt_time ti
 INLINE uint32_t bt_core_read_chip(bt_board *board, board_chip *chip, bt_time tick, unsigned reg)
 {
     const bt_chip_type *type = chip->type;
+    board->trace.has_read_chip = true;
     if (!type->read)
         return type->peek ? type->peek(chip->state, tick, reg) : FLOATING_HIGH;
     uint32_t value = type->read(chip->state, tick, reg);

@@ -37,6 +37,7 @@ typedef struct {
     uint32_t wires_from[MOST_PINS];
     bool is_passive; /* nothing that it does is of concern to the scheduler */
     unsigned first_source;
+    uint32_t firmware_sources; /* a bit for each that firmware has enabled */
 
     /* For masters.c. */
     bool is_master;            /* the board stalls the CPU while the chip holds the bus */
@@ -163,6 +164,7 @@ typedef struct {
     /* The same for masters: one of each for reads, and one for writes. */
     bus_route master_routes[2];
     bus_span spans[2];
+    bus_span code; /* where the last instruction that was traced lay */
     board_region regions[MOST_REGIONS];
     int region_count;
     /* These have a bit for each region. */
@@ -212,6 +214,8 @@ typedef struct {
     int frame_count;
     bt_event instruction; /* held back, since it may prove to be the start of an entry */
     bool holds_instruction, awaits_handler;
+    bool has_read_chip; /* since the last instruction began */
+    bt_event_details details;
 } board_trace;
 
 typedef struct {
@@ -278,6 +282,10 @@ struct bt_board {
     const bt_unmodelled *unmodelled; /* or NULL */
     bus_access unanswered;           /* the CPU's last such access, for a report of a crash */
     bt_display display;
+    struct {
+        bt_effect_finder *find;
+        void *context;
+    } effects;
     board_script script;
     bt_button buttons[BT_MOST_BUTTONS];
     size_t button_count;
@@ -452,7 +460,7 @@ void bt_core_forget_routes(bt_board *board);
 
 static inline void bt_core_forget_spans(bt_board *board)
 {
-    board->map.spans[0].count = board->map.spans[1].count = 0;
+    board->map.spans[0].count = board->map.spans[1].count = board->map.code.count = 0;
 }
 
 /* If one memory region serves all of `count` bytes for such an access with no callback needed,
@@ -532,6 +540,15 @@ void bt_core_trace_taken(bt_board *board, bt_event *event, uint32_t frame);
 void bt_core_trace_handler(bt_board *board, bt_time tick, uint32_t address);
 void bt_core_trace_dispatch(bt_board *board, bt_time tick, uint32_t address);
 void bt_core_trace_return(bt_board *board, bt_time tick, uint32_t address, uint32_t frame);
+
+/* ---- details.c ---- */
+
+/* Each fills in its part of the board's one set of details, and returns that; the last may return
+ * NULL. */
+const bt_event_details *bt_core_detail_code(bt_board *board, uint32_t address);
+const bt_event_details *bt_core_detail_registers(bt_board *board);
+const bt_event_details *bt_core_detail_write(bt_board *board, const bt_event *write,
+                                             bt_chip_id chip, unsigned reg);
 
 /* ---- stepper.c ---- */
 

@@ -36,9 +36,11 @@ void bt_core_forget_source_events(const board_chip *chip)
         take_events(chip);
 }
 
-static unsigned source_flags(const bt_chip_type *type, unsigned source)
+static unsigned source_flags(const board_chip *chip, unsigned source)
 {
-    return (type->enabled_sources >> source & 1) * BT_WAS_ENABLED |
+    const bt_chip_type *type = chip->type;
+    return (chip->firmware_sources >> source & 1) * BT_IN_FIRMWARE |
+           (type->enabled_sources >> source & 1) * BT_WAS_ENABLED |
            (type->unmaskable_sources >> source & 1) * BT_HAS_NO_ENABLE;
 }
 
@@ -49,14 +51,13 @@ static void emit_for_sources(bt_board *board, const board_chip *chip, bt_event_k
         unsigned source = lowest_bit(sources);
         if (source < chip->type->source_count)
             bt_core_emit(
-                board,
-                &(bt_event){.kind = kind,
-                            .flags = kind == BT_EVENT_FIRED ? source_flags(chip->type, source) : 0,
-                            .tick = tick,
-                            .chip = chip->name,
-                            .name = chip->type->source_names[source],
-                            .source = chip->first_source + source,
-                            .value = value});
+                board, &(bt_event){.kind = kind,
+                                   .flags = kind == BT_EVENT_FIRED ? source_flags(chip, source) : 0,
+                                   .tick = tick,
+                                   .chip = chip->name,
+                                   .name = chip->type->source_names[source],
+                                   .source = chip->first_source + source,
+                                   .value = value});
     }
 }
 
@@ -179,8 +180,11 @@ static void emit_write(bt_board *board, bt_event *event, bt_chip_id chip, unsign
     if (board->display.describe_write)
         event->flags |=
             board->display.describe_write(board->display.context, event->tick, chip, reg);
-    if (event->name || (event->flags & (BT_WATCHED | BT_COLOUR)))
-        bt_core_emit(board, event);
+    if (!event->name && !(event->flags & (BT_WATCHED | BT_COLOUR)))
+        return;
+    if (bt_core_traces(board, BT_STEP_EVENTS))
+        event->details = bt_core_detail_write(board, event, chip, reg);
+    bt_core_emit(board, event);
 }
 
 static bt_tap_call trace_watched_write;
@@ -270,6 +274,8 @@ static void emit_again(bt_board *board, return_frame *open, bt_event_kind kind, 
     open->event.tick = tick;
     open->event.address = address;
     open->event.value = 0;
+    if (UNLIKELY(bt_core_traces(board, BT_STEP_EVENTS)))
+        open->event.details = bt_core_detail_registers(board);
     bt_core_emit(board, &open->event);
 }
 

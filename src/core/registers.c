@@ -36,13 +36,19 @@ bool bt_board_set_cpu(bt_board *board, const char *name, uint32_t value)
 
 unsigned bt_board_disassemble(const bt_board *board, uint32_t address, char *text, size_t size)
 {
-    uint8_t bytes[LONGEST_INSTRUCTION_BYTES];
+    uint8_t bytes[BT_CODE_BYTES];
     if (!bt_board_peek(board, address, bytes, 1)) {
         snprintf(text, size, "?");
         return 0;
     }
     bt_board_peek(board, address, bytes, sizeof bytes);
-    return board->config.cpu->disassemble(bytes, address, text, size);
+    return bt_board_disassemble_code(board, bytes, address, text, size);
+}
+
+unsigned bt_board_disassemble_code(const bt_board *board, const uint8_t code[BT_CODE_BYTES],
+                                   uint32_t address, char *text, size_t size)
+{
+    return board->config.cpu->disassemble(code, address, text, size);
 }
 
 uint32_t bt_board_peek_register(const bt_board *board, bt_chip_id chip, unsigned reg)

@@ -9,6 +9,14 @@ void bt_board_mark_firmware(bt_board *board, const bt_region *region)
         board->firmware.regions[board->firmware.count++] = *region;
 }
 
+void bt_board_mark_firmware_source(bt_board *board, bt_chip_id chip, unsigned source)
+{
+    if (bt_core_require(
+            board, bt_core_is_chip(board, chip) && source < board->chips[chip].type->source_count,
+            "no such source"))
+        board->chips[chip].firmware_sources |= UINT32_C(1) << source;
+}
+
 void bt_board_test_firmware(bt_board *board, bt_firmware_test *test, void *context)
 {
     board->firmware.test = test;
@@ -73,7 +81,8 @@ void bt_core_step(bt_board *board)
                        .beam = is_told ? bt_core_beam_at(board, tick) : (bt_beam){0},
                        .level = view.masked_levels,
                        .address = view.next.address,
-                       .value = view.stack};
+                       .value = view.stack,
+                       .details = is_told ? bt_core_detail_code(board, view.next.address) : NULL};
         board->trace.holds_instruction = true;
     }
     board->schedule.end = bt_earlier(board->schedule.end, bt_later(tick, board->time + 1));

@@ -59,6 +59,17 @@ class Programs(CommandTest):
         self.assertEqual(self.run_list(self.row(), bars, self.row(expect="-")),
                          (0, ["3 passed, 0 failed, 0 skipped"]))
 
+    def test_diagnoses_are_printed_and_counted(self):
+        bars = self.row(path="demos/bars.prg", machine="atari-st", expect="-")
+        self.assertEqual(self.run_list(bars, words=["--diagnoses"])[0], 0)
+        split = (self.clone / "demos/split.prg").read_bytes()
+        acknowledge = b"\x8d\x19\xd0\xee"  # the handler's STA $D019, and the INC after it
+        self.write(self.clone / "demos/split.prg", split.replace(acknowledge, b"\xea\xea\xea\xee"))
+        status, lines = self.run_list(bars, self.row(commit=self.commit_all(), expect="-"),
+                                      words=["--diagnoses"])
+        self.assertEqual((status, lines[-1]), (1, "1 of the 2 that passed got a diagnosis"))
+        self.assertRegex(lines[0], "^c64-001 .*: never-acknowledged: vic.raster at ")
+
     def test_a_wrong_count_is_printed(self):
         self.assert_fails("takes vic.raster=2, and the peer took vic.raster=3",
                           expect="vic.raster=3")

@@ -40,12 +40,12 @@ class RasterTest(StTest):
             bra.s .
         handler: {handler}""")
 
-    def mega_drive(self, handler="rte", main="stop #0x2000"):
+    def mega_drive(self, handler="rte", main="stop #0x2000", vint="0"):
         """An H-int on every eighth line. The VDP's control port is at (a6), its data at (a5)."""
         return self.cartridge(f"""
             .long 0xfffe00,start
             .org 0x70
-            .long handler
+            .long handler,0,{vint}
             .org 0x100
             .ascii "SEGA MEGA DRIVE "
             .org 0x200

@@ -12,8 +12,6 @@ typedef struct {
     unsigned masked_levels;
 } cpu_view;
 
-enum { LONGEST_INSTRUCTION_BYTES = 10 }; /* of any CPU */
-
 /* How the board drives one kind of CPU. Times are ticks. `port` is `size` zeroed bytes, which begin
  * with the CPU's own struct. */
 struct bt_cpu_type {
@@ -25,9 +23,11 @@ struct bt_cpu_type {
     cpu_view (*look)(const void *port);
     const char *const *register_names;
     unsigned register_count;
+    unsigned status_register;
+    uint32_t working_registers; /* a bit for each that an interrupt's handler has to keep */
     uint32_t (*get)(const void *port, unsigned index);
     void (*set)(void *port, unsigned index, uint32_t value);
-    /* As bt_m68k_disassemble. `bytes` has LONGEST_INSTRUCTION_BYTES. */
+    /* As bt_m68k_disassemble. `bytes` has BT_CODE_BYTES. */
     unsigned (*disassemble)(const uint8_t *bytes, uint32_t address, char *text, size_t size);
     unsigned address_bits;
     bool long_bus; /* four bytes wide, the byte at the lowest address being the low one */

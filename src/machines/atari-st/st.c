@@ -57,6 +57,8 @@ static void add_chips(st_machine *st, uint32_t master_hz, bool stand_in, unsigne
     st->glue = bt_board_add_chip(board, "glue", &bt_glue_type, &glue);
     st->shifter = bt_board_add_chip(board, "shifter", &bt_shifter_type, NULL);
     st->mfp = bt_board_add_chip(board, "mfp", &bt_mfp_type, &mfp);
+    bt_board_mark_firmware_source(board, st->mfp, BT_MFP_TIMER_C);
+    bt_board_mark_firmware_source(board, st->mfp, BT_MFP_GPIP4);
     st->keyboard = bt_st_add_keyboard(board);
     st->midi = bt_board_add_chip(board, "midi", &bt_acia_type, &acia);
 }

@@ -5,6 +5,7 @@
 #include <beamtick/glue.h>
 #include <beamtick/shifter.h>
 
+#include <limits.h>
 #include <string.h>
 
 enum {
@@ -166,6 +167,75 @@ static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsi
     return flags | in_picture * BT_IN_PICTURE;
 }
 
+/* The first cycle, from `from` on, in which a line's bitmap shows a colour; or UINT_MAX. */
+static unsigned find_in_bitmap(const video *v, const bt_glue_line *line, unsigned planes,
+                               unsigned colour, unsigned from)
+{
+    enum { WORD_CYCLES = 4, WORD_PIXELS = 16 };
+    unsigned group_cycles = planes * WORD_CYCLES;
+    unsigned words = bt_glue_words_fetched(line, line->cycles);
+    if (line->address + 2 * words > v->st.ram_bytes)
+        return UINT_MAX;
+    for (unsigned word = 0; word + planes <= words; word += planes) {
+        unsigned start = line->on + PIXEL_DELAY_CYCLES + word * WORD_CYCLES;
+        unsigned pixels = start + group_cycles > from ? UINT16_MAX : 0;
+        for (unsigned plane = 0; pixels && plane < planes; plane++) {
+            const uint8_t *bytes = &v->st.ram[line->address + 2 * (word + plane)];
+            unsigned bits = (unsigned)bytes[0] << 8 | bytes[1];
+            pixels &= colour >> plane & 1 ? bits : ~bits;
+        }
+        for (unsigned x = 0; pixels && x < WORD_PIXELS; x++) {
+            unsigned cycle = start + x * group_cycles / WORD_PIXELS;
+            if (cycle >= from && pixels << x & 0x8000)
+                return cycle;
+        }
+    }
+    return UINT_MAX;
+}
+
+/* Where a line next shows a colour. Colour 0 is also that of the border, of which an ordinary
+ * monitor shows 24 cycles on each side. */
+static bt_write_effect find_colour(const video *v, const bt_glue_line *line, unsigned planes,
+                                   unsigned colour, bt_beam from)
+{
+    enum { FIRST_SEEN_CYCLE = 58, END_SEEN_CYCLE = 426 };
+    const raster *r = raster_of(line);
+    unsigned first = (unsigned)larger(from.dot, FIRST_SEEN_CYCLE);
+    unsigned words = bt_glue_words_fetched(line, line->cycles);
+    unsigned left = line->on + PIXEL_DELAY_CYCLES;
+    unsigned in_border = words && first >= left ? (unsigned)larger(first, left + 4 * words) : first;
+    unsigned in_bitmap = find_in_bitmap(v, line, planes, colour, first);
+    bool is_border = colour == 0 && in_border < in_bitmap;
+    from.dot = is_border ? in_border : in_bitmap;
+    if (from.dot >= END_SEEN_CYCLE || line->number < r->first_line || line->number >= r->end_line)
+        return (bt_write_effect){BT_NO_EFFECT};
+    return (bt_write_effect){.kind = is_border ? BT_SHOWS_IN_BORDER : BT_SHOWS_IN_PICTURE,
+                             .shows_at = from};
+}
+
+/* A monochrome monitor has no colours to split. */
+static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, unsigned reg,
+                                   uint32_t value)
+{
+    enum { COLOUR_BITS = 0x777, MEDIUM = 1, HIGH = 2 };
+    const video *v = context;
+    const bt_shifter *shifter = bt_board_chip(v->st.board, v->st.shifter);
+    unsigned resolution = bt_shifter_peek(shifter, BT_SHIFTER_RESOLUTION) >> 8 & (MEDIUM | HIGH);
+    unsigned planes = resolution == MEDIUM ? 2 : 4;
+    if (chip != v->st.shifter || resolution >= HIGH || reg >> planes ||
+        !((bt_shifter_peek(shifter, reg) ^ value) & COLOUR_BITS))
+        return (bt_write_effect){BT_NO_EFFECT};
+    bt_glue glue = *(const bt_glue *)bt_board_chip(v->st.board, v->st.glue);
+    bt_write_effect effect = {BT_NO_EFFECT};
+    for (int lines = 0; lines < 2 && effect.kind == BT_NO_EFFECT; lines++) {
+        bt_glue_run(&glue, now);
+        const bt_glue_line *line = bt_glue_present_line(&glue);
+        effect = find_colour(v, line, planes, reg, bt_glue_beam(&glue, now));
+        now = line->start + (bt_time)line->cycles * ST_CYCLE_TICKS;
+    }
+    return effect;
+}
+
 void bt_st_add_display(const st_machine *st)
 {
     video *v = bt_board_allocate(st->board, sizeof *v);
@@ -175,4 +245,5 @@ void bt_st_add_display(const st_machine *st)
     v->screen_tap = bt_board_add_tap(
         st->board, &(bt_tap){.kinds = BT_TAP_WRITE | BT_TAP_MASTERS | BT_TAP_FOR_PICTURE});
     bt_board_set_display(st->board, &(bt_display){v, begin, draw, &v->picture, describe_write});
+    bt_board_describe_effects(st->board, find_effect, v);
 }

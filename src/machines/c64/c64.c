@@ -31,6 +31,7 @@ static void add_chips(c64_machine *c64, bt_vic2_model vic, bt_cia_model cias, co
     bt_board *board = c64->board;
     c64->vic = bt_c64_add_vic(c64, &(bt_vic2_config){.model = vic});
     c64->cia1 = bt_board_add_chip(board, "cia1", &bt_cia_type, &cia);
+    bt_board_mark_firmware_source(board, c64->cia1, 0); /* timer A */
     c64->cia2 = bt_board_add_chip(board, "cia2", &bt_cia_type, &cia);
     c64->port = bt_board_add_chip(board, "port", &bt_port6510_type, &port);
     c64->restore = bt_board_add_chip(board, "restore", &bt_c64_restore, NULL);

@@ -50,6 +50,10 @@ extern const bt_chip_type bt_c64_restore;
 
 bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config);
 
+/* ---- effects.c ---- */
+
+void bt_c64_describe_effects(const c64_machine *c64);
+
 /* ---- roms.c ---- */
 
 /* Fills the ROMs: with those in the order's firmware, and the others with the stand-in's. */

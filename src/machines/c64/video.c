@@ -85,6 +85,7 @@ bt_chip_id bt_c64_add_vic(c64_machine *c64, const bt_vic2_config *config)
                                                    .context = c64});
     bt_board_set_display(c64->board,
                          &(bt_display){c64, begin, draw, &c64->picture, describe_write});
+    bt_c64_describe_effects(c64);
     return bt_board_add_chip(c64->board, "vic", &bt_vic2_type,
                              &(bt_vic2_board_config){*config, &c64->view, move_taps, c64});
 }

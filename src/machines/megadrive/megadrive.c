@@ -244,6 +244,7 @@ static bool make(machine_order *order, bool pal)
     bt_board_mark_unmodelled(board, unmodelled);
     bt_board_set_display(board,
                          &(bt_display){md, begin_drawing, draw, &md->picture, describe_write});
+    bt_md_describe_effects(board, md->vdp, &md->links);
     return true;
 }
 

@@ -4,6 +4,8 @@
 
 #include "../maker.h"
 
+#include <beamtick/vdp.h>
+
 enum { MD_CPU_TICKS = 7, MD_CARTRIDGE_BYTES = 0x400000, MD_RAM_ADDRESS = 0xE00000 };
 
 /* ---- peripherals.c ---- */
@@ -78,5 +80,10 @@ bool bt_md_check_cartridge(machine_order *order, const md_cartridge *cartridge);
 
 /* Fills `size` bytes of ROM, at least as many as the cartridge has. */
 void bt_md_copy_cartridge(const md_cartridge *cartridge, uint8_t *rom, size_t size);
+
+/* ---- effects.c ---- */
+
+/* `links` are the VDP's, and must outlive the board. */
+void bt_md_describe_effects(bt_board *board, bt_chip_id vdp, const bt_vdp_links *links);
 
 #endif

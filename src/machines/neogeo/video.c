@@ -1,6 +1,7 @@
 /* The Neo Geo's picture: the backdrop colour, and a mark at each write to VRAM. */
 #include "neogeo.h"
 
+#include <beamtick/frontend.h>
 #include <beamtick/lspc.h>
 
 enum {
@@ -87,6 +88,22 @@ static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsi
     return (chip == v->palette ? BT_COLOUR : 0U) | (shown ? BT_IN_PICTURE : BT_IN_BLANKING);
 }
 
+/* Sprites are not modelled, so any colour that changes is taken to be on show everywhere. */
+static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, unsigned reg,
+                                   uint32_t value)
+{
+    const video *v = context;
+    if (chip != v->palette || bt_board_peek_register(v->board, chip, reg) == value)
+        return (bt_write_effect){BT_NO_EFFECT};
+    uint64_t dots = now / NEO_PIXEL_TICKS;
+    uint64_t lines = dots / LINE + (dots % LINE >= END_DOT);
+    bt_beam place = {lines / v->picture.height, (uint32_t)(lines % v->picture.height),
+                     dots % LINE >= END_DOT ? FIRST_DOT : (uint32_t)larger(dots % LINE, FIRST_DOT)};
+    if (place.line < v->first_line || place.line >= v->end_line)
+        return (bt_write_effect){BT_NO_EFFECT};
+    return (bt_write_effect){.kind = BT_SHOWS_IN_PICTURE, .shows_at = place};
+}
+
 void bt_neo_add_display(bt_board *board, bt_chip_id palette, bool pal, bt_region lspc_writes)
 {
     video *v = bt_board_allocate(board, sizeof *v);
@@ -103,4 +120,5 @@ void bt_neo_add_display(bt_board *board, bt_chip_id palette, bool pal, bt_region
                                       BT_TAP_WRITE | BT_TAP_FOR_PICTURE, .call = mark_vram_write,
                                       .context = v});
     bt_board_set_display(board, &(bt_display){v, begin, draw, &v->picture, describe_write});
+    bt_board_describe_effects(board, find_effect, v);
 }

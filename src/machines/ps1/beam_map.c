@@ -1,7 +1,9 @@
 /* The picture: where the beam is blanked and where it is not, with a grid of lines to count by. */
 #include "ps1.h"
 
+#include <beamtick/frontend.h>
 #include <beamtick/ps1gpu.h>
+#include <beamtick/rootcounters.h>
 
 enum {
     DOT_HALF_CLOCKS = 2 * BT_PS1GPU_BEAM_DOT_CLOCKS,
@@ -17,6 +19,8 @@ enum {
 
 typedef struct {
     const bt_ps1gpu *gpu;
+    const bt_board *board;
+    bt_chip_id counters;
     bt_ps1gpu_raster raster; /* as it was at `beam` */
     bt_beam beam;
     uint64_t changed_in; /* the last frame in which the ranges did */
@@ -96,14 +100,36 @@ static unsigned describe_write(void *context, bt_time now, bt_chip_id chip, unsi
                                                                               : BT_IN_PICTURE;
 }
 
+/* While counter 1 counts lines, its target is a compare line. */
+static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, unsigned reg,
+                                   uint32_t value)
+{
+    const beam_map *map = context;
+    bt_write_effect effect = {BT_NO_EFFECT};
+    if (chip != map->counters || reg != BT_ROOTCOUNTER(1, TARGET) ||
+        !(bt_board_peek_register(map->board, chip, BT_ROOTCOUNTER(1, MODE)) &
+          BT_ROOTCOUNTER_VIDEO_SOURCE))
+        return effect;
+    uint32_t count = bt_board_peek_register(map->board, chip, BT_ROOTCOUNTER(1, COUNT));
+    uint32_t line = bt_ps1gpu_beam(map->gpu, now).line + (uint16_t)value;
+    if (line >= count) {
+        effect.compared_source = "counter1";
+        effect.compare_line = line - count;
+    }
+    return effect;
+}
+
 void bt_ps1_add_display(const ps1_machine *ps1)
 {
     beam_map *map = bt_board_allocate(ps1->board, sizeof *map);
     if (!map)
         return;
     map->gpu = bt_board_chip(ps1->board, ps1->gpu);
+    map->board = ps1->board;
+    map->counters = ps1->counters;
     map->picture =
         (bt_picture){.pixels = map->pixels, .stride = MOST_DOTS, .dot_pixels = 1, .line_pixels = 2};
     bt_board_set_display(ps1->board,
                          &(bt_display){map, begin, draw, &map->picture, describe_write});
+    bt_board_describe_effects(ps1->board, find_effect, map);
 }
