@@ -135,8 +135,10 @@ const char *bt_finding_text(const bt_finding *finding, const bt_symbols *symbols
     const bt_diagnosis_text *words = bt_describe_diagnosis(finding->diagnosis);
     char place[BT_PLACE_BYTES];
     bt_symbols_describe(symbols, finding->address, place);
-    snprintf(text, BT_TEXT_BYTES, "%s: %s.%s at %s, in ", finding->note ? "note" : words->name,
+    snprintf(text, BT_TEXT_BYTES, "%s: %s.%s at %s", finding->note ? "note" : words->name,
              finding->chip, finding->name, place);
+    append_source_line(text, bt_symbols_line_of(symbols, finding->address));
+    append(text, ", in ");
     append_place(text, finding->moment.beam);
     if (finding->note) {
         append(text, ". %s", finding->note);

@@ -181,10 +181,12 @@ json_t *findings_to_json(const bt_analysis *analysis, const bt_symbols *symbols)
         bt_symbols_describe(symbols, finding->address, place);
         json_array_append_new(
             findings,
-            json_pack("{s:s, s:s, s:s, s:I, s:o, s:s, s:s, s:s, s:s}", "diagnosis", text->name,
-                      "chip", finding->chip, "source", finding->name, "count",
+            json_pack("{s:s, s:s, s:s, s:I, s:o, s:s, s:s, s:s, s:s, s:o*}", "diagnosis",
+                      text->name, "chip", finding->chip, "source", finding->name, "count",
                       (json_int_t)finding->count, "first", moment_to_json(finding->moment), "place",
-                      place, "cause", text->cause, "mend", text->mend, "detail", finding->detail));
+                      place, "cause", text->cause, "mend", text->mend, "detail", finding->detail,
+                      "source_line",
+                      source_line_to_json(bt_symbols_line_of(symbols, finding->address))));
     }
     return findings;
 }

@@ -65,6 +65,14 @@ class Names(CommandTest):
         self.assertRegex(text, r"in progress: .* \[demo.s:[78]\]\n")
         self.assertNotIn("handler_source_line", self.explained(self.program()))
 
+    def test_a_diagnosis_has_the_line_of_its_place(self):
+        # Timer C's handler, on line 14, leaves the timer in service for good.
+        source = SOURCE.replace("idle:", "move.l #tick,0x114.w\nidle:") + "\ntick: rte\n"
+        words = (self.link("-q", "-Ttext=0", source=source), *ST, "--frames", 20)
+        finding = run_json(*words, command="explain")["diagnoses"][0]
+        self.assertEqual(finding["source_line"]["line"], 14)
+        self.assertIn("(tick) [demo.s:14], in frame", beamtick("explain", *words).stdout)
+
     def test_a_program_on_a_disk_image_has_its_symbols(self):
         image = self.folder / "disk.st"
         run_tool("mformat", "-C", "-f", "720", "-i", image, "::")
