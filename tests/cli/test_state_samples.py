@@ -1,4 +1,4 @@
-"""Each version's saved states load. A sample is a probe, cut inside its second frame."""
+"""Each version's saved states load. A sample is a probe, cut soon after its start."""
 import gzip
 import json
 
