@@ -44,4 +44,10 @@ class Report(RasterTest):
         self.assertEqual(seen["frames"], ["frame 11", "frame 10", "frame 4"])
         self.assertEqual(seen["histograms"], [2, 1])
         self.assertNotEqual(*seen["handlerPixel"])
-        self.assertIn("colour-in-picture: mfp.timer_b", seen["diagnoses"])
+        self.assertEqual(seen["diagnoses"], "None.")
+
+    def test_it_gives_a_diagnosis(self):
+        program = self.st(handler="move.w #60,d0\n dbra d0,.\n rte")  # longer than a line
+        report = self.folder / "report.html"
+        run_json(program, "--frames", 12, "--report", report)
+        self.assertIn("overrun: mfp.timer_b", self.use(report)["diagnoses"])

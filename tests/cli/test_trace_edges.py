@@ -2,9 +2,8 @@
 import json
 import re
 
-from PIL import Image
-
 from support.command import ROOT, run_json
+from support.pictures import Picture
 from support.raster_programs import RasterTest
 
 EXAMPLES = ROOT / "docs/examples"
@@ -92,8 +91,8 @@ class Colours(RasterTest):
         colours = dict(json.loads(re.search(r'"colours":\s*(\[.*?\]\])', report.read_text())[1]))
         marks = {f"{e['chip']}.{e['source']}": e for e in events if e["event"] == "handler"}
         self.assertEqual(set(colours), set(marks))
-        with Image.open(picture) as image:
-            scale = image.width // 512
-            for name, event in marks.items():
-                pixel = image.convert("RGB").getpixel((event["dot"] * scale, event["line"] * scale))
-                self.assertEqual("#%02x%02x%02x" % pixel, colours[name])
+        image = Picture(picture)
+        scale = image.width // 512
+        for name, event in marks.items():
+            pixel = image.row(event["line"] * scale)[event["dot"] * scale]
+            self.assertEqual(f"#{pixel:06x}", colours[name])

@@ -208,7 +208,7 @@ static bt_write_effect find_colour(const video *v, const bt_glue_line *line, uns
     bool is_border = colour == 0 && in_border < in_bitmap;
     from.dot = is_border ? in_border : in_bitmap;
     if (from.dot >= END_SEEN_CYCLE || line->number < r->first_line || line->number >= r->end_line)
-        return (bt_write_effect){BT_NO_EFFECT};
+        return (bt_write_effect){.kind = BT_NO_EFFECT};
     return (bt_write_effect){.kind = is_border ? BT_SHOWS_IN_BORDER : BT_SHOWS_IN_PICTURE,
                              .shows_at = from};
 }
@@ -224,9 +224,9 @@ static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, 
     unsigned planes = resolution == MEDIUM ? 2 : 4;
     if (chip != v->st.shifter || resolution >= HIGH || reg >> planes ||
         !((bt_shifter_peek(shifter, reg) ^ value) & COLOUR_BITS))
-        return (bt_write_effect){BT_NO_EFFECT};
+        return (bt_write_effect){.kind = BT_NO_EFFECT};
     bt_glue glue = *(const bt_glue *)bt_board_chip(v->st.board, v->st.glue);
-    bt_write_effect effect = {BT_NO_EFFECT};
+    bt_write_effect effect = {.kind = BT_NO_EFFECT};
     for (int lines = 0; lines < 2 && effect.kind == BT_NO_EFFECT; lines++) {
         bt_glue_run(&glue, now);
         const bt_glue_line *line = bt_glue_present_line(&glue);

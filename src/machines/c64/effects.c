@@ -60,14 +60,14 @@ static bool find_difference(trial *t, bt_vic2 vics[2], bt_time now, bt_beam *pla
 
 static unsigned compare_line(const bt_vic2 *vic)
 {
-    return (vic->reg[BT_VIC2_CONTROL_1] & RASTER_BIT_8) << 1 | vic->reg[BT_VIC2_RASTER];
+    return (unsigned)(vic->reg[BT_VIC2_CONTROL_1] & RASTER_BIT_8) << 1 | vic->reg[BT_VIC2_RASTER];
 }
 
 static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, unsigned reg,
                                    uint32_t value)
 {
     trial *t = context;
-    bt_write_effect effect = {BT_NO_EFFECT};
+    bt_write_effect effect = {.kind = BT_NO_EFFECT};
     if (chip != t->c64->vic || (kind_of(reg) == BT_NO_EFFECT && reg != BT_VIC2_RASTER))
         return effect;
     bt_vic2_view unseen = t->c64->view;

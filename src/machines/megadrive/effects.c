@@ -72,10 +72,10 @@ static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, 
     const bt_vdp *vdp = bt_board_chip(t->board, t->chip);
     bt_effect_kind kind = chip == t->chip ? kind_of(vdp, port, value) : BT_NO_EFFECT;
     if (kind == BT_NO_EFFECT)
-        return (bt_write_effect){BT_NO_EFFECT};
+        return (bt_write_effect){.kind = BT_NO_EFFECT};
     bt_beam beam = bt_vdp_beam(vdp, now);
     if (beam.line >= bt_vdp_picture_lines(vdp))
-        return (bt_write_effect){BT_NO_EFFECT};
+        return (bt_write_effect){.kind = BT_NO_EFFECT};
     draw_row(t, vdp, now, false, port, value);
     draw_row(t, vdp, now, true, port, value);
     const uint32_t *before = t->screens[0].pixels[beam.line];
@@ -87,7 +87,7 @@ static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, 
     if (port < BT_VDP_CONTROL && kind == BT_SHOWS_IN_PICTURE && dot < first + MOST_DELAY_DOTS)
         dot = find_difference(vdp, before, after, dot + 1);
     if (dot >= END_DOT)
-        return (bt_write_effect){BT_NO_EFFECT};
+        return (bt_write_effect){.kind = BT_NO_EFFECT};
     bool is_at_once = dot <= first + MOST_DELAY_DOTS && bt_vdp_is_within_width(vdp, first);
     beam.dot = is_at_once ? beam.dot : dot;
     return (bt_write_effect){.kind = kind, .shows_at = beam};

@@ -94,13 +94,13 @@ static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, 
 {
     const video *v = context;
     if (chip != v->palette || bt_board_peek_register(v->board, chip, reg) == value)
-        return (bt_write_effect){BT_NO_EFFECT};
+        return (bt_write_effect){.kind = BT_NO_EFFECT};
     uint64_t dots = now / NEO_PIXEL_TICKS;
     uint64_t lines = dots / LINE + (dots % LINE >= END_DOT);
     bt_beam place = {lines / v->picture.height, (uint32_t)(lines % v->picture.height),
                      dots % LINE >= END_DOT ? FIRST_DOT : (uint32_t)larger(dots % LINE, FIRST_DOT)};
     if (place.line < v->first_line || place.line >= v->end_line)
-        return (bt_write_effect){BT_NO_EFFECT};
+        return (bt_write_effect){.kind = BT_NO_EFFECT};
     return (bt_write_effect){.kind = BT_SHOWS_IN_PICTURE, .shows_at = place};
 }
 

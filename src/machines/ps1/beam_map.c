@@ -105,7 +105,7 @@ static bt_write_effect find_effect(void *context, bt_time now, bt_chip_id chip, 
                                    uint32_t value)
 {
     const beam_map *map = context;
-    bt_write_effect effect = {BT_NO_EFFECT};
+    bt_write_effect effect = {.kind = BT_NO_EFFECT};
     if (chip != map->counters || reg != BT_ROOTCOUNTER(1, TARGET) ||
         !(bt_board_peek_register(map->board, chip, BT_ROOTCOUNTER(1, MODE)) &
           BT_ROOTCOUNTER_VIDEO_SOURCE))
