@@ -155,7 +155,7 @@ static bool has_fault(const bt_analysis *a, unsigned source, bt_diagnosis diagno
 /* A source's commonest fault in the picture, unless all are rare; or BT_DIAGNOSES. */
 static bt_diagnosis find_split_fault(const bt_analysis *a, unsigned source, uint64_t often)
 {
-    enum { RARE = 8 }; /* fewer than one frame in so many, from the first such to the last */
+    enum { RARE = 5 }; /* fewer than one frame in so many, from the first such to the last */
     static const bt_diagnosis splits[] = {BT_COLOUR_IN_PICTURE, BT_BORDER_BREAK,
                                           BT_TREMBLING_SPLIT};
     bt_diagnosis commonest = splits[0];

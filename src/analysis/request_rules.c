@@ -231,6 +231,7 @@ static void on_returned(bt_analysis *a, const bt_event *event, unsigned number)
         return;
     source->handler = open->handler;
     source->was_left_standing = rules->last_acknowledge < open->entered.tick;
+    source->handler_is_empty = a->instruction.address == open->handler;
     source->has_own_handler |= open->stage == HANDLING;
     judge_length(a, open);
     if (has_broken_into_itself(a, open))
@@ -306,8 +307,18 @@ void bt_judge_requests(bt_analysis *a, const bt_event *event)
 
 /* ---- Sources that are still waiting at the end ---- */
 
-/* A C64's NMI lock is taken once, from a timer that is too fast to serve, and is never
- * acknowledged. */
+/* A C64's NMI lock is taken once and never acknowledged. Either its timer is too fast to serve, or
+ * its handler is empty in a program that has other handlers. */
+static bool is_locked(const bt_analysis *a, unsigned number)
+{
+    const request_history *source = &a->requests.sources[number];
+    bool has_others = false;
+    for (unsigned i = 0; i < BT_MOST_SOURCES; i++)
+        has_others |= i != number && a->requests.sources[i].has_own_handler;
+    return !a->tracker.sources[number].is_pending && source->taken == 1 &&
+           (source->refired_at_once || (source->handler_is_empty && has_others));
+}
+
 static bool judge_stuck(bt_analysis *a, unsigned number, uint64_t frames)
 {
     const bt_source_state *state = &a->tracker.sources[number];
@@ -315,9 +326,8 @@ static bool judge_stuck(bt_analysis *a, unsigned number, uint64_t frames)
     if (!state->is_in_service || source->last_taken.beam.frame + STUCK_FRAMES > frames ||
         open_of(a, number) || !(state->is_pending || state->has_unanswered_loss))
         return false;
-    bool is_lock = !state->is_pending && source->taken == 1 && source->refired_at_once;
     bt_tally(a, number, state->is_pending ? BT_STUCK_IN_SERVICE : BT_NEVER_ACKNOWLEDGED,
-             is_lock ? TRICK : FAULT, source->last_taken, source->handler);
+             is_locked(a, number) ? TRICK : FAULT, source->last_taken, source->handler);
     return true;
 }
 

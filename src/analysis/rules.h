@@ -23,6 +23,7 @@ typedef struct {
     bool refired_at_once;   /* after it was last taken */
     uint32_t handler;       /* the last that returned */
     bool was_left_standing; /* by that handler, which acknowledged nothing at all */
+    bool handler_is_empty;  /* that one was only a return */
     uint64_t frames_with_repeats, last_frame_with_repeats;
 
     /* The losses since it was last taken. */

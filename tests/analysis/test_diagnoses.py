@@ -168,6 +168,21 @@ class Faults(DiagnosisTest):
         self.assert_finds(self.neo_geo("move.b d0,0x300001\n rte", 5000),
                           "never-acknowledged timer")
 
+    def test_neo_geo_with_the_backdrop_changed_in_mid_line(self):
+        handler = "move.w #2,0x3c000c\n .rept 60\n nop\n .endr\n not.w 0x401ffe\n rte"
+        self.assert_finds(self.neo_geo(handler, 8 * 384 - 1), "colour-in-picture timer")
+
+    def test_playstation_with_a_target_that_its_counter_has_passed(self):
+        program = self.playstation("sw      $k0, I_STAT($s7)", """sw $k0, I_STAT($s7)
+        2:  lw $k0, COUNTER1($s7)
+            lw $k1, COUNTER1 + TARGET($s7)
+            andi $k0, 0xffff
+            sltiu $k0, 130
+            bnez $k0, 2b
+            xori $k1, 100 ^ 120
+            sw $k1, COUNTER1 + TARGET($s7)""")
+        self.assert_finds(program, "missed-line counter1", frames=20)
+
     def test_neo_geo_with_a_tiny_period(self):
         report = explain(self.neo_geo("move.w #2,0x3c000c\n rte", 4), frames=4)
         self.assertIn("flood", [found["diagnosis"] for found in report["diagnoses"]])
@@ -231,11 +246,12 @@ class Tricks(DiagnosisTest):
         self.assert_notes(self.mega_drive(main="move.w #0x2700,sr\n move.w (a6),d0"), "polls")
 
     def test_the_nmi_lock(self):
-        self.assert_notes(self.c64_split("asl vic_flags\nnmi rti", before="""
-            #vector $fffa, nmi
-            #vector $dd04, 0
-            #put cia2_icr, $81
-            #put $dd0e, $11"""), "locks it out")
+        for cycles in 0, 0xFFFF:
+            self.assert_notes(self.c64_split("asl vic_flags\nnmi rti", before=f"""
+                #vector $fffa, nmi
+                #vector $dd04, {cycles}
+                #put cia2_icr, $81
+                #put $dd0e, $11"""), "locks it out")
 
     def test_slow_work_that_the_next_split_interrupts(self):
         self.assert_is_silent(self.chain(f"NEXT\n cli\n {wait_for(140)}"))
