@@ -1,9 +1,12 @@
 /* The rules about what a handler does to the code that it interrupts. */
+#include "../../common/numbers.h"
 #include "analysis.h"
 
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
+
+enum { OFTEN = 3 };
 
 /* A return instruction must find the stack as one of the open interrupts found it. */
 static void judge_stack(bt_analysis *a, const bt_event *event)
@@ -50,6 +53,19 @@ static const tracked_interrupt *find_open(const bt_analysis *a, const bt_event *
     return NULL;
 }
 
+/* Whether the main program was in the same tiny loop as at the last interrupt, and has been
+ * elsewhere in the last two frames. It then waits there for the handler. */
+static bool has_ended_a_wait(const bt_analysis *a, const tracked_interrupt *open)
+{
+    enum { LOOP_BYTES = 8 };
+    uint32_t address = a->notes[open->slot].interrupted;
+    const bt_range *frames = a->requests.main_addresses;
+    bt_range visited = {smaller(frames[0].first, frames[1].first),
+                        larger(frames[0].last, frames[1].last)};
+    return address - a->handlers.last_interrupted + LOOP_BYTES <= 2 * LOOP_BYTES &&
+           visited.last - visited.first > UINT64_C(2) * LOOP_BYTES;
+}
+
 static void on_changed_register(bt_analysis *a, const tracked_interrupt *open,
                                 register_history *history, bool is_reused, uint32_t left)
 {
@@ -57,6 +73,7 @@ static void on_changed_register(bt_analysis *a, const tracked_interrupt *open,
     history->left = left;
     if (!bt_range_holds(a->frames, a->now.beam.frame))
         return;
+    history->spoilt_at_work += !is_reused && !has_ended_a_wait(a, open);
     if (is_reused) {
         history->reused++;
     } else if (history->spoilt++ == 0) {
@@ -86,6 +103,9 @@ static void on_returned(bt_analysis *a, const tracked_interrupt *open, const bt_
             on_changed_register(a, open, history, notes->left_by_handlers >> i & 1,
                                 event->details->registers[i]);
     }
+    a->handlers.register_count = event->details->register_count;
+    if (open == a->tracker.open)
+        a->handlers.last_interrupted = notes->interrupted;
 }
 
 static void on_vector(bt_analysis *a, const tracked_interrupt *open, const bt_event_details *found)
@@ -125,13 +145,28 @@ void bt_judge_handlers(bt_analysis *a, const bt_event *event)
  * is not just polling a chip. */
 static bool is_harmed(const bt_analysis *a, const register_history *history, bool has_reserved)
 {
-    enum { OFTEN = 3, MOST_RUNS_FOR_EACH = 64 };
+    enum { MOST_RUNS_FOR_EACH = 64 };
     if (history->spoilt >= OFTEN)
         return history->spoilt > history->reused &&
                history->spoilt * MOST_RUNS_FOR_EACH > history->runs_since;
     return !has_reserved && !history->is_in_use && history->runs_since >= OFTEN &&
            a->handlers.work - history->work_before >= OFTEN &&
            a->last_chip_frame <= history->moment.beam.frame + OFTEN;
+}
+
+/* A CPU with registers to spare may use one or two for a handler's news to a waiting program. */
+static bool are_signals(const handler_rules *rules)
+{
+    enum { MANY_REGISTERS = 8, MOST_SIGNALS = 2, SELDOM = 4 };
+    unsigned count = 0;
+    for (unsigned i = 0; i < rules->register_count; i++) {
+        const register_history *history = &rules->registers[i];
+        if (history->spoilt < OFTEN || history->spoilt <= history->reused)
+            continue;
+        if (history->spoilt_at_work * SELDOM > history->spoilt || ++count > MOST_SIGNALS)
+            return false;
+    }
+    return count && rules->register_count >= MANY_REGISTERS;
 }
 
 static void add_name(bt_finding *finding, const char *name)
@@ -150,6 +185,8 @@ void bt_judge_registers(bt_analysis *a)
     bool has_reserved = false;
     for (const register_history *history = rules->registers; history < end; history++)
         has_reserved |= history->reused > history->spoilt;
+    if (are_signals(rules))
+        return;
     for (const register_history *history = rules->registers; history < end; history++) {
         if (!history->spoilt || !is_harmed(a, history, has_reserved))
             continue;

@@ -332,13 +332,14 @@ static bool judge_stuck(bt_analysis *a, unsigned number, uint64_t frames)
 }
 
 /* A program that goes on using the chips with a source masked is polling. One that has used the
- * source and is now busy elsewhere may be loading. */
+ * source and is now busy elsewhere may be loading; if it only jumps to itself, it has ended. */
 static bool is_masked_on_purpose(const bt_analysis *a, unsigned number, uint64_t frames)
 {
     const request_rules *rules = &a->requests;
     const request_history *source = &rules->sources[number];
     bt_range addresses = rules->main_addresses[(frames - 1) % 2];
-    bool is_waiting = addresses.last - addresses.first < WAITING_LOOP_BYTES;
+    uint64_t bytes = addresses.last - addresses.first;
+    bool is_waiting = bytes > 0 && bytes < WAITING_LOOP_BYTES;
     return is_firmwares(a, number) ||
            (a->last_chip_frame && a->last_chip_frame + STUCK_FRAMES > frames + 1) ||
            (source->taken && !is_waiting);

@@ -62,6 +62,7 @@ typedef struct {
     uint32_t left;      /* what the last such handler left in it */
     /* Changes to a value that the interrupted code had put there, and to one that a handler had. */
     uint64_t spoilt, reused;
+    uint64_t spoilt_at_work; /* of `spoilt`, those that did not find the main program waiting */
     const char *name;
     /* Of the first time that it was spoilt. */
     unsigned source;
@@ -75,6 +76,8 @@ typedef struct {
 typedef struct {
     register_history registers[BT_MOST_WORKING_REGISTERS];
     uint64_t instructions;
+    unsigned register_count;
+    uint32_t last_interrupted; /* in the main program */
     /* How often an interrupt has found that the main program had changed a register or a flag. */
     uint64_t work;
     uint32_t left[BT_MOST_WORKING_REGISTERS]; /* by the last return to the main program */

@@ -325,5 +325,14 @@ class Tricks(DiagnosisTest):
         vbl: lea 0x10000,a6
             rte"""))
 
+    def test_a_register_in_which_a_handler_ends_the_main_programs_wait(self):
+        self.assert_is_silent(self.st(lines=200, handler="moveq #1,d3\n rte", main="""
+            moveq #0,d3
+            .rept 20
+            nop
+            .endr
+        1:  tst.w d3
+            beq.s 1b"""))
+
     def test_a_handler_that_begins_with_zeroes_to_pass_time(self):
         self.assert_is_silent(self.st(handler=".fill 5,4,0\n rte", lines=20))
