@@ -75,8 +75,16 @@ static void move_tap(bt_board *board, bt_tap *tap, uint32_t address, uint32_t co
         return;
     bt_tap old = *tap;
     set_range(board, tap, address, count);
+    if (tap->count && ranges_overlap(old.address, old.count, tap->address, tap->count)) {
+        /* A tap that follows the beam moves on a little at a time, so once will do for both. */
+        uint32_t last =
+            (uint32_t)larger(old.address + (old.count - 1), tap->address + (tap->count - 1));
+        old.address = (uint32_t)smaller(old.address, tap->address);
+        old.count = (uint32_t)smaller((uint64_t)last - old.address + 1, UINT32_MAX);
+    } else {
+        remap_under(board, tap);
+    }
     remap_under(board, &old);
-    remap_under(board, tap);
 }
 
 void bt_core_switch_taps(bt_board *board, unsigned bank, unsigned other_bank)
