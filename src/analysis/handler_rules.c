@@ -155,13 +155,14 @@ static bool is_harmed(const bt_analysis *a, const register_history *history, boo
 }
 
 /* A CPU with registers to spare may use one or two for a handler's news to a waiting program. */
-static bool are_signals(const handler_rules *rules)
+static bool are_signals(const bt_analysis *a)
 {
+    const handler_rules *rules = &a->handlers;
     enum { MANY_REGISTERS = 8, MOST_SIGNALS = 2, SELDOM = 4 };
     unsigned count = 0;
     for (unsigned i = 0; i < rules->register_count; i++) {
         const register_history *history = &rules->registers[i];
-        if (history->spoilt < OFTEN || history->spoilt <= history->reused)
+        if (history->spoilt < OFTEN || !is_harmed(a, history, false))
             continue;
         if (history->spoilt_at_work * SELDOM > history->spoilt || ++count > MOST_SIGNALS)
             return false;
@@ -185,7 +186,7 @@ void bt_judge_registers(bt_analysis *a)
     bool has_reserved = false;
     for (const register_history *history = rules->registers; history < end; history++)
         has_reserved |= history->reused > history->spoilt;
-    if (are_signals(rules))
+    if (are_signals(a))
         return;
     for (const register_history *history = rules->registers; history < end; history++) {
         if (!history->spoilt || !is_harmed(a, history, has_reserved))
