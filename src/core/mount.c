@@ -420,7 +420,7 @@ static bool mount_resume(void *chip, bt_time now)
         return false;
     bool request_is_sound = m->request_at > now && m->request_at - now <= UINT32_MAX &&
                             m->cycle_clock <= cpu_clock(m->second) &&
-                            cycle_start(m) + m->main->config.cpu_ticks > now;
+                            just_after(m, m->cycle_clock) > bt_clocks_at(m->ratio, m->request_at);
     return (m->request_at == BT_NEVER || request_is_sound) && m->held_until <= now + UINT32_MAX;
 }
 
