@@ -63,8 +63,9 @@ class Causes(RasterTest):
         self.assertIn("vdp", text)
         self.assertGreater(clocks, 2 * 488)  # 64 words, at 18 a line
 
-    def test_a_z80_that_reads_the_cartridge(self):
-        program = self.mega_drive(main="""
+    def with_busy_z80(self, loop):
+        """A Mega Drive whose Z80 reads the cartridge for ever, while the 68000 runs `loop`."""
+        return self.mega_drive(main=f"""
             move.w #0x100,0xa11100
             move.w #0x100,0xa11200
             lea code(pc),a0
@@ -73,8 +74,11 @@ class Causes(RasterTest):
             move.b (a0)+,(a1)+
             .endr
             clr.w 0xa11100
-            bra.s .
+            {loop}
         code: .byte 0x2a,0x00,0x80,0x18,0xfb,0""")  # ld hl,($8000); jr back
+
+    def test_a_z80_that_reads_the_cartridge(self):
+        program = self.with_busy_z80("bra.s .")
         clocks, text = self.worst(program, "hint")["stolen"]
         self.assertIn("z80", text)
         self.assertGreaterEqual(clocks, 10)
@@ -93,19 +97,10 @@ class Causes(RasterTest):
         self.assertGreater(clocks, 1000)
 
     def test_the_chip_that_stole_the_most_is_named(self):
-        program = self.mega_drive(main="""
-            move.w #0x100,0xa11100
-            move.w #0x100,0xa11200
-            lea code(pc),a0
-            lea 0xa00000,a1
-            .rept 5
-            move.b (a0)+,(a1)+
-            .endr
-            clr.w 0xa11100
+        program = self.with_busy_z80("""
         1:  move.l #0x93409400,(a6)
             move.l #0xc0000080,(a6)
-            bra.s 1b
-        code: .byte 0x2a,0x00,0x80,0x18,0xfb,0""")
+            bra.s 1b""")
         self.assertIn("by vdp", self.worst(program, "hint")["stolen"][1])
 
     def test_the_instruction_that_ran_is_named_though_it_has_been_overwritten(self):
