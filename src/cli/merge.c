@@ -86,14 +86,16 @@ static bool add_shard(merger *m, const char *path, json_t *shard)
 }
 
 /* A shard is ASCII, but PowerShell's `>` and some editors save it in UTF-16 or after a byte-order
- * mark. Drops the mark, the zero bytes that widen each letter, and a DOS end of text. */
+ * mark. Drops the mark, the zero bytes that widen each letter, and a DOS end of text. In a file
+ * that is not wide, a zero byte is damage, and stays for the parser to refuse. */
 static size_t narrow_text(uint8_t *bytes, size_t size)
 {
     enum { END_OF_TEXT = 0x1A };
     static const uint8_t mark_bytes[] = {0xEF, 0xBB, 0xBF, 0xFE, 0xFF};
+    bool is_wide = memchr(bytes, 0, (size_t)smaller(size, 4));
     size_t length = 0;
     for (size_t i = 0; i < size; i++)
-        if (bytes[i] && (length || !memchr(mark_bytes, bytes[i], sizeof mark_bytes)))
+        if ((bytes[i] || !is_wide) && (length || !memchr(mark_bytes, bytes[i], sizeof mark_bytes)))
             bytes[length++] = bytes[i];
     return length - (length && bytes[length - 1] == END_OF_TEXT);
 }

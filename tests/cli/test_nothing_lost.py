@@ -1,5 +1,6 @@
 """No output replaces an input, and no argument is passed over in silence."""
 import gzip
+import re
 import zipfile
 
 from support.command import ROOT, CommandTest, beamtick, run_json
@@ -84,3 +85,6 @@ class Arguments(CommandTest):
         for encoding in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32"):
             first = self.write("1", shards[0].replace("\n", "\r\n").encode(encoding))
             self.assertEqual(run_json(first, second, command="merge"), expected)
+        damaged = re.sub(r'("line": *)\d(\d)', "\\1\0\\2", shards[0], count=1)
+        self.assertNotEqual(damaged, shards[0])
+        self.assert_refused("not the output of", "merge", self.write("1", damaged.encode()), second)
